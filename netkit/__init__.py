@@ -1,0 +1,56 @@
+"""Statistical tests and reports for networks whose nodes have attributes or behaviour."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from netkit.core.version import __version__
+
+if TYPE_CHECKING:
+    from netkit import datasets, dependence, reports
+    from netkit.core.activity import Activity
+    from netkit.core.errors import DataError
+    from netkit.core.network import Network
+    from netkit.core.panel import Panel
+    from netkit.dependence import dependence_test
+    from netkit.io.network import read_network
+    from netkit.reports import report
+    from netkit.widgets import explore
+
+__all__ = [
+    "Activity",
+    "DataError",
+    "Network",
+    "Panel",
+    "__version__",
+    "datasets",
+    "dependence",
+    "dependence_test",
+    "explore",
+    "read_network",
+    "report",
+    "reports",
+]
+
+# Names load on first use, which keeps `import netkit` and `netkit --help` quick.
+_HOMES = {
+    "Activity": "core.activity",
+    "DataError": "core.errors",
+    "Network": "core.network",
+    "Panel": "core.panel",
+    "dependence_test": "dependence",
+    "explore": "widgets",
+    "read_network": "io.network",
+    "report": "reports",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(f"netkit.{_HOMES[name]}"), name)
+    if name in __all__:
+        return import_module(f"netkit.{name}")
+    raise AttributeError(f"module 'netkit' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""Data containers and the machinery that every method shares."""

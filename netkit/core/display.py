@@ -1,0 +1,59 @@
+"""Text and HTML reprs. Everything that goes in is escaped."""
+
+from collections.abc import Iterable
+from html import escape
+from textwrap import fill
+
+import pandas as pd
+
+
+def text_card(title: str, lines: Iterable[str], notes: Iterable[str] = ()) -> str:
+    """Lay out a heading, some lines and the notes for a terminal."""
+    body = [*lines, *(f"Note: {note}" for note in notes)]
+    wrapped = (fill(line, 96, initial_indent="  ", subsequent_indent="    ") for line in body)
+    return "\n".join([title, *wrapped])
+
+
+def html_card(
+    title: str, lines: Iterable[str], notes: Iterable[str] = (), table: pd.DataFrame | None = None
+) -> str:
+    """Lay out a heading, some lines, a table and the notes for a notebook."""
+    parts = [f"<p><strong>{escape(title)}</strong></p>"]
+    parts += [f"<p>{escape(line)}</p>" for line in lines]
+    if table is not None and len(table):
+        parts.append(html_table(table))
+    return f'<div class="netkit">{"".join(parts)}{html_notes(notes)}</div>'
+
+
+def html_notes(notes: Iterable[str]) -> str:
+    """Write notes as a list, or nothing if there are none."""
+    items = "".join(f"<li>{escape(note)}</li>" for note in notes)
+    return f'<ul class="notes">{items}</ul>' if items else ""
+
+
+def html_table(frame: pd.DataFrame, *, max_rows: int = 40) -> str:
+    """Write the top of a table, with a named index as its first column."""
+    shown = with_index_as_column(frame.head(max_rows))
+    cells = shown.astype(object).map(_format_cell)
+    with pd.option_context("display.max_colwidth", None):
+        table = cells.to_html(index=False, escape=True, border=0)
+    if len(frame) > max_rows:
+        table += f"<p>First {max_rows} of {len(frame):,} rows.</p>"
+    return table
+
+
+def with_index_as_column(frame: pd.DataFrame) -> pd.DataFrame:
+    """Move the index into the table unless it only numbers the rows."""
+    if frame.index.names == [None] and pd.api.types.is_integer_dtype(frame.index):
+        return frame
+    return frame.reset_index(allow_duplicates=True)
+
+
+def _format_cell(value: object) -> str:
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return "–"
+    if not isinstance(value, float):
+        return str(value)
+    if abs(value) >= 1000:
+        return f"{value:,.0f}"
+    return f"{value:.3f}" if abs(value) >= 0.001 or value == 0 else f"{value:.2g}"

@@ -1,0 +1,64 @@
+"""The error for bad input, and the argument checks that raise it."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from numbers import Integral, Real
+from typing import Any
+
+from netkit.core.text import listing
+
+
+class DataError(ValueError):
+    """Input that netkit cannot use. The message names the cause and the remedy.
+
+    Examples
+    --------
+    >>> import netkit as nk
+    >>> try:
+    ...     nk.datasets.load("karat")
+    ... except nk.DataError as error:
+    ...     print(error)
+    There is no dataset 'karat'; did you mean 'karate'?
+    """
+
+
+def unknown_name(kind: str, name: object, known: Iterable[object], where: str = "") -> DataError:
+    """Build the error for a name that is not among the known ones."""
+    names = {str(option).casefold(): str(option) for option in known}
+    close = get_close_matches(str(name).casefold(), names, n=1, cutoff=0.7)
+    if close:
+        remedy = f"did you mean {names[close[0]]!r}?"
+    elif names:
+        remedy = f"choose from {listing(names.values(), most=20)}."
+    else:
+        remedy = "there are none to choose from."
+    return DataError(f"There is no {kind} {name!r}{where}; {remedy}")
+
+
+def check_choice(kind: str, value: object, choices: Iterable[str]) -> str:
+    """Return `value` if it is one of `choices`."""
+    choices = list(choices)
+    if not isinstance(value, str) or value not in choices:
+        raise unknown_name(kind, value, choices)
+    return value
+
+
+def check_count(name: str, value: Any, *, minimum: int = 1) -> int:
+    """Return `value` as an int if it is a whole number of at least `minimum`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
+        raise DataError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
+    return int(value)
+
+
+def check_level(name: str, value: Any) -> float:
+    """Return `value` as a float if it lies strictly between 0 and 1."""
+    if not isinstance(value, Real) or not 0 < float(value) < 1:
+        raise DataError(f"{name} must be a number between 0 and 1, not {value!r}.")
+    return float(value)
+
+
+def check_flag(name: str, value: Any) -> bool:
+    """Return `value` as a bool; text such as "no" would otherwise count as true."""
+    if isinstance(value, str) or value not in (True, False):
+        raise DataError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)

@@ -1,0 +1,117 @@
+"""Conversion between Network and NetworkX graphs."""
+
+from numbers import Real
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from netkit.core.errors import DataError
+from netkit.core.ids import checked_ids
+from netkit.core.network import Network
+from netkit.core.text import count, listing
+
+# NetworkX has no place for these states, so they travel as graph attributes.
+_PAIR_STATES = ("unobserved", "impossible")
+_NODE_STATES = ("nonrespondents", "nonmembers")
+
+
+def network_from_graph(graph: nx.Graph, weight: str | None) -> Network:
+    """Convert a NetworkX graph."""
+    if not isinstance(graph, nx.Graph):
+        raise DataError(f"from_networkx needs a NetworkX graph, not {type(graph).__name__}.")
+    position = {node: i for i, node in enumerate(graph)}
+    records = [attributes for _, attributes in graph.nodes(data=True)]
+    nodes = pd.DataFrame(records, index=checked_ids(graph))
+    for name, dtype in graph.graph.get("netkit_categories", {}).items():
+        if name in nodes and nodes[name].dropna().isin(dtype["categories"]).all():
+            nodes[name] = nodes[name].astype(pd.CategoricalDtype(**dtype))
+
+    def matrix(values: dict[tuple[Any, Any], float]) -> sparse.csr_array:
+        if not graph.is_directed():
+            values = values | {(v, u): value for (u, v), value in values.items()}
+        places = np.array([(position[u], position[v]) for u, v in values], int).reshape(-1, 2)
+        return sparse.csr_array((list(values.values()), places.T), shape=(len(nodes),) * 2)
+
+    values, notes = _tie_values(graph, weight)
+    states: dict[str, Any] = {}
+    for state in _NODE_STATES:
+        states[state] = [node for node in graph.graph.get(f"netkit_{state}", ()) if node in graph]
+    for state in _PAIR_STATES:
+        pairs = graph.graph.get(f"netkit_{state}", ())
+        states[state] = matrix(
+            {(u, v): 1 for u, v in pairs if u in graph and v in graph and not graph.has_edge(u, v)}
+        )
+    return Network(
+        matrix(values),
+        nodes=nodes,
+        directed=graph.is_directed(),
+        name=graph.name or None,
+        notes=notes,
+        **states,
+    )
+
+
+def _tie_values(
+    graph: nx.Graph, weight: str | None
+) -> tuple[dict[tuple[Any, Any], float], list[str]]:
+    edges = list(graph.edges(data=True))
+    names = {name for *_, data in edges for name in data}
+    if weight not in names and weight not in (None, "weight"):
+        raise DataError(f"No edge has the attribute {weight!r}; name another, or weight=None.")
+    values: dict[tuple[Any, Any], float] = {}
+    for u, v, data in edges:
+        value = data.get(weight, 1)
+        if not isinstance(value, Real):
+            raise DataError(
+                f"The edge from {u!r} to {v!r} has {weight} {value!r}, which is not a number; "
+                "pass weight=None to ignore weights."
+            )
+        values[u, v] = values.get((u, v), 0) + float(value) if weight in names else 1
+    notes = []
+    if repeats := len(edges) - len(values):
+        summed = " and summed their weights" if weight in names else ""
+        notes.append(f"Merged {count(repeats, 'parallel edge')}{summed}.")
+    if weight in names and (bare := sum(weight not in data for *_, data in edges)):
+        notes.append(f"Gave weight 1 to {count(bare, 'edge')} without one.")
+    if zeros := sum(value == 0 for value in values.values()):
+        notes.append(f"Took {count(zeros, 'edge')} of weight 0 as absent.")
+    if unused := sorted(map(str, names - {weight})):
+        notes.append(f"Edge attributes not kept: {listing(unused)}.")
+    return values, notes
+
+
+def graph_from_network(network: Network) -> nx.Graph:
+    """Convert to a NetworkX graph."""
+    graph = nx.DiGraph() if network.directed else nx.Graph()
+    if network.name:
+        graph.name = network.name
+    ids, ties = network.ids.tolist(), network._ties
+    graph.add_nodes_from(ids)
+    for name, values in network.nodes.items():
+        nx.set_node_attributes(graph, values.dropna().to_dict(), name)
+        if isinstance(values.dtype, pd.CategoricalDtype):
+            dtype = {"categories": values.cat.categories.tolist(), "ordered": values.cat.ordered}
+            if not all(isinstance(level, str) for level in dtype["categories"]) or dtype["ordered"]:
+                graph.graph.setdefault("netkit_categories", {})[name] = dtype
+
+    def pairs(matrix: sparse.csr_array) -> list[tuple[Any, Any]]:
+        return [(ids[i], ids[j]) for i, j in zip(*matrix.nonzero(), strict=True)]
+
+    if network.weights is None:
+        graph.add_edges_from(pairs(ties.values))
+    else:
+        weights = ties.values.data.tolist()
+        graph.add_weighted_edges_from(
+            (u, v, value) for (u, v), value in zip(pairs(ties.values), weights, strict=True)
+        )
+    states = {
+        "unobserved": pairs(ties.unobserved_pairs),
+        "impossible": pairs(ties.impossible_pairs),
+        "nonrespondents": network.nonrespondents.tolist(),
+        "nonmembers": network.nonmembers.tolist(),
+    }
+    graph.graph.update({f"netkit_{state}": listed for state, listed in states.items() if listed})
+    return graph

@@ -1,0 +1,337 @@
+"""One network, observed once."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy import sparse
+
+from netkit.core.attributes import describe_attributes
+from netkit.core.display import html_card, text_card
+from netkit.core.errors import DataError, check_flag
+from netkit.core.ids import checked_ids, positions_of, require_positions
+from netkit.core.text import count, listing
+from netkit.core.ties import Ties, build_ties, pattern, square_matrix
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+class Network:
+    """Nodes with attributes, and ties that are present, absent, unobserved or impossible.
+
+    Parameters
+    ----------
+    adjacency : sparse or dense square matrix, or DataFrame
+        Row i, column j is the tie from i to j. NaN is an unobserved tie. Values other than
+        0 and 1 are ties too, and are kept in `weights`. A DataFrame is matched by label.
+    nodes : DataFrame, optional
+        Attributes, one row per node in the matrix's order. Its index gives the ids.
+    directed : bool, optional
+        By default, whether the matrix is asymmetric; a note states what was inferred.
+    unobserved, impossible : square matrix, optional
+        Non-zero for single ties that were not observed, or that could not exist.
+    nonrespondents : iterable of ids, optional
+        Nodes that gave no answer: any tie they could have reported is unobserved.
+    nonmembers : iterable of ids, optional
+        Nodes that were not there at the time: all their ties are impossible.
+    name : str, optional
+        Shown in reprs and reports.
+    notes : iterable of str, optional
+        What was assumed or changed on the way here.
+
+    Attributes
+    ----------
+    name : str or None
+    notes : tuple of str
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd, netkit as nk
+    >>> people = pd.DataFrame({"age": [12, 13, 12]}, index=["Ann", "Bo", "Cy"])
+    >>> net = nk.Network([[0, 1, 0], [1, 0, 1], [np.nan, np.nan, 0]], nodes=people, directed=True)
+    >>> net.n_ties, net.n_unobserved, list(net.nonrespondents)
+    (3, 2, ['Cy'])
+    """
+
+    def __init__(
+        self,
+        adjacency: Any,
+        *,
+        nodes: pd.DataFrame | None = None,
+        directed: bool | None = None,
+        unobserved: Any = None,
+        impossible: Any = None,
+        nonrespondents: Iterable[Any] = (),
+        nonmembers: Iterable[Any] = (),
+        name: str | None = None,
+        notes: Iterable[str] = (),
+    ) -> None:
+        if nodes is not None and not isinstance(nodes, pd.DataFrame):
+            raise DataError("nodes must be a DataFrame with one row per node, indexed by id.")
+        if isinstance(adjacency, pd.DataFrame) and adjacency.shape[0] == adjacency.shape[1]:
+            nodes = pd.DataFrame(index=adjacency.index) if nodes is None else nodes
+            adjacency = _by_label(adjacency, nodes.index, "adjacency")
+        values = square_matrix(adjacency, "adjacency")
+        n = values.shape[0]
+        if n == 0:
+            raise DataError("The network has no nodes; check that the right data were given.")
+        nodes = pd.DataFrame(index=range(n)) if nodes is None else nodes
+        if len(nodes) != n:
+            raise DataError(
+                f"The matrix has {count(n, 'row')} but the node table has {len(nodes):,}; "
+                "give one row per node, isolates included."
+            )
+        ids = checked_ids(nodes.index)
+        ties, changes = build_ties(
+            values,
+            directed=None if directed is None else check_flag("directed", directed),
+            unobserved=_pair_marks(unobserved, ids, "unobserved"),
+            impossible=_pair_marks(impossible, ids, "impossible"),
+            silent=_node_marks(nonrespondents, ids, "nonrespondents"),
+            outside=_node_marks(nonmembers, ids, "nonmembers"),
+        )
+        self._assemble(ties, nodes.set_axis(ids), name, (*notes, *changes))
+
+    def _assemble(
+        self, ties: Ties, nodes: pd.DataFrame, name: str | None, notes: Iterable[str]
+    ) -> None:
+        self._ties, self._ids = ties, nodes.index
+        self.nodes = nodes
+        self.name, self.notes = name, tuple(dict.fromkeys(notes))
+
+    @classmethod
+    def _from_ties(
+        cls, ties: Ties, nodes: pd.DataFrame, name: str | None, notes: Iterable[str]
+    ) -> "Network":
+        network = cls.__new__(cls)
+        network._assemble(ties, nodes, name, notes)
+        return network
+
+    def _reindexed(self, ids: pd.Index) -> "Network":
+        """Return the network on `ids`; those that it lacks become non-members."""
+        positions = positions_of(ids, self.ids)
+        nodes = self.nodes.reset_index(drop=True).reindex(positions).set_axis(ids)
+        return self._from_ties(self._ties.take(positions), nodes, self.name, self.notes)
+
+    @classmethod
+    def from_networkx(cls, graph: "nx.Graph", *, weight: str | None = "weight") -> "Network":
+        """Convert a NetworkX graph, with its node labels and node attributes.
+
+        Parameters
+        ----------
+        graph : networkx.Graph, DiGraph or multigraph
+        weight : str or None
+            The edge attribute to keep in `weights`.
+
+        Returns
+        -------
+        Network
+
+        Examples
+        --------
+        >>> import networkx as nx, netkit as nk
+        >>> nk.Network.from_networkx(nx.path_graph(4)).n_ties
+        3
+        """
+        from netkit.core.graphs import network_from_graph
+
+        return network_from_graph(graph, weight)
+
+    def to_networkx(self) -> "nx.Graph":
+        """Convert to a NetworkX graph.
+
+        Returns
+        -------
+        networkx.Graph or networkx.DiGraph
+            Its edges are the observed ties. Unobserved and impossible ties are listed
+            in ``graph.graph``, where `from_networkx` finds them again.
+
+        Examples
+        --------
+        >>> import netkit as nk
+        >>> nk.datasets.load("karate").to_networkx().number_of_edges()
+        78
+        """
+        from netkit.core.graphs import graph_from_network
+
+        return graph_from_network(self)
+
+    def subgraph(self, ids: Iterable[Any]) -> "Network":
+        """Keep the given nodes, in the given order, and the ties among them.
+
+        Parameters
+        ----------
+        ids : iterable of ids
+
+        Returns
+        -------
+        Network
+
+        Examples
+        --------
+        >>> import netkit as nk
+        >>> net = nk.datasets.load("karate")
+        >>> net.subgraph(net.ids[net.nodes["club"] == "Officer"]).n_nodes
+        17
+        """
+        kept = checked_ids(self.ids[require_positions(ids, self.ids, "subgraph")])
+        if kept.empty:
+            raise DataError("subgraph was given no ids; keep at least one node.")
+        part = self._reindexed(kept)
+        if len(kept) < self.n_nodes:
+            part.notes += (f"Kept {len(kept):,} of {count(self.n_nodes, 'node')}.",)
+        return part
+
+    @property
+    def ids(self) -> pd.Index:
+        """The node ids, in the order of the matrices."""
+        return self._ids
+
+    @property
+    def nodes(self) -> pd.DataFrame:
+        """The attributes, indexed by id; NaN is unobserved. Columns may be added or changed."""
+        if not self._nodes.index.equals(self._ids):
+            self.nodes = self._nodes  # sorted in place: each row must stay with its node
+        return self._nodes
+
+    @nodes.setter
+    def nodes(self, nodes: pd.DataFrame) -> None:
+        if nodes.columns.has_duplicates:
+            repeated = listing(nodes.columns[nodes.columns.duplicated()])
+            raise DataError(f"Attribute names must be unique, but these repeat: {repeated}.")
+        if not nodes.index.equals(self._ids):
+            positions = positions_of(self._ids, checked_ids(nodes.index))
+            if len(nodes) != len(self._ids) or (positions < 0).any():
+                raise DataError(
+                    "The node table must have one row for each id of the network; "
+                    "to drop nodes use subgraph."
+                )
+            nodes = nodes.iloc[positions]
+        self._nodes = nodes.copy().set_axis(self._ids)
+
+    @cached_property
+    def adjacency(self) -> sparse.csr_array:
+        """The observed ties as 0 and 1; the row names the column."""
+        return pattern(self._ties.values).astype(np.int64)
+
+    @property
+    def weights(self) -> sparse.csr_array | None:
+        """The ties' weights, or None if they have none."""
+        return None if (self._ties.values.data == 1).all() else self._ties.values
+
+    @property
+    def unobserved(self) -> sparse.csr_array:
+        """True for each tie that may or may not exist."""
+        return self._ties.unobserved()
+
+    @property
+    def impossible(self) -> sparse.csr_array:
+        """True for each tie that could not exist."""
+        return self._ties.impossible()
+
+    @property
+    def nonrespondents(self) -> pd.Index:
+        """The ids of members whose own answers are missing."""
+        return self._ids[self._ties.silent]
+
+    @property
+    def nonmembers(self) -> pd.Index:
+        """The ids of nodes that were not there at the time."""
+        return self._ids[self._ties.outside]
+
+    @property
+    def directed(self) -> bool:
+        """Whether a tie has a direction."""
+        return self._ties.directed
+
+    @property
+    def n_nodes(self) -> int:
+        """The number of nodes."""
+        return len(self._ids)
+
+    @property
+    def n_ties(self) -> int:
+        """The number of observed ties; an undirected one counts once."""
+        return self._ties.values.nnz // (1 if self.directed else 2)
+
+    @property
+    def n_unobserved(self) -> int:
+        """The number of unobserved ties."""
+        return self._ties.n_unobserved()
+
+    @property
+    def n_impossible(self) -> int:
+        """The number of impossible ties."""
+        return self._ties.n_impossible()
+
+    def _size(self) -> str:
+        kind = "directed tie" if self.directed else "undirected tie"
+        gaps = {"unobserved": self.n_unobserved, "impossible": self.n_impossible}
+        extras = "".join(f", {number:,} {state}" for state, number in gaps.items() if number)
+        return f"{count(self.n_nodes, 'node')}, {count(self.n_ties, kind)}{extras}"
+
+    def _title(self) -> str:
+        return f"{titled('Network', self.name)}: {self._size()}"
+
+    def __repr__(self) -> str:
+        return text_card(self._title(), [attributes_line(self.nodes.columns)], self.notes)
+
+    def _repr_html_(self) -> str:
+        return html_card(self._title(), [], self.notes, describe_attributes(self.nodes))
+
+
+def titled(kind: str, name: str | None) -> str:
+    """Open a container's repr."""
+    return f"{kind} {name!r}" if name else kind
+
+
+def attributes_line(names: Iterable[object]) -> str:
+    """List attribute names for a text repr."""
+    return f"Attributes: {listing(names, most=12) or 'none'}"
+
+
+def require_network(data: object, caller: str) -> Network:
+    """Return `data` if it is a Network, and otherwise say how to get one."""
+    if isinstance(data, Network):
+        return data
+    remedies = {"Panel": "pick a wave, as in panel.waves[0]", "Activity": "use activity.network"}
+    kind = type(data).__name__
+    remedy = remedies.get(kind, "make one with read_network")
+    raise DataError(f"{caller} needs a Network but was given {kind}; {remedy}.")
+
+
+def _by_label(matrix: pd.DataFrame, ids: pd.Index, name: str) -> Any:
+    if all(isinstance(axis, pd.RangeIndex) for axis in matrix.axes) and (
+        (positions_of(ids, matrix.index) < 0).any()
+    ):
+        return matrix.to_numpy(na_value=np.nan)
+    rows = positions_of(ids, checked_ids(matrix.index))
+    columns = positions_of(ids, checked_ids(matrix.columns))
+    if matrix.shape != (len(ids), len(ids)) or (rows < 0).any() or (columns < 0).any():
+        raise DataError(
+            f"The row and column labels of {name} must both be the node ids; "
+            "to match by position pass frame.to_numpy()."
+        )
+    return matrix.iloc[rows, columns].to_numpy(na_value=np.nan)
+
+
+def _pair_marks(marks: Any, ids: pd.Index, name: str) -> sparse.csr_array:
+    n = len(ids)
+    if marks is None:
+        return sparse.csr_array((n, n), dtype=bool)
+    if isinstance(marks, pd.DataFrame):
+        marks = _by_label(marks, ids, name)
+    matrix = square_matrix(marks, name)
+    if matrix.shape != (n, n):
+        raise DataError(f"{name} must be {n} × {n} like the adjacency, not {matrix.shape}.")
+    return pattern(matrix)
+
+
+def _node_marks(marked: Iterable[Any], ids: pd.Index, name: str) -> NDArray[np.bool_]:
+    mask = np.zeros(len(ids), bool)
+    mask[require_positions(marked, ids, name)] = True
+    return mask

@@ -1,0 +1,68 @@
+"""What every result can do."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from netkit.core.display import html_card, text_card
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Result(ABC):
+    """The outcome of an analysis.
+
+    Attributes
+    ----------
+    seed : int
+        Pass it as `rng` to repeat the run.
+    settings : mapping
+        The options that the run used.
+    notes : tuple of str
+        What the analysis assumed, changed or left out.
+    """
+
+    seed: int
+    settings: Mapping[str, Any]
+    notes: tuple[str, ...]
+
+    @abstractmethod
+    def summary(self) -> str:
+        """Say in plain sentences what was found and what it does not show."""
+
+    @abstractmethod
+    def to_frame(self) -> pd.DataFrame:
+        """Return the main table."""
+
+    @abstractmethod
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the main figure."""
+
+    @abstractmethod
+    def _title(self) -> str:
+        """Head the reprs."""
+
+    @abstractmethod
+    def _numbers(self) -> dict[str, Any]:
+        """Return what a report stores besides the table."""
+
+    def _record(self) -> dict[str, Any]:
+        return {
+            **self._numbers(),
+            "summary": self.summary(),
+            "table": self.to_frame(),
+            "seed": self.seed,
+            "settings": dict(self.settings),
+            "notes": self.notes,
+        }
+
+    def __repr__(self) -> str:
+        return text_card(self._title(), [self.summary()], self.notes)
+
+    def _repr_html_(self) -> str:
+        return html_card(self._title(), [self.summary()], self.notes, self.to_frame())

@@ -1,0 +1,28 @@
+"""Wording shared by notes, errors and summaries."""
+
+from collections.abc import Iterable
+
+
+def count(number: int, noun: str, plural: str | None = None) -> str:
+    """Write "1 tie" or "1,200 ties"."""
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def series(parts: Iterable[str]) -> str:
+    """Write "a, b and c"."""
+    *head, last = list(parts) or [""]
+    return f"{', '.join(head)} and {last}" if head else last
+
+
+def listing(values: Iterable[object], *, most: int = 5) -> str:
+    """Quote the first few values and count the rest."""
+    values = list(values)
+    shown = [repr(str(value)) for value in values[:most]]
+    if len(values) > most:
+        shown.append(f"{len(values) - most:,} more")
+    return series(shown)
+
+
+def format_pvalue(pvalue: float) -> str:
+    """Write three decimals, or two significant digits where those would show zero."""
+    return f"{pvalue:.3f}" if pvalue >= 0.001 else f"{pvalue:.2g}"

@@ -1,0 +1,217 @@
+"""The state of every pair of nodes, stored without an n × n array."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from netkit.core.errors import DataError
+from netkit.core.text import count
+
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Ties:
+    """Present, unobserved and impossible ties; every other pair is absent.
+
+    Whole nodes are flagged in two masks, so that a non-respondent costs one flag and
+    not n entries. The two pair matrices hold only what the masks do not already imply.
+    """
+
+    values: sparse.csr_array
+    directed: bool
+    unobserved_pairs: sparse.csr_array
+    impossible_pairs: sparse.csr_array
+    silent: Mask
+    outside: Mask
+
+    def impossible(self) -> sparse.csr_array:
+        """Spell out every impossible pair."""
+        return pattern(self.impossible_pairs + _pairs_from(self.outside, both_ways=True))
+
+    def unobserved(self) -> sparse.csr_array:
+        """Spell out every unobserved pair."""
+        pairs = self.unobserved_pairs + _pairs_from(self.silent, both_ways=not self.directed)
+        return without(pattern(pairs), pattern(self.values) + self.impossible())
+
+    def n_impossible(self) -> int:
+        """Count impossible ties without spelling them out."""
+        n, inside = len(self.outside), int((~self.outside).sum())
+        return self._as_ties(n * (n - 1) - inside * (inside - 1) + self.impossible_pairs.nnz)
+
+    def n_unobserved(self) -> int:
+        """Count unobserved ties without spelling them out."""
+        inside, silent = int((~self.outside).sum()), int(self.silent.sum())
+        heard = inside - silent
+        implied = silent * (inside - 1) + (0 if self.directed else heard * silent)
+        known = pattern(self.values) + self.impossible_pairs
+        settled = known.nnz - _drop_nodes(known, self.silent, both_ways=not self.directed).nnz
+        return self._as_ties(implied - settled + self.unobserved_pairs.nnz)
+
+    def take(self, positions: NDArray[np.intp]) -> "Ties":
+        """Reorder or subset the nodes; position -1 adds a node that is not a member."""
+        found = np.flatnonzero(positions >= 0)
+        shape = (len(positions), len(self.silent))
+        select = sparse.csr_array((np.ones(len(found), bool), (found, positions[found])), shape)
+
+        def moved(matrix: sparse.csr_array) -> sparse.csr_array:
+            return sparse.csr_array(select @ matrix @ select.T).sorted_indices()
+
+        return replace(
+            self,
+            values=moved(self.values),
+            unobserved_pairs=moved(self.unobserved_pairs),
+            impossible_pairs=moved(self.impossible_pairs),
+            silent=self.silent[positions] & (positions >= 0),
+            outside=self.outside[positions] | (positions < 0),
+        )
+
+    def _as_ties(self, ordered_pairs: int) -> int:
+        return ordered_pairs if self.directed else ordered_pairs // 2
+
+
+def pattern(matrix: Any) -> sparse.csr_array:
+    """Mark the non-zero entries."""
+    return sparse.csr_array(matrix != 0)
+
+
+def without(matrix: sparse.csr_array, removed: sparse.csr_array) -> sparse.csr_array:
+    """Unmark in one boolean matrix what another marks."""
+    return sparse.csr_array(matrix > removed)
+
+
+def square_matrix(matrix: Any, name: str) -> sparse.csr_array:
+    """Copy a dense or sparse square matrix into floats, NaN included."""
+    try:
+        if not sparse.issparse(matrix):
+            matrix = np.ma.filled(np.ma.asarray(matrix).astype(float), np.nan)
+    except (TypeError, ValueError) as error:
+        raise DataError(
+            f"{name} must be a square matrix of numbers; for an edge list, a file or a "
+            "NetworkX graph use read_network."
+        ) from error
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise DataError(
+            f"{name} must be a square matrix, not of shape {matrix.shape}; "
+            "for an edge list use read_network."
+        )
+    result = sparse.csr_array(matrix, dtype=float, copy=True)
+    result.sum_duplicates()
+    result.eliminate_zeros()
+    if np.isinf(result.data).any():
+        raise DataError(f"{name} holds an infinite value; use NaN for an unobserved tie.")
+    return result
+
+
+def build_ties(
+    values: sparse.csr_array,
+    *,
+    directed: bool | None,
+    unobserved: sparse.csr_array,
+    impossible: sparse.csr_array,
+    silent: Mask,
+    outside: Mask,
+) -> tuple[Ties, list[str]]:
+    """Bring raw matrices into the stored form, and say what that changed."""
+    notes = []
+    entries = values.tocoo()
+    is_nan, is_loop = np.isnan(entries.data), entries.row == entries.col
+    if loops := int((is_loop & ~is_nan).sum()):
+        notes.append(f"Left out {count(loops, 'self-tie')}.")
+    values = _select(entries, ~is_nan & ~is_loop)
+    unobserved, impossible = _off_diagonal(unobserved), _off_diagonal(impossible)
+    _refuse_contradictions(values, unobserved, impossible, outside)
+    unobserved = unobserved + pattern(_select(entries, is_nan & ~is_loop))
+
+    if not directed:
+        unequal = pattern(values != values.T)
+        if directed is None:
+            lopsided = unequal + (unobserved != unobserved.T) + (impossible != impossible.T)
+            directed = bool(lopsided.nnz)
+            kind, why = ("directed", "not symmetric") if directed else ("undirected", "symmetric")
+            notes.append(inferred_direction_note(kind, f"the matrix is {why}"))
+        elif unequal.nnz:
+            values = _either_direction(values)
+            notes.append(
+                f"Symmetrised {count(unequal.nnz // 2, 'pair')} whose two directions differ: "
+                "a tie in either direction counts, with the larger weight."
+            )
+    if not directed:
+        impossible = without(impossible + impossible.T, pattern(values))
+        if one_sided := without(unobserved, unobserved.T).nnz:
+            notes.append(
+                f"For {count(one_sided, 'pair')} only one direction was observed: a tie there "
+                "counts, and otherwise the pair is unobserved."
+            )
+        unobserved = without(unobserved + unobserved.T, pattern(values))
+
+    if (values.data != 1).any():
+        notes.append(
+            f"Ties carry weights from {values.data.min():g} to {values.data.max():g}. Any "
+            "non-zero weight is a tie, and an analysis uses the weights only when asked to."
+        )
+
+    impossible = _drop_nodes(impossible, outside, both_ways=True)
+    unobserved = without(_drop_nodes(unobserved, outside, both_ways=True), impossible)
+    askable = (~outside).sum() - 1 - np.diff(impossible.indptr)
+    never_observed = (np.diff(unobserved.indptr) == askable) & (askable > 0)
+    silent = (silent | never_observed) & ~outside
+    unobserved = _drop_nodes(unobserved, silent, both_ways=not directed)
+    return Ties(values, bool(directed), unobserved, impossible, silent, outside), notes
+
+
+def inferred_direction_note(kind: str, reason: str) -> str:
+    """Say why a network was taken as directed or undirected, and how to overrule that."""
+    return f"Taken as {kind} because {reason}; set directed={kind != 'directed'} to overrule this."
+
+
+def _refuse_contradictions(
+    values: sparse.csr_array, unobserved: sparse.csr_array, impossible: sparse.csr_array,
+    outside: Mask,
+) -> None:  # fmt: skip
+    present = pattern(values)
+    clashes = {
+        "marked as unobserved": present.multiply(unobserved),
+        "marked as impossible": present.multiply(impossible),
+        "has a non-member at one end": without(
+            present, _drop_nodes(present, outside, both_ways=True)
+        ),
+    }
+    for reason, clash in clashes.items():
+        rows, columns = clash.nonzero()
+        if len(rows):
+            raise DataError(
+                f"The tie in row {rows[0] + 1}, column {columns[0] + 1} is present but {reason}; "
+                "remove the tie or the mark."
+            )
+
+
+def _either_direction(values: sparse.csr_array) -> sparse.csr_array:
+    # A plain maximum would let the zero of a missing direction beat a negative weight.
+    mutual = pattern(values).multiply(pattern(values.T))
+    one_way = values - values.multiply(mutual)
+    return sparse.csr_array(values.maximum(values.T).multiply(mutual) + one_way + one_way.T)
+
+
+def _select(entries: sparse.coo_array, keep: Mask) -> sparse.csr_array:
+    places = (entries.row[keep], entries.col[keep])
+    return sparse.csr_array((entries.data[keep], places), shape=entries.shape)
+
+
+def _off_diagonal(matrix: sparse.csr_array) -> sparse.csr_array:
+    entries = pattern(matrix).tocoo()
+    return _select(entries, entries.row != entries.col)
+
+
+def _drop_nodes(matrix: sparse.csr_array, nodes: Mask, *, both_ways: bool) -> sparse.csr_array:
+    entries = matrix.tocoo()
+    return _select(entries, ~(nodes[entries.row] | (both_ways & nodes[entries.col])))
+
+
+def _pairs_from(nodes: Mask, *, both_ways: bool) -> sparse.csr_array:
+    everyone = sparse.csr_array(np.ones((1, len(nodes)), bool))
+    pairs = sparse.csr_array(nodes[:, None]) @ everyone
+    return _off_diagonal(pairs + pairs.T if both_ways else pairs)
