@@ -1,0 +1,67 @@
+"""Published datasets, downloaded on first use and checked against their checksums.
+
+Files are kept in ``$NETKIT_DATA`` if that is set, and otherwise in the user's cache folder.
+"""
+
+from typing import Any
+
+import pandas as pd
+
+from netkit.core.data import networks_of
+from netkit.core.errors import check_choice
+from netkit.datasets.entries import ENTRIES
+
+__all__ = ["catalogue", "load"]
+
+
+def load(name: str) -> Any:
+    """Load a dataset by name.
+
+    Parameters
+    ----------
+    name : str
+        One of the names in `catalogue`.
+
+    Returns
+    -------
+    Network, Panel or Activity
+        Its first note gives the credit and the terms of use.
+
+    Examples
+    --------
+    >>> import netkit as nk
+    >>> net = nk.datasets.load("karate")
+    >>> net.n_nodes, net.n_ties
+    (34, 78)
+    """
+    from netkit.datasets import loaders
+
+    entry = ENTRIES[check_choice("dataset", name, ENTRIES)]
+    loader = getattr(loaders, name)
+    data = loader(entry.fetch()) if entry.files else loader()
+    credit = f"{entry.description}. Credit: {entry.credit}. Terms: {entry.terms}."
+    for part in {data, *networks_of(data)}:
+        part.name, part.notes = name, (credit, *part.notes)
+    return data
+
+
+def catalogue() -> pd.DataFrame:
+    """List the datasets.
+
+    Returns
+    -------
+    DataFrame
+        By name: kind, description, credit, terms, and whether it loads without a download.
+
+    Examples
+    --------
+    >>> import netkit as nk
+    >>> nk.datasets.catalogue().loc["lastfm", "terms"]
+    'Non-commercial use only'
+    """
+    fields = ("name", "kind", "description", "credit", "terms")
+    rows = [
+        {**{field: getattr(entry, field) for field in fields}, "local": entry.is_local()}
+        for entry in ENTRIES.values()
+    ]
+    return pd.DataFrame(rows).set_index("name")

@@ -1,0 +1,155 @@
+"""Node tables: one row of attributes per node."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from netkit.core.errors import DataError
+from netkit.core.text import count, listing
+from netkit.io.table import Cells, Source, Table, frame_cells, read_table
+from netkit.io.values import parse_attribute, without_float_suffix
+
+_ID_NAMES = ("id", "nodeid", "node", "vertex", "name", "label")
+
+
+@dataclass(frozen=True)
+class NodeTable:
+    """A node table whose id column is not yet chosen. A DataFrame's columns keep their types."""
+
+    table: Table
+    frame: pd.DataFrame | None
+
+    @classmethod
+    def read(cls, source: Source, *, encoding: str | None) -> "NodeTable":
+        """Read a file or DataFrame; an index that is not just row numbers becomes a column."""
+        if not isinstance(source, pd.DataFrame):
+            return cls(read_table(source, "node table", encoding=encoding), None)
+        frame = source
+        if frame.index.name is not None or frame.shape[1] == 0 or not _numbers_rows(frame.index):
+            name = frame.index.name
+            frame = frame.copy()
+            frame.insert(0, "" if name is None or name in frame else name, frame.index.to_flat_index())
+        return cls(read_table(frame, "node table"), frame)
+
+    def possible_ids(self) -> set[str]:
+        """Return the cells of the columns most likely to hold the ids."""
+        return {cell for column in self._likely_columns() for cell in self.table.cells[1:, column]}
+
+    def attributes(
+        self, tie_ids: pd.Index | None, id_column: str | None, categorical: Iterable[str]
+    ) -> tuple[pd.DataFrame, list[str]]:
+        """Index the attributes by id.
+
+        With `tie_ids` None, the ties have no labels to match, and a table without an id
+        column has its rows numbered.
+        """
+        table, notes = self.table, list(self.table.notes)
+        if len(table.cells) < 2:
+            raise DataError(f"There are no rows under the header of {table.name}.")
+        column = table.column(id_column) if id_column else self._id_column(tie_ids, notes)
+        ids = self._ids(column, first=1 if tie_ids is None else 0)
+        if column is not None:
+            _refuse_gaps_and_repeats(table, ids)
+        as_labels = {table.column(name) for name in categorical}
+        columns: dict[object, pd.Series] = {}
+        for i, name in enumerate(table.cells[0] if self.frame is None else self.frame.columns):
+            if i == column or (name == "" and i == 0):
+                continue
+            if name == "":
+                row = int(np.argmax(table.cells[:, i] != ""))
+                raise DataError(
+                    f"{table.place(row)} has a value in column {i + 1}, which has no name; name "
+                    "it, or put quotes around any text that contains the separator."
+                )
+            if name in columns:
+                raise DataError(f"There are two columns {name!r} in {table.name}; rename one.")
+            if self.frame is None:
+                columns[name], remarks = parse_attribute(
+                    table.cells[1:, i],
+                    name,
+                    decimal_comma=table.decimal_comma,
+                    categorical=i in as_labels,
+                )
+                notes += remarks
+            else:
+                values = self.frame.iloc[:, i].reset_index(drop=True)
+                columns[name] = values.astype("category") if i in as_labels else values
+        attributes = pd.DataFrame(columns, index=range(len(ids)))
+        return attributes.set_axis(pd.Index(ids, dtype=object, name="id")), notes
+
+    def _ids(self, column: int | None, *, first: int = 0) -> Cells:
+        if column is None:
+            return frame_cells(pd.RangeIndex(first, first + len(self.table.cells) - 1))
+        return without_float_suffix(self.table.cells[1:, column])[0]
+
+    def _named_columns(self) -> list[int]:
+        keys = self.table.header_keys()
+        return [keys.index(name) for name in _ID_NAMES if name in keys]
+
+    def _likely_columns(self) -> list[int]:
+        named = self._named_columns()
+        if self.table.cells[0, 0] == "" and not self._numbers_first_column():
+            return list(dict.fromkeys([0, *named]))
+        # R and pandas write row numbers under a blank header; the ids then come next.
+        numbered = self.table.cells[0, 0] == "" and self.table.cells.shape[1] > 1
+        return list(dict.fromkeys([*named, *([1, 0] if numbered else [0])]))
+
+    def _numbers_first_column(self) -> bool:
+        ids = self._ids(0)
+        return any((ids == self._ids(None, first=first)).all() for first in (0, 1))
+
+    def _id_column(self, tie_ids: pd.Index | None, notes: list[str]) -> int | None:
+        table, likely = self.table, self._likely_columns()
+        if tie_ids is None:
+            is_unique = len(set(ids := self._ids(0))) == len(ids)
+            holds_labels = table.cells[0, 0] == "" or not any(map(_is_number, ids))
+            return next(iter(self._named_columns()), 0 if is_unique and holds_labels else None)
+        if tie_ids.empty:
+            return likely[0]
+        candidates: list[int | None] = [*likely]
+        if self.frame is not None:
+            candidates.insert(len(self._named_columns()) + (table.cells[0, 0] == ""), None)
+        candidates += [i for i in range(table.cells.shape[1]) if i not in likely]
+
+        def matched(column: int | None) -> float:
+            ids = self._ids(column)
+            if column not in self._named_columns() and len(set(ids)) < 0.9 * len(ids):
+                return 0.0
+            return tie_ids.isin(ids).sum() / min(len(tie_ids), len(ids))
+
+        shares = {column: matched(column) for column in candidates}
+        named = [column for column in self._named_columns() if shares[column] >= 0.5]
+        best = max(named or candidates, key=shares.__getitem__)
+        if shares[best] == 0 or (best not in likely and shares[best] < 0.5):
+            raise DataError(
+                f"No column of {table.name} holds the ids that the ties use, such as "
+                f"{listing(tie_ids[:2])}; spell them alike in both, under a header such as 'id'."
+            )
+        if best is None:
+            notes.append(f"Took the index of {table.name} as the ids.")
+        elif table.header_keys()[best] != "id":
+            column = repr(table.cells[0, best]) if table.cells[0, best] else "the row labels"
+            notes.append(f"Took the ids in {table.name} from {column}.")
+        return best
+
+
+def _is_number(cell: str) -> bool:
+    return cell.lstrip("+-").replace(".", "", 1).replace(",", "", 1).isdigit()
+
+
+def _numbers_rows(index: pd.Index) -> bool:
+    return index.equals(pd.RangeIndex(len(index)))
+
+
+def _refuse_gaps_and_repeats(table: Table, ids: Cells) -> None:
+    if (ids == "").any():
+        raise DataError(f"There is no id in {table.place(int(np.argmax(ids == '')) + 1)}; add one.")
+    repeated = pd.Index(ids).duplicated()
+    if repeated.any():
+        row = int(np.argmax(repeated))
+        raise DataError(
+            f"The id {ids[row]!r} appears again in {table.place(row + 1)} "
+            f"({count(int(repeated.sum()), 'repeat')} in all); give each node one row."
+        )
