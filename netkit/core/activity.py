@@ -117,7 +117,9 @@ def _counts(table: Any, period: str, ids: pd.Index, items: pd.Index | None) -> s
         rows = np.arange(len(ids)) if by_position else require_positions(table.index, ids, period)
         columns = items.get_indexer(table.columns)
         if (columns < 0).any():
-            raise DataError(f"{period} has the column {table.columns[columns < 0][0]!r}, not in items.")
+            raise DataError(
+                f"{period} has the column {table.columns[columns < 0][0]!r}, not in items."
+            )
         places = (rows[entries.row], columns[entries.col])
         entries = sparse.coo_array((entries.data, places), shape=(len(ids), len(items)))
     expected = (len(ids), entries.shape[-1] if items is None else len(items))

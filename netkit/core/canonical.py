@@ -7,13 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from netkit.core.arrays import Ints
+
 # Entries visited before the nodes that still look alike are left in the order given.
 _WORK_LIMIT = 50_000_000
 
 Colours = NDArray[np.uint64]
 
 
-def canonical_order(ties: sparse.csr_array, marks: NDArray[np.generic]) -> NDArray[np.intp]:
+def canonical_order(ties: sparse.csr_array, marks: NDArray[np.generic]) -> Ints:
     """Order the nodes of a symmetric matrix by colour refinement, starting from `marks`.
 
     Nodes that refinement cannot tell apart are nearly always interchangeable. One of them is

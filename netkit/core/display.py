@@ -6,6 +6,8 @@ from textwrap import fill
 
 import pandas as pd
 
+from netkit.core.text import format_number
+
 
 def text_card(title: str, lines: Iterable[str], notes: Iterable[str] = ()) -> str:
     """Lay out a heading, some lines and the notes for a terminal."""
@@ -52,8 +54,4 @@ def with_index_as_column(frame: pd.DataFrame) -> pd.DataFrame:
 def _format_cell(value: object) -> str:
     if pd.api.types.is_scalar(value) and pd.isna(value):
         return "–"
-    if not isinstance(value, float):
-        return str(value)
-    if abs(value) >= 1000:
-        return f"{value:,.0f}"
-    return f"{value:.3f}" if abs(value) >= 0.001 or value == 0 else f"{value:.2g}"
+    return format_number(value) if isinstance(value, float) else str(value)

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from netkit.core.arrays import Ints
 from netkit.core.errors import DataError
 from netkit.core.text import listing
 
@@ -32,16 +32,18 @@ def checked_ids(ids: Iterable[Any]) -> pd.Index:
     text = as_text(index)
     if text.has_duplicates:
         repeated = listing(text[text.duplicated()].unique())
-        raise DataError(f"Ids must be unique, but these repeat: {repeated}; give each node one row.")
+        raise DataError(
+            f"Ids must be unique, but these repeat: {repeated}; give each node one row."
+        )
     return index
 
 
-def positions_of(wanted: Iterable[Any], ids: pd.Index) -> NDArray[np.intp]:
+def positions_of(wanted: Iterable[Any], ids: pd.Index) -> Ints:
     """Find each wanted id in `ids` by its text form, or -1."""
     return as_text(ids).get_indexer(as_text(wanted))
 
 
-def require_positions(wanted: Iterable[Any], ids: pd.Index, role: str) -> NDArray[np.intp]:
+def require_positions(wanted: Iterable[Any], ids: pd.Index, role: str) -> Ints:
     """Find each wanted id in `ids`; `role` names the list in the error."""
     wanted = [wanted] if isinstance(wanted, str) else list(wanted)
     if wanted and all(isinstance(value, bool | np.bool_) for value in wanted):

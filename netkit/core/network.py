@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy import sparse
 
+from netkit.core.arrays import Mask
 from netkit.core.attributes import describe_attributes
 from netkit.core.display import html_card, text_card
 from netkit.core.errors import DataError, check_flag
@@ -331,7 +331,7 @@ def _pair_marks(marks: Any, ids: pd.Index, name: str) -> sparse.csr_array:
     return pattern(matrix)
 
 
-def _node_marks(marked: Iterable[Any], ids: pd.Index, name: str) -> NDArray[np.bool_]:
+def _node_marks(marked: Iterable[Any], ids: pd.Index, name: str) -> Mask:
     mask = np.zeros(len(ids), bool)
     mask[require_positions(marked, ids, name)] = True
     return mask

@@ -5,9 +5,9 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.stats import false_discovery_control
 
+from netkit.core.arrays import Floats
 from netkit.core.errors import DataError
 
 Rng = int | np.random.Generator | None
@@ -34,7 +34,7 @@ def block_sizes(total: int, size: int) -> list[int]:
     return [min(size, total - start) for start in range(0, total, size)]
 
 
-def monte_carlo_pvalue(observed: Any, null: NDArray[np.float64]) -> Any:
+def monte_carlo_pvalue(observed: Any, null: Floats) -> Any:
     """Return (1 + replicates at least as large) / (1 + replicates), along the first axis.
 
     Replicates within rounding error of the observed value count against it.
@@ -43,7 +43,7 @@ def monte_carlo_pvalue(observed: Any, null: NDArray[np.float64]) -> Any:
     return (1 + (null >= observed - _TIE_TOLERANCE * scale).sum(axis=0)) / (1 + len(null))
 
 
-def standardize_columns(draws: NDArray[np.float64]) -> NDArray[np.float64]:
+def standardize_columns(draws: Floats) -> Floats:
     """Give each column mean 0 and SD 1; one that varies by rounding error alone becomes 0.
 
     Pass the observed row together with the replicates: treating all rows alike is what
@@ -54,7 +54,7 @@ def standardize_columns(draws: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.where(varies, (draws - draws.mean(axis=0)) / np.where(varies, spread, 1), 0.0)
 
 
-def qvalues(pvalues: Iterable[float]) -> NDArray[np.float64]:
+def qvalues(pvalues: Iterable[float]) -> Floats:
     """Return Benjamini–Hochberg q-values; a NaN stays NaN and is not counted as a test."""
     adjusted = np.array(list(pvalues), float)
     tested = ~np.isnan(adjusted)

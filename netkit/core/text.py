@@ -23,6 +23,8 @@ def listing(values: Iterable[object], *, most: int = 5) -> str:
     return series(shown)
 
 
-def format_pvalue(pvalue: float) -> str:
+def format_number(value: float) -> str:
     """Write three decimals, or two significant digits where those would show zero."""
-    return f"{pvalue:.3f}" if pvalue >= 0.001 else f"{pvalue:.2g}"
+    if abs(value) >= 1000:
+        return f"{value:,.0f}"
+    return f"{value:.3f}" if abs(value) >= 0.001 or value == 0 else f"{value:.2g}"

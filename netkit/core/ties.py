@@ -4,13 +4,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
+from netkit.core.arrays import Ints, Mask
 from netkit.core.errors import DataError
 from netkit.core.text import count
-
-Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -51,7 +49,7 @@ class Ties:
         settled = known.nnz - _drop_nodes(known, self.silent, both_ways=not self.directed).nnz
         return self._as_ties(implied - settled + self.unobserved_pairs.nnz)
 
-    def take(self, positions: NDArray[np.intp]) -> "Ties":
+    def take(self, positions: Ints) -> "Ties":
         """Reorder or subset the nodes; position -1 adds a node that is not a member."""
         found = np.flatnonzero(positions >= 0)
         shape = (len(positions), len(self.silent))

@@ -61,7 +61,9 @@ class Entry:
             cause = "the download failed"
         else:
             cause = "the download did not match its checksum"
-        steps = "".join(f"\n  {_HOST}/{self.folder}/{name}\n    as {folder / name}" for name in missing)
+        steps = "".join(
+            f"\n  {_HOST}/{self.folder}/{name}\n    as {folder / name}" for name in missing
+        )
         return f"Cannot load {self.name!r}, because {cause}. To add it by hand, save{steps}"
 
 

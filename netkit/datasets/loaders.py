@@ -45,7 +45,11 @@ def lazega(folder: Path) -> Network:
             "practice": raw["Practice"].astype(int) - 1,
             **{
                 name: raw[column].astype(int).astype("category")
-                for name, column in {"sex": "Gender", "office": "Office", "school": "School"}.items()
+                for name, column in {
+                    "sex": "Gender",
+                    "office": "Office",
+                    "school": "School",
+                }.items()
             },
             "years": raw["Years"].astype(int),
             "age": raw["Age"].astype(int),

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from netkit.core.arrays import Floats, Ints
 from netkit.core.errors import DataError
 from netkit.core.text import count, listing
 from netkit.core.ties import inferred_direction_note
@@ -61,7 +61,9 @@ def read_edges(
                 f"set header={not header} to overrule this."
             )
     first = 1 if header or table.has_header else 0
-    names = list(table.cells[0]) if first else [f"column {i + 1}" for i in range(len(table.cells.T))]
+    names = (
+        list(table.cells[0]) if first else [f"column {i + 1}" for i in range(len(table.cells.T))]
+    )
     if ends is None:
         # R and pandas write row numbers under a blank header.
         ends = (1, 2) if first and names[0] == "" and len(names) > 2 else (0, 1)
@@ -141,7 +143,7 @@ def _weight_column(
 
 def _endpoints(
     table: Table, first: int, ends: tuple[int, int], known_ids: set[str], notes: list[str]
-) -> tuple[NDArray[np.intp], NDArray[np.intp], pd.Index]:
+) -> tuple[Ints, Ints, pd.Index]:
     columns: list[Cells] = []
     for end in ends:
         ids, changed = without_float_suffix(table.cells[first:, end])
@@ -155,11 +157,12 @@ def _endpoints(
         else:
             notes.append("Took 'NA' as a node's id; if it means nobody, leave those cells empty.")
     pairs = np.column_stack(columns).ravel()
-    codes, ids = pd.factorize(np.where(pairs == "", None, pairs))
+    pairs[pairs == ""] = None
+    codes, ids = pd.factorize(pairs)
     return codes[0::2], codes[1::2], pd.Index(ids, dtype=object)
 
 
-def _tie_values(table: Table, first: int, column: int | None) -> NDArray[np.float64]:
+def _tie_values(table: Table, first: int, column: int | None) -> Floats:
     if column is None:
         return np.ones(len(table.cells) - first)
     cells = table.cells[first:, column]
@@ -173,17 +176,17 @@ def _tie_values(table: Table, first: int, column: int | None) -> NDArray[np.floa
     return values
 
 
-_Listed = tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.float64]]
+_Listed = tuple[Ints, Ints, Floats]
 
 
-def _pair_keys(senders: NDArray[np.intp], receivers: NDArray[np.intp]) -> pd.Index:
+def _pair_keys(senders: Ints, receivers: Ints) -> pd.Index:
     return pd.Index(senders.astype(np.int64) << 32 | receivers)
 
 
 def _merge_repeats(
-    senders: NDArray[np.intp],
-    receivers: NDArray[np.intp],
-    values: NDArray[np.float64],
+    senders: Ints,
+    receivers: Ints,
+    values: Floats,
     has_weights: bool,
     notes: list[str],
 ) -> _Listed:
@@ -199,9 +202,9 @@ def _merge_repeats(
 
 
 def _settle_direction(
-    senders: NDArray[np.intp],
-    receivers: NDArray[np.intp],
-    values: NDArray[np.float64],
+    senders: Ints,
+    receivers: Ints,
+    values: Floats,
     directed: bool | None,
     notes: list[str],
 ) -> bool:
@@ -231,9 +234,7 @@ def _settle_direction(
     return kind == "directed"
 
 
-def _mirror(
-    senders: NDArray[np.intp], receivers: NDArray[np.intp], values: NDArray[np.float64]
-) -> _Listed:
+def _mirror(senders: Ints, receivers: Ints, values: Floats) -> _Listed:
     """Add the direction that an undirected list leaves implied."""
     implied = ~_pair_keys(receivers, senders).isin(_pair_keys(senders, receivers))
     return (

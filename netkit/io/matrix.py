@@ -106,7 +106,9 @@ def read_matrix(table: Table, layout: MatrixLayout, *, directed: bool | None) ->
             values[is_blank] = 0
             notes.append(f"{table.name} holds no zeros, so its empty cells are absent ties.")
     senders, receivers = np.nonzero(values)
-    ids = pd.Index([str(i + 1) for i in range(len(body))] if labels is None else labels, dtype=object)
+    ids = pd.Index(
+        [str(i + 1) for i in range(len(body))] if labels is None else labels, dtype=object
+    )
     values = values[senders, receivers]
     return RawTies(ids, senders, receivers, values, directed, labels is not None, tuple(notes))
 

@@ -30,7 +30,9 @@ class NodeTable:
         if frame.index.name is not None or frame.shape[1] == 0 or not _numbers_rows(frame.index):
             name = frame.index.name
             frame = frame.copy()
-            frame.insert(0, "" if name is None or name in frame else name, frame.index.to_flat_index())
+            frame.insert(
+                0, "" if name is None or name in frame else name, frame.index.to_flat_index()
+            )
         return cls(read_table(frame, "node table"), frame)
 
     def possible_ids(self) -> set[str]:

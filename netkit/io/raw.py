@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+
+from netkit.core.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -15,9 +15,9 @@ class RawTies:
     """
 
     ids: pd.Index
-    senders: NDArray[np.intp]
-    receivers: NDArray[np.intp]
-    values: NDArray[np.float64]
+    senders: Ints
+    receivers: Ints
+    values: Floats
     directed: bool | None
     labelled: bool
     notes: tuple[str, ...]

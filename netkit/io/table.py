@@ -7,17 +7,19 @@ import os
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 from charset_normalizer import from_bytes
 from numpy.typing import NDArray
 
+from netkit.core.arrays import Ints
 from netkit.core.errors import DataError, unknown_name
 from netkit.core.ids import id_text
 from netkit.core.text import count
 
-Source = str | os.PathLike[str] | pd.DataFrame
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 Cells = NDArray[np.object_]
 
 _MARKED_ENCODINGS = {
@@ -39,7 +41,7 @@ class Table:
     """
 
     cells: Cells
-    lines: NDArray[np.int64]
+    lines: Ints
     name: str
     has_header: bool | None = None
     decimal_comma: bool = False

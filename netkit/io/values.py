@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from netkit.core.arrays import Floats, Mask
 from netkit.core.text import count, listing
 from netkit.io.table import Cells
 
@@ -17,7 +17,7 @@ _LOGICAL = {"true": 1.0, "false": 0.0}
 
 def parse_numbers(
     cells: Cells, *, decimal_comma: bool = False, logical: bool = False
-) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+) -> tuple[Floats, Mask]:
     """Return the numbers, NaN where there is none, and a mask of the cells that hold other text."""
     codes, distinct = pd.factorize(cells.ravel())
     numbers = np.full(len(distinct), np.nan)
@@ -41,7 +41,7 @@ def parse_attribute(
     """Read one attribute column as numbers if every value is one, and otherwise as labels."""
     numbers, is_text = parse_numbers(cells, decimal_comma=decimal_comma)
     missing = pd.Series(cells).isin(MISSING).to_numpy()
-    notes = []
+    notes: list[str] = []
     is_code = any(re.match(r"0\d", cell) for cell in pd.unique(cells))
     if not (categorical or is_code or is_text.any()):
         whole = not missing.any() and (numbers % 1 == 0).all() and (abs(numbers) < 2**53).all()
@@ -54,7 +54,7 @@ def parse_attribute(
             f"{name!r} was read as categories, because among its numbers it holds "
             f"{listing(pd.unique(cells[is_text]), most=3)}."
         )
-    return pd.Series(np.where(missing, None, cells)).astype("category"), notes
+    return pd.Series(cells).mask(missing).astype("category"), notes
 
 
 def without_float_suffix(ids: Cells) -> tuple[Cells, bool]:

@@ -1,0 +1,135 @@
+"""The netkit command. Each subcommand imports what it needs, so that --help is quick."""
+
+import json
+import signal
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from netkit.core.errors import DataError
+from netkit.core.version import __version__
+
+_READ_OPTIONS = [
+    click.argument("data", nargs=-1, required=True),
+    click.option("--nodes", metavar="FILE", help="Table of node attributes."),
+    click.option("--directed/--undirected", default=None, help="Inferred by default."),
+    click.option("--shape", type=click.Choice(["edges", "matrix"]), help="Inferred by default."),
+    click.option("--source", metavar="COLUMN", help="Edge list: who sends the tie."),
+    click.option("--target", metavar="COLUMN", help="Edge list: who receives it."),
+    click.option("--weight", metavar="COLUMN", help="Edge list: the tie's weight."),
+    click.option("--header/--no-header", default=None, help="Edge list: is row 1 column names?"),
+    click.option("--id-column", metavar="COLUMN", help="Node table: the ids."),
+    click.option(
+        "--categorical", metavar="COLUMN", multiple=True, help="Numbers that are only labels."
+    ),
+    click.option("--encoding", metavar="NAME", help="For files that are not Unicode."),
+]
+
+
+def _reads_data(command: Callable[..., None]) -> Callable[..., None]:
+    for option in reversed(_READ_OPTIONS):
+        command = option(command)
+    return command
+
+
+def _given(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value not in (None, ())}
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except DataError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(2)
+        except KeyboardInterrupt:
+            click.echo("\nInterrupted.", err=True)
+            ctx.exit(128 + signal.SIGINT)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="netkit")
+def main() -> None:
+    """Statistical reports for networks whose nodes have attributes or behaviour."""
+
+
+@main.command()
+@_reads_data
+@click.option(
+    "-t", "--template", "templates", metavar="NAME", multiple=True,
+    help="A built-in template or your own notebook. Default: all that suit the data.",
+)  # fmt: skip
+@click.option(
+    "-p", "--parameter", "parameters", metavar="NAME VALUE", nargs=2, multiple=True,
+    help="Set a template's parameter.",
+)  # fmt: skip
+@click.option("--seed", type=int, default=0, show_default=True, help="Seed for random draws.")
+@click.option("-o", "--out", metavar="DIR", help="The report's folder. Default: reports/NAME.")
+@click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
+def report(
+    data: tuple[str, ...],
+    nodes: str | None,
+    templates: tuple[str, ...],
+    parameters: tuple[tuple[str, str], ...],
+    seed: int,
+    out: str | None,
+    quiet: bool,
+    **read_options: Any,
+) -> None:
+    """Write a report on DATA: a dataset's name, or a file of ties.
+
+    Exits with 2 for bad input, and with 1 if the report was written but an analysis failed.
+    """
+    from netkit import reports
+    from netkit.reports.parameters import from_command_line
+
+    written = reports.report(
+        data[0] if len(data) == 1 else data,
+        out=out,
+        nodes=nodes,
+        read_options=_given(read_options),
+        templates=templates,
+        parameters={name: from_command_line(value) for name, value in parameters},
+        rng=seed,
+        progress=not quiet,
+    )
+    for finding in written.findings:
+        click.echo(finding)
+    for remark in written._remarks():
+        click.echo(remark, err=True)
+    click.echo(f"Wrote {written.html}")
+    sys.exit(1 if written.failures else 0)
+
+
+@main.command()
+@_reads_data
+@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+def inspect(data: tuple[str, ...], nodes: str | None, as_json: bool, **read_options: Any) -> None:
+    """Show what is read from DATA, and every assumption made."""
+    from netkit.core.describe import describe_data
+    from netkit.reports.source import open_data
+    from netkit.reports.storage import jsonable
+
+    loaded = open_data(data, nodes, _given(read_options))
+    description = describe_data(loaded)
+    if as_json:
+        click.echo(json.dumps(jsonable(description), indent=1))
+        return
+    click.echo(repr(loaded))
+    for name, column in description["attributes"].items():
+        missing = f", {100 * column['missing']:.3g}% missing" if column["missing"] else ""
+        click.echo(f"  {name}: {column['type']}{missing}; {column['values']}")
+
+
+@main.command()
+def datasets() -> None:
+    """List the datasets, with their credit and terms."""
+    from netkit.datasets import catalogue
+
+    for name, entry in catalogue().iterrows():
+        where = "" if entry["local"] else ", downloads on first use"
+        click.echo(f"{name} ({entry['kind']}{where})\n  {entry['description']}.")
+        click.echo(f"  Credit: {entry['credit']}. Terms: {entry['terms']}.")

@@ -1,0 +1,15 @@
+"""Is an attribute related to position in the network? Diffusion maps and MGC (Lee et al.)."""
+
+from netkit.dependence.diffusion import diffusion_distances, diffusion_map
+from netkit.dependence.result import DependenceResult
+from netkit.dependence.runner import dependence_test
+from netkit.dependence.simulation import power_study, simulate
+
+__all__ = [
+    "DependenceResult",
+    "dependence_test",
+    "diffusion_distances",
+    "diffusion_map",
+    "power_study",
+    "simulate",
+]

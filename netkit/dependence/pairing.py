@@ -1,0 +1,93 @@
+"""Line up the nodes' positions with what they are tested against."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from netkit.core.arrays import Mask
+from netkit.core.attributes import select_attributes
+from netkit.core.errors import DataError
+from netkit.core.ids import positions_of
+from netkit.core.network import Network
+from netkit.core.text import count, listing
+from netkit.dependence.coding import Points, check_testable, code_attributes
+from netkit.dependence.positions import Positions, find_positions, walk_matrix
+from netkit.dependence.settings import FEWEST_NODES, Settings
+
+
+@dataclass(frozen=True)
+class Pairing:
+    """The two sides of a test; `attributes` is empty when the other side is a network."""
+
+    positions: Positions
+    other_at: Callable[[int | None], Points]
+    attributes: tuple[Any, ...]
+    notes: tuple[str, ...]
+
+
+def testable_nodes(network: Network, attributes: Any) -> Mask:
+    """Mark the members with every attribute observed, or say why no test is possible."""
+    columns = select_attributes(network.nodes, attributes)
+    walk_matrix(network, weighted=False)
+    tested = columns.notna().all(axis=1).to_numpy() & ~network._ties.outside
+    _require_enough(tested, f"a value for {listing(columns)}")
+    check_testable(columns[tested])
+    return tested
+
+
+def pair_with_attributes(network: Network, attributes: Any, settings: Settings) -> Pairing:
+    """Pair positions with attributes; a node that lacks one still carries the walk."""
+    tested = testable_nodes(network, attributes)
+    columns = select_attributes(network.nodes, attributes)
+    positions = _place(network, tested, settings, weighted=settings.weighted)
+    points, notes = code_attributes(columns.iloc[positions.nodes], standardize=settings.standardize)
+    if missing := int((~tested & ~network._ties.outside).sum()):
+        notes.append(
+            f"Left {count(missing, 'node')} with a missing value out of the test; their ties "
+            "still shape the others' positions."
+        )
+    return Pairing(positions, lambda t: points, tuple(columns), (*positions.notes, *notes))
+
+
+def pair_with_network(network: Network, other: Network, settings: Settings) -> Pairing:
+    """Pair each node's positions in two networks, matched by id."""
+    in_other = positions_of(network.ids, other.ids)
+    tested = (in_other >= 0) & ~network._ties.outside & ~other._ties.outside[in_other]
+    _require_enough(tested, "an id that is in both networks")
+    other_tested = np.zeros(other.n_nodes, bool)
+    other_tested[in_other[tested]] = True
+    # Weights are used where there are any; with none on either side the request is an error.
+    first_weighted = settings.weighted and (network.weights is not None or other.weights is None)
+    second_weighted = settings.weighted and other.weights is not None
+    first = _place(network, tested, settings, weighted=first_weighted)
+    second = _place(other, other_tested, settings, weighted=second_weighted)
+    row_in_second = np.zeros(other.n_nodes, np.uint32)
+    row_in_second[second.nodes] = np.arange(len(second.nodes))
+    labels = row_in_second[in_other[first.nodes]]
+
+    notes = [f"First network: {note}" for note in first.notes]
+    notes += [f"Second network: {note}" for note in second.notes]
+    if tested.sum() < max(network.n_nodes, other.n_nodes):
+        notes.append(f"Tested the {count(int(tested.sum()), 'node')} that both networks have.")
+    return Pairing(first, lambda t: Points(second.coordinates(t), labels), (), tuple(notes))
+
+
+def _place(network: Network, tested: Mask, settings: Settings, *, weighted: bool) -> Positions:
+    return find_positions(
+        network,
+        tested,
+        metric=settings.metric,
+        weighted=weighted,
+        n_components=settings.n_components,
+        truncate=settings.approximates(network.n_nodes - len(network.nonmembers)),
+    )
+
+
+def _require_enough(tested: Mask, what: str) -> None:
+    if tested.sum() < FEWEST_NODES:
+        raise DataError(
+            f"Too few nodes: the test needs at least {FEWEST_NODES} with {what}, and there "
+            f"{'is' if tested.sum() == 1 else 'are'} {tested.sum()}."
+        )

@@ -1,0 +1,136 @@
+"""From a Network to its nodes' positions, with a note on each liberty taken."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from netkit.core.arrays import Floats, Ints, Mask
+from netkit.core.canonical import canonical_order
+from netkit.core.errors import DataError
+from netkit.core.ids import as_text
+from netkit.core.memory import require_memory
+from netkit.core.network import Network
+from netkit.core.text import count
+from netkit.dependence import spectra
+from netkit.dependence.spectra import Spectrum
+
+METRICS = {
+    "diffusion": "diffusion distance",
+    "adjacency": "distance between rows of the adjacency matrix",
+    "latent": "distance between fitted latent positions",
+}
+
+
+@dataclass(frozen=True)
+class Positions:
+    """The tested nodes' spectrum; `nodes` gives each row's position in the network."""
+
+    spectrum: Spectrum
+    nodes: Ints
+    notes: tuple[str, ...]
+
+    def coordinates(self, t: int | None) -> Floats:
+        """Return the tested nodes' coordinates at time `t`."""
+        return self.spectrum.coordinates(t)
+
+
+def walk_matrix(network: Network, *, weighted: bool) -> sparse.csr_array:
+    """Return the symmetric matrix on which the walk runs."""
+    if network.n_ties == 0:
+        raise DataError(
+            "The network has no ties, so its nodes have no positions to compare; check that the "
+            "ties were read."
+        )
+    ties = network.weights if weighted else network.adjacency
+    if ties is None:
+        raise DataError("The network's ties have no weights; leave out weighted=True.")
+    if (ties.data < 0).any():
+        raise DataError("A random walk cannot follow negative weights; leave out weighted=True.")
+    return sparse.csr_array((ties + ties.T) / 2)
+
+
+def find_positions(
+    network: Network,
+    tested: Mask,
+    *,
+    metric: str,
+    weighted: bool,
+    n_components: int | str | None,
+    truncate: bool,
+) -> Positions:
+    """Place all members, and keep the tested ones in an order that ignores their labels."""
+    members = np.flatnonzero(~network._ties.outside)
+    members = members[as_text(network.ids[members]).argsort()]
+    ties = walk_matrix(network, weighted=weighted)[members][:, members]
+    if ties.nnz == len(members) * (len(members) - 1) and np.ptp(ties.data) == 0:
+        raise DataError(
+            "Every pair of nodes is tied, so they are all equally far apart; if the ties differ "
+            "in strength, set weighted=True."
+        )
+    order = canonical_order(ties, tested[members])
+    members, ties = members[order], ties[order][:, order].sorted_indices()
+
+    if not truncate:
+        require_dense_spectrum(len(members))
+    rank = n_components if isinstance(n_components, int) else spectra.TRUNCATED_COMPONENTS
+    if metric == "latent":
+        factors = n_components or spectra.LATENT_FACTORS
+        spectrum = spectra.latent_spectrum(ties, factors, dense=not truncate)
+    else:
+        decompose = (
+            spectra.diffusion_spectrum if metric == "diffusion" else spectra.adjacency_spectrum
+        )
+        spectrum = decompose(ties, rank if truncate else None)
+        if not truncate or n_components == "elbow":
+            spectrum = spectrum.leading(n_components)
+
+    notes = _tie_notes(network, weighted)
+    if metric == "diffusion":
+        notes += _component_notes(ties, truncate)
+    if truncate and metric != "latent":
+        notes.append(f"Positions use a truncated spectrum of {len(spectrum.values)} dimensions.")
+    kept = tested[members]
+    return Positions(Spectrum(spectrum.values, spectrum.vectors[kept]), members[kept], tuple(notes))
+
+
+def require_dense_spectrum(n: int) -> None:
+    """Check that a full eigendecomposition fits in memory."""
+    require_memory(50 * n**2, f"The full spectrum of {n:,} nodes", "use a truncated one")
+
+
+def _tie_notes(network: Network, weighted: bool) -> list[str]:
+    notes = []
+    if network.directed:
+        notes.append(
+            "Directions were averaged, so a one-way tie counts half as much as a mutual one."
+        )
+    if network.weights is not None and not weighted:
+        notes.append("Tie weights were not used; weighted=True uses them.")
+    if network.n_unobserved:
+        notes.append(
+            f"Positions use observed ties only ({network.n_unobserved:,} are unobserved). "
+            "Non-respondents look less connected than they are, so an attribute that is related "
+            "to non-response can seem related to position."
+        )
+    if len(network.nonmembers):
+        notes.append(f"Left out {count(len(network.nonmembers), 'non-member')}.")
+    return notes
+
+
+def _component_notes(ties: sparse.csr_array, truncate: bool) -> list[str]:
+    sizes = np.bincount(connected_components(ties, directed=False)[1])
+    notes = []
+    if isolates := int((sizes == 1).sum()):
+        notes.append(f"Placed {count(isolates, 'isolate')} at the centre of the diffusion map.")
+    if (parts := int((sizes > 1).sum())) > 1:
+        notes.append(
+            f"The ties form {parts:,} components, the largest of {sizes.max():,} nodes. Small "
+            "components lie far from the rest and can outweigh it; to look within one "
+            "component, test its subgraph."
+        )
+        if truncate:
+            smallest = spectra.SMALLEST_RESOLVED_COMPONENT
+            notes.append(f"In a component of under {smallest} nodes, all share one position.")
+    return notes

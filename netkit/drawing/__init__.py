@@ -1,0 +1,1 @@
+"""The style, layouts and plots that the methods share."""

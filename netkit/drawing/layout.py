@@ -1,0 +1,93 @@
+"""Where to draw each node."""
+
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import networkx as nx
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components, shortest_path
+
+from netkit.core.arrays import Floats, Ints
+from netkit.core.network import Network
+
+MOST_DRAWN = 500
+
+_CACHE: WeakKeyDictionary[Network, "Layout"] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The drawn nodes' positions in the network, and their points on the page."""
+
+    nodes: Ints
+    points: Floats
+
+
+def layout_of(network: Network) -> Layout:
+    """Lay out a network, the same way each time."""
+    if network not in _CACHE:
+        _CACHE[network] = lay_out(network.adjacency)
+    return _CACHE[network]
+
+
+def lay_out(adjacency: sparse.csr_array) -> Layout:
+    """Lay out all the nodes or, beyond what the eye can follow, a connected sample."""
+    ties = sparse.csr_array((adjacency + adjacency.T) != 0, dtype=float)
+    nodes = np.arange(ties.shape[0]) if ties.shape[0] <= MOST_DRAWN else _sample(ties)
+    ties = ties[nodes][:, nodes]
+    n_parts, part = connected_components(ties, directed=False)
+    groups = sorted((np.flatnonzero(part == p) for p in range(n_parts)), key=len, reverse=True)
+    shapes = [_component_points(ties[group][:, group]) for group in groups]
+    points = np.empty((len(nodes), 2))
+    for group, placed in zip(groups, _packed(shapes), strict=True):
+        points[group] = placed
+    return Layout(nodes, points)
+
+
+def _sample(ties: sparse.csr_array) -> Ints:
+    """Follow a few ties from each node, so that one hub's neighbours do not fill the page."""
+    generator = np.random.default_rng(0)
+    chosen: dict[int, None] = {}
+    for start in np.argsort(-np.diff(ties.indptr), kind="stable"):
+        queue = [] if start in chosen else [start]
+        for node in queue:
+            if len(chosen) == MOST_DRAWN:
+                return np.sort(list(chosen))
+            if node not in chosen:
+                chosen[node] = None
+                queue.extend(generator.permutation(ties[[node]].indices)[:3])
+    return np.sort(list(chosen))
+
+
+def _component_points(ties: sparse.csr_array) -> Floats:
+    """Place one component so that a tie is about one unit long, with its long side level."""
+    n = ties.shape[0]
+    if n <= 2:
+        return np.column_stack([np.arange(n), np.zeros(n)])
+    steps = shortest_path(ties, unweighted=True) ** 2
+    means = steps.mean(axis=0)
+    values, vectors = np.linalg.eigh(means + means[:, None] - steps - means.mean())
+    start = vectors[:, -2:] * np.sqrt(np.abs(values[-2:]) / 2)
+    start += np.random.default_rng(0).normal(0, 0.1, start.shape)
+    graph = nx.from_scipy_sparse_array(ties)
+    placed = nx.kamada_kawai_layout(graph, pos=dict(enumerate(start)), weight=None)
+    points = np.array([placed[node] for node in range(n)])
+    senders, receivers = ties.nonzero()
+    points /= np.linalg.norm(points[senders] - points[receivers], axis=1).mean()
+    points = points @ np.linalg.svd(points - points.mean(axis=0), full_matrices=False)[2].T
+    return points - points.min(axis=0)
+
+
+def _packed(shapes: list[Floats]) -> list[Floats]:
+    """Set components in rows, like words on a page."""
+    gap = 0.7
+    boxes = np.array([shape.max(axis=0) + gap for shape in shapes])
+    page_width = max(boxes[:, 0].max(), np.sqrt(1.4 * boxes.prod(axis=1).sum()))
+    placed, left, top, row_height = [], 0.0, 0.0, 0.0
+    for shape, (width, height) in zip(shapes, boxes, strict=True):
+        if left + width > page_width + 1e-9:
+            left, top, row_height = 0.0, top - row_height, 0.0
+        placed.append(shape + np.array([left, top - height]))
+        left, row_height = left + width, max(row_height, height)
+    return placed

@@ -1,0 +1,136 @@
+"""Draw a network, with nodes coloured or sized by a value."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+from matplotlib import patheffects
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import CenteredNorm
+from scipy import sparse
+
+from netkit.core.attributes import as_numbers, attribute_kind
+from netkit.core.network import Network
+from netkit.drawing import style
+from netkit.drawing.layout import Layout, layout_of
+
+_MOST_ARROWS = 600
+
+
+def draw_network(
+    ax: Axes,
+    network: Network,
+    *,
+    colour: pd.Series | None = None,
+    centred: bool = False,
+    size: pd.Series | None = None,
+    labelled: Iterable[int] = (),
+    layout: Layout | None = None,
+    palette: Iterable[str] = style.PALETTE,
+) -> None:
+    """Draw on `ax`. The Series follow the network's order, and a missing colour is hollow.
+
+    `centred` puts zero in the middle of the colour scale; `labelled` lists node positions.
+    """
+    layout = layout or layout_of(network)
+    nodes, points = layout.nodes, layout.points
+    area = float(np.clip(3500 / len(nodes), 12, 110))
+    areas = np.full(len(nodes), area)
+    if size is not None and (sizes := np.nan_to_num(size.to_numpy(float)[nodes]).clip(0)).any():
+        areas = area * (0.15 + 3 * sizes / sizes.max())
+    draw_ties(ax, network.adjacency, layout, directed=network.directed)
+    edge = {"edgecolors": style.DARK, "linewidths": 0.4, "zorder": 3}
+
+    if colour is None:
+        ax.scatter(*points.T, areas, style.BLUE, **edge)
+    else:
+        values = colour.iloc[nodes]
+        missing = values.isna().to_numpy()
+        if attribute_kind(colour) == "categorical":
+            for name, shown, tint in _categories(values, list(palette)):
+                ax.scatter(*points[shown].T, areas[shown], tint, label=name, **edge)
+        elif not missing.all():
+            scale = {"cmap": style.DIVERGING, "norm": CenteredNorm()} if centred else {}
+            numbers = as_numbers(values)[~missing]
+            dots = ax.scatter(*points[~missing].T, areas[~missing], numbers, **scale, **edge)
+            style.add_colourbar(ax, dots, style.plain(colour.name))
+        if missing.any():
+            hollow = {**edge, "edgecolors": "#777777", "linestyle": ":", "linewidths": 0.9}
+            ax.scatter(*points[missing].T, areas[missing], "white", label="no value", **hollow)
+        _legend(ax, colour.name if attribute_kind(colour) == "categorical" else None)
+
+    outline = [patheffects.withStroke(linewidth=2.5, foreground="white")]
+    for row in np.flatnonzero(np.isin(nodes, list(labelled))):
+        offset = np.sqrt(areas[row]) / 2.6 + 1
+        ax.annotate(
+            style.plain(network.ids[nodes[row]], most=16), tuple(points[row]), (offset, offset),
+            textcoords="offset points", fontsize=8, path_effects=outline, zorder=4,
+        )  # fmt: skip
+    ax.margins(0.06)
+    ax.set(xticks=[], yticks=[], frame_on=False)
+    if len(nodes) < network.n_nodes:
+        ax.set_xlabel(f"A sample of {len(nodes):,} of the {network.n_nodes:,} nodes")
+
+
+def draw_ties(
+    ax: Axes,
+    adjacency: sparse.csr_array,
+    layout: Layout,
+    *,
+    directed: bool,
+    colour: str = style.GREY,
+    linestyle: str = "solid",
+) -> None:
+    """Draw ties as lines, with arrowheads where there are few enough to read."""
+    ties = adjacency[layout.nodes][:, layout.nodes]
+    senders, receivers = sparse.triu(ties + ties.T).nonzero()
+    lines = np.stack([layout.points[senders], layout.points[receivers]], axis=1)
+    width = 0.8 if len(lines) < 500 else 0.3
+    ax.add_collection(
+        LineCollection(list(lines), colors=colour, linewidths=width, linestyles=linestyle, zorder=1)
+    )
+    if directed and 0 < ties.nnz <= _MOST_ARROWS:
+        tails, heads = (layout.points[ends] for ends in ties.nonzero())
+        steps = heads - tails
+        ax.quiver(
+            *(tails + 0.72 * steps).T, *(steps / np.linalg.norm(steps, axis=1, keepdims=True)).T,
+            angles="xy", units="inches", scale=15, width=0.01, headwidth=5, headlength=6.6,
+            headaxislength=6, minshaft=0.9, pivot="mid", color=colour, zorder=2,
+        )  # fmt: skip
+
+
+def _categories(values: pd.Series, palette: list[str]) -> list[tuple[str, np.ndarray, str]]:
+    """Give the largest categories a colour each, and the rest one grey."""
+    observed = values.dropna().astype(str)
+    largest = observed.value_counts().index[: len(palette)]
+    is_coded = isinstance(values.dtype, pd.CategoricalDtype)
+    levels = list(map(str, values.cat.categories)) if is_coded else sorted(largest)
+    if len(levels) > len(palette):
+        levels = [level for level in levels if level in largest]
+    labels = observed.reindex(values.index)
+    groups = [
+        (style.plain(level, most=20), (labels == level).to_numpy(bool, na_value=False), tint)
+        for level, tint in zip(levels, palette, strict=False)
+    ]
+    groups.append(("other", (labels.notna() & ~labels.isin(levels)).to_numpy(), style.GREY))
+    return [group for group in groups if group[1].any()]
+
+
+def _legend(ax: Axes, title: object) -> None:
+    # Taken from the artists, because matplotlib hides labels that start with an underscore.
+    dots = [dots for dots in ax.collections if not str(dots.get_label()).startswith("_child")]
+    if not dots:
+        return
+    is_beside = title is not None
+    legend = ax.legend(
+        dots,
+        [" " + str(artist.get_label()) for artist in dots],
+        title=style.plain(title, most=20) if is_beside else None,
+        loc="upper left" if is_beside else "upper right",
+        bbox_to_anchor=(1, 1) if is_beside else (1, 0.02),
+        handletextpad=0,
+        borderaxespad=0,
+    )
+    for handle in legend.legend_handles:
+        handle.set_sizes([40])

@@ -1,0 +1,36 @@
+"""An observed value among its replicates."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from netkit.core.arrays import Floats
+from netkit.drawing import style
+
+
+def critical_value(null: Floats, alpha: float) -> float:
+    """Return the value to exceed for a Monte Carlo p-value of at most `alpha`; inf if none is."""
+    allowed = int(np.floor(alpha * (len(null) + 1) + 1e-9)) - 1
+    return float(np.sort(null)[-1 - allowed]) if allowed >= 0 else np.inf
+
+
+def draw_null(
+    ax: Axes,
+    null: Floats,
+    observed: float,
+    *,
+    critical: tuple[float, ...],
+    critical_label: str,
+    xlabel: str,
+    replicates: str,
+) -> None:
+    """Draw a histogram of the replicates, the critical values and the observed value."""
+    low, high = null.min(), null.max()
+    pad = 0 if high - low > 1e-9 * abs(high) else 0.05 * (abs(observed - low) or abs(low) or 1)
+    counts, edges = np.histogram(null, bins=30, range=(low - pad, high + pad))
+    ax.stairs(counts, edges, fill=True, color=style.GREY, label=replicates.capitalize())
+    for number, value in enumerate(filter(np.isfinite, critical)):
+        label = None if number else critical_label
+        ax.axvline(value, ymax=0.72, color=style.DARK, linestyle="--", linewidth=1, label=label)
+    ax.axvline(observed, ymax=0.72, color=style.RED, linewidth=2, label="Observed")
+    ax.set(xlabel=xlabel, ylabel=f"Number of {replicates}", ylim=(0, 1.4 * counts.max()))
+    ax.legend(loc="upper left", labelspacing=0.25)

@@ -1,0 +1,69 @@
+"""Gather executed notebooks into one offline HTML page."""
+
+import copy
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+import nbformat
+from markupsafe import Markup
+from nbconvert import HTMLExporter
+
+from netkit.reports.execution import Outcome
+from netkit.reports.section import MIME_TYPE
+
+_HIDDEN_TAGS = {"hide", "papermill-error-cell-tag"}
+
+
+def render_page(title: str, outcomes: list[Outcome], results: dict[str, Any]) -> str:
+    """Write the findings, each template's figures and tables, and then the methods."""
+    exporter = HTMLExporter(
+        template_name="basic",  # the only template that loads nothing from the web
+        exclude_input=True,
+        exclude_output_prompt=True,
+        exclude_anchor_links=True,
+        exclude_raw=True,
+    )
+
+    def as_html(cells: list[nbformat.NotebookNode]) -> Markup:
+        notebook = nbformat.v4.new_notebook(cells=cells)
+        return Markup(exporter.from_notebook_node(notebook)[0] if cells else "")
+
+    sections = []
+    for outcome in outcomes:
+        heading, body, methods = _sort_cells(outcome)
+        sections.append(
+            {
+                **results["analyses"][outcome.name],
+                "name": outcome.name,
+                "heading": heading,
+                "body": as_html(body),
+                "methods": as_html(methods),
+            }
+        )
+    source = files(__package__).joinpath("page.html").read_text("utf-8")
+    page = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(source)
+    return page.render(title=title, sections=sections, results=results)
+
+
+def _sort_cells(outcome: Outcome) -> tuple[str, list[Any], list[Any]]:
+    """Split a notebook into its title, its body and the cells tagged "methods"."""
+    heading = None
+    body: list[Any] = []
+    methods: list[Any] = []
+    for cell in copy.deepcopy(outcome.notebook.cells):
+        tags = set(cell.metadata.get("tags", ()))
+        if heading is None and cell.cell_type == "markdown" and cell.source.startswith("# "):
+            first_line, _, cell.source = cell.source.partition("\n")
+            heading = first_line[2:].strip()
+        if tags & _HIDDEN_TAGS or cell.metadata.get("papermill", {}).get("status") == "pending":
+            continue
+        if cell.cell_type == "code":
+            cell.outputs = [output for output in cell.outputs if _belongs_in_body(output)]
+        (methods if "methods" in tags else body).append(cell)
+    return heading or outcome.name, body, methods
+
+
+def _belongs_in_body(output: nbformat.NotebookNode) -> bool:
+    is_finding = "finding" in output.get("data", {}).pop(MIME_TYPE, {})
+    return not is_finding and output.output_type != "error" and output.get("name") != "stderr"

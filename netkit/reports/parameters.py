@@ -1,0 +1,56 @@
+"""Template parameters, which may arrive as text from a command line."""
+
+import json
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from netkit.core.data import Data, networks_of
+from netkit.core.errors import DataError, check_count
+from netkit.core.text import count
+
+
+def from_command_line(text: str) -> Any:
+    """Read a number, true, false, none, or a JSON list; anything else stays text."""
+    words = {"true": True, "false": False, "none": None}
+    if text.lower() in words:
+        return words[text.lower()]
+    if re.fullmatch(r"-?(0|[1-9]\d*)", text):
+        return int(text)
+    if re.fullmatch(r"-?(\d*\.\d+(e-?\d+)?|\d+e-\d+)", text):
+        return float(text)
+    try:
+        return json.loads(text) if text.startswith("[") else text
+    except ValueError:
+        return text
+
+
+def whole_numbers(name: str, value: Any) -> list[Any]:
+    """Read 3, "1-10", "1,2,5" or a list."""
+    if not isinstance(value, str):
+        return list(value) if isinstance(value, Iterable) else [value]
+    numbers: list[int] = []
+    for part in value.strip("[]").split(","):
+        match = re.fullmatch(r"\s*(\d{1,4})\s*(?:-\s*(\d{1,4})\s*)?", part)
+        if match is None:
+            raise DataError(f"{name} must look like 3, 1-10 or 1,2,5, not {value!r}.")
+        numbers += range(int(match[1]), int(match[2] or match[1]) + 1)
+    return numbers
+
+
+def names(value: Any, columns: pd.Index, separator: str = ",") -> list[Any]:
+    """Read a list of columns; a column's own name wins over splitting at `separator`."""
+    if isinstance(value, list):
+        return [item if isinstance(item, list) else str(item) for item in value]
+    text = str(value)
+    return [text] if text in columns else [part.strip() for part in text.split(separator)]
+
+
+def pick_wave(data: Data, wave: Any) -> int:
+    """Check a wave's number, from 1; the default is the last."""
+    last = len(networks_of(data))
+    if wave is not None and check_count("wave", wave) > last:
+        raise DataError(f"There is no wave {wave}: the data have {count(last, 'wave')}.")
+    return wave or last

@@ -1,0 +1,109 @@
+"""What a template uses to open its data and to put things in the report."""
+
+import base64
+import re
+from collections.abc import Iterable
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+from IPython.display import display
+
+from netkit.core.data import Data, networks_of
+from netkit.core.display import html_notes, html_table
+from netkit.core.errors import DataError
+from netkit.core.network import Network
+from netkit.core.result import Result
+from netkit.reports.parameters import pick_wave
+from netkit.reports.source import open_data
+from netkit.reports.storage import as_csv, jsonable
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# Findings, tables and results travel inside the notebook's outputs, so a template needs no
+# output folder and runs the same under the bare papermill command.
+MIME_TYPE = "application/vnd.netkit+json"
+
+_DPI = 130
+
+
+class Section:
+    """One template's part of a report. All text is shown as text, never as markup.
+
+    Parameters
+    ----------
+    data, nodes, read_options
+        The template's parameters of the same names.
+
+    Attributes
+    ----------
+    data : Network, Panel or Activity
+
+    Examples
+    --------
+    >>> from netkit.reports import Section
+    >>> Section("karate").network().n_ties
+    78
+    """
+
+    def __init__(
+        self, data: Any, nodes: Any = None, read_options: dict[str, Any] | None = None
+    ) -> None:
+        self.data: Data = open_data(data, nodes, read_options)
+
+    def network(self, wave: int | None = None) -> Network:
+        """Return the data's network; for a panel that of `wave`, from 1 (the last by default)."""
+        return networks_of(self.data)[pick_wave(self.data, wave) - 1]
+
+    def finding(self, text: str) -> None:
+        """Add a sentence or two to the findings that open the report."""
+        _show(f"<p><strong>{escape(text)}</strong></p>", text, {"finding": text})
+
+    def heading(self, text: str) -> None:
+        """Start a subsection."""
+        _show(f"<h3>{escape(text)}</h3>", text)
+
+    def text(self, text: str) -> None:
+        """Add a paragraph."""
+        _show(f"<p>{escape(text)}</p>", text)
+
+    def notes(self, notes: Iterable[str]) -> None:
+        """Add a list of notes, if there are any."""
+        if notes := list(dict.fromkeys(notes)):
+            _show(html_notes(notes), "\n".join(notes))
+
+    def table(self, frame: pd.DataFrame, name: str, *, caption: str = "", rows: int = 40) -> None:
+        """Show a table's first `rows`, and store all of it as ``tables/<template>_<name>.csv``."""
+        if not re.fullmatch(r"[\w-]{1,80}", name):
+            raise DataError(f"A table's name may hold only letters, digits, - and _, not {name!r}.")
+        label = f'<p class="caption">{escape(caption)}</p>' if caption else ""
+        body = f'<div class="scroll">{html_table(frame, max_rows=rows)}</div>' if rows else ""
+        _show(label + body, caption or name, {"table": name, "csv": as_csv(frame)})
+
+    def figure(self, figure: "Figure", *, caption: str) -> None:
+        """Show a matplotlib figure above its caption."""
+        from matplotlib import pyplot
+
+        from netkit.drawing.style import as_png
+
+        picture = base64.b64encode(as_png(figure, dpi=_DPI)).decode()
+        pyplot.close(figure)
+        image = (
+            f'<img src="data:image/png;base64,{picture}" alt="{escape(caption)}" '
+            f'width="{figure.get_figwidth() * 96:.0f}">'
+        )
+        _show(f"<figure>{image}<figcaption>{escape(caption)}</figcaption></figure>", caption)
+
+    def record(self, name: str, result: Any, **extra: Any) -> None:
+        """Store a result, a dict or a single value in ``results.json``, with any `extra` items."""
+        if isinstance(result, Result):
+            result = result._record()
+        values = {**(result if isinstance(result, dict) else {"value": result}), **extra}
+        _show("", "", {"record": name, "values": jsonable(values)})
+
+
+def _show(html: str, text: str, payload: dict[str, Any] | None = None) -> None:
+    page = f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>'
+    bundle = {"text/html": page, "text/plain": text}
+    display({**bundle, **({MIME_TYPE: payload} if payload else {})}, raw=True)

@@ -1,0 +1,65 @@
+"""Where a report's data come from: a dataset's name, files, or objects in memory."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import pooch
+
+from netkit import datasets
+from netkit.core.data import Data
+from netkit.core.errors import DataError, unknown_name
+from netkit.datasets.entries import ENTRIES
+from netkit.io import snapshot
+from netkit.io.network import read_network
+
+
+def open_data(data: Any, nodes: Any = None, read_options: dict[str, Any] | None = None) -> Data:
+    """Load what a command line or a template's parameters name."""
+    options = {name: value for name, value in (read_options or {}).items() if value is not None}
+    if nodes is not None:
+        options["nodes"] = nodes
+    if isinstance(data, Sequence) and not isinstance(data, str):
+        if len(data) != 1:
+            raise DataError("Give one dataset or one file of ties; a node table goes in --nodes.")
+        data = data[0]
+    if isinstance(data, Data) or _is_dataset(data):
+        if options:
+            raise DataError(
+                f"The option {next(iter(options))!r} is for reading files, and these data are "
+                "already read; leave it out."
+            )
+        return data if isinstance(data, Data) else datasets.load(data)
+    if isinstance(data, str | os.PathLike):
+        if Path(data).suffix == snapshot.SUFFIX:
+            return snapshot.read_snapshot(Path(data))
+        if isinstance(data, str) and data.isidentifier() and not Path(data).exists():
+            raise unknown_name("file or dataset", data, ENTRIES)
+    return read_network(data, **options)
+
+
+def is_on_disk(source: Any) -> bool:
+    """Say whether a kernel can open `source` by name."""
+    if isinstance(source, list | tuple):
+        return all(map(is_on_disk, source))
+    return source is None or isinstance(source, str | os.PathLike)
+
+
+def checksums(*sources: Any) -> list[dict[str, str]]:
+    """Identify each input file by its name and SHA-256."""
+    found = []
+    for source in sources:
+        if isinstance(source, list | tuple):
+            found += checksums(*source)
+        elif _is_dataset(source):
+            files = ENTRIES[source].files.items()
+            found += [{"file": f"{source}/{name}", "sha256": digest} for name, digest in files]
+        elif source is not None:
+            path = Path(source).expanduser()
+            found.append({"file": path.name, "sha256": pooch.file_hash(str(path))})
+    return found
+
+
+def _is_dataset(data: Any) -> bool:
+    return isinstance(data, str) and data in ENTRIES and not Path(data).is_file()

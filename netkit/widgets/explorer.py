@@ -1,0 +1,77 @@
+"""What every explorer shares: controls above a sentence and one reused figure."""
+
+from html import escape
+from typing import Any
+
+import ipywidgets as widgets
+from matplotlib.axes import Axes
+
+from netkit.drawing.style import as_png, new_figure, styled
+
+_LEVELS = (0.001, 0.005, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2)
+_DPI = 100
+
+
+def slider(description: str, options: Any, value: Any, *, live: bool = True) -> widgets.Widget:
+    """Make a slider over fixed values; one that is not `live` acts on release only."""
+    return widgets.SelectionSlider(
+        description=description,
+        options=list(options),
+        value=value,
+        continuous_update=live,
+        style={"description_width": "initial"},
+    )
+
+
+def alpha_slider() -> widgets.Widget:
+    """Make the slider for the significance level."""
+    return slider("Level α", _LEVELS, 0.05)
+
+
+class Explorer(widgets.VBox):
+    """Calls `_draw` with the controls' values whenever one changes."""
+
+    def __init__(
+        self, controls: dict[str, widgets.Widget], *, rows: int, columns: int, height: float = 3.2
+    ) -> None:
+        self.controls = controls
+        self._figure, self._axes = new_figure(rows, columns, height=height)
+        width, height = self._figure.get_size_inches() * _DPI
+        self._sentence = widgets.HTML(layout={"max_width": f"{width:.0f}px", "min_height": "4.5em"})
+        # A fixed size keeps the page from jumping while a new picture loads.
+        size = {"width": f"{width:.0f}px", "max_width": "100%", "object_fit": "contain"}
+        self._image = widgets.Image(format="png", width=int(width), height=int(height), layout=size)
+        row = widgets.HBox(list(controls.values()), layout={"flex_flow": "row wrap"})
+        super().__init__([row, self._sentence, self._image])
+        self._render()
+        for control in controls.values():
+            control.observe(self._on_change, "value")
+
+    def _draw(self, axes: list[Axes], **values: Any) -> str:
+        """Draw on cleared axes, and return the sentence to show above them."""
+        raise NotImplementedError
+
+    def _render(self) -> None:
+        with styled():
+            for ax in self._axes:
+                ax.clear()
+            values = {name: control.value for name, control in self.controls.items()}
+            sentence = self._draw(self._axes, **values)
+        self._image.value = as_png(self._figure, dpi=_DPI)
+        self._figure.set_layout_engine("none")  # laid out once: quicker, and panels stay put
+        self._image.layout.visibility = "visible"
+        self._say(sentence)
+
+    def _on_change(self, _change: object) -> None:
+        try:
+            self._render()
+        except Exception as error:  # Jupyter would send it to a log that nobody sees
+            self._image.layout.visibility = "hidden"
+            self._say(f"Cannot show these settings: {error}", role="alert")
+
+    def _say(self, sentence: str, role: str = "status") -> None:
+        # JupyterLab typesets $…$ in HTML widgets unless an element's class tells it not to.
+        self._sentence.value = (
+            f'<p class="tex2jax_ignore mathjax_ignore" role="{role}" style="line-height: 1.4">'
+            f"{escape(sentence)}</p>"
+        )

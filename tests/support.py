@@ -1,0 +1,55 @@
+"""Helpers that several test modules use."""
+
+import os
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import netkit as nk
+
+
+def unavailable(reason):
+    """Skip, except where NETKIT_REQUIRE_ALL says that nothing may be missing."""
+    if os.environ.get("NETKIT_REQUIRE_ALL"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+def require_dataset(name):
+    if not nk.datasets.catalogue().loc[name, "local"]:
+        unavailable(f"the {name} dataset is not in NETKIT_DATA")
+
+
+def dataset(name):
+    require_dataset(name)
+    return nk.datasets.load(name)
+
+
+def chromium_path():
+    names = (os.environ.get("NETKIT_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None) or unavailable("no Chromium on PATH")
+
+
+def random_network(n, density=0.2, *, directed=False, seed=0):
+    rng = np.random.default_rng(seed)
+    ties = rng.random((n, n)) < density
+    ties = ties & ~np.eye(n, dtype=bool) if directed else np.triu(ties, 1) | np.triu(ties, 1).T
+    nodes = pd.DataFrame(
+        {
+            "x": rng.normal(size=n),
+            "group": rng.permutation(np.resize(list("abc"), n)),
+            "score": rng.permutation(np.resize([1, 2, 3, 4], n)),
+        },
+        index=[f"n{i}" for i in range(n)],
+    )
+    return nk.Network(ties, nodes=nodes, directed=directed)
+
+
+def tie_set(net):
+    return {(net.ids[i], net.ids[j]) for i, j in zip(*net.adjacency.nonzero(), strict=True)}
+
+
+def noted(thing, words):
+    return any(words in note for note in thing.notes)

@@ -1,0 +1,66 @@
+import os
+import secrets
+import socket
+import subprocess
+import sys
+import time
+
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell, new_notebook
+from support import chromium_path
+
+
+@pytest.fixture(scope="module")
+def lab_server(tmp_path_factory):
+    """JupyterLab on loopback, with its own settings and with its update checks off."""
+    chromium_path()
+    root = tmp_path_factory.mktemp("lab")
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    token = secrets.token_hex()
+    options = [
+        "--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}",
+        f"--IdentityProvider.token={token}", f"--ServerApp.root_dir={root}",
+        "--LabApp.expose_app_in_browser=True", "--LabApp.news_url=None",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "--LabApp.extension_manager=readonly",
+    ]  # fmt: skip
+    homes = {
+        f"JUPYTER_{kind}_DIR": str(root / ".jupyter") for kind in ("CONFIG", "DATA", "RUNTIME")
+    }
+    with (root / "server.log").open("w") as log:
+        server = subprocess.Popen(
+            [sys.executable, "-m", "jupyterlab", *options], env=os.environ | homes, stderr=log
+        )
+    for _ in range(600):
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", port)) == 0:
+                break
+        time.sleep(0.1)
+    yield root, f"http://127.0.0.1:{port}/lab/tree/{{}}?reset&token={token}"
+    server.terminate()
+    server.wait(30)
+
+
+@pytest.fixture
+def in_lab(lab_server, page, request):
+    """Run code in a notebook in real JupyterLab, and return the page."""
+
+    def run(code):
+        root, address = lab_server
+        name = f"{request.node.name}.ipynb"
+        kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+        cells = [new_code_cell(f"import netkit as nk\n{code}")]
+        nbformat.write(new_notebook(cells=cells, metadata={"kernelspec": kernel}), root / name)
+        page.set_default_timeout(180_000)
+        page.goto(address.format(name))
+        page.wait_for_function(
+            "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus == 'idle'"
+        )
+        page.evaluate("() => { jupyterapp.commands.execute('notebook:run-all-cells') }")
+        page.wait_for_selector(".jupyter-widgets, .jp-RenderedText[data-mime-type*=error]")
+        return page
+
+    return run

@@ -1,0 +1,28 @@
+import pytest
+
+import netkit as nk
+from netkit.dependence import runner
+
+
+def test_sliders_redraw_from_the_cached_result(karate, monkeypatch):
+    explorer = nk.explore(nk.dependence_test(karate, "club", n_resamples=99, rng=0))
+    monkeypatch.setattr(runner, "_prepare", None)
+    pictures = {bytes(explorer._image.value)}
+    for name, value in (("t", 2), ("alpha", 0.2)):
+        explorer.controls[name].value = value
+        pictures.add(bytes(explorer._image.value))
+    assert len(pictures) == 3
+    assert all("t = 2" in ax.get_title("left") for ax in explorer._axes)
+    assert sum(len(ax.child_axes) for ax in explorer._axes) == 3  # colour bars do not pile up
+
+
+def test_an_error_in_a_callback_is_shown(karate):
+    explorer = nk.explore(nk.dependence_test(karate, "club", statistic="hhg", t=2, rng=0))
+    explorer._draw = lambda *_, **__: 1 / 0
+    explorer.controls["alpha"].value = 0.01
+    assert "division by zero" in explorer._sentence.value
+
+
+def test_only_results_can_be_explored():
+    with pytest.raises(nk.DataError, match="result of an analysis"):
+        nk.explore(3)

@@ -1,0 +1,36 @@
+"""Real sliders, moved with the keyboard in JupyterLab in Chromium."""
+
+import re
+
+import netkit as nk
+
+
+def move(page, label, key, times=1):
+    slider = page.locator(".widget-slider", has_text=label)
+    for _ in range(times):
+        before = slider.locator(".widget-readout").inner_text()
+        slider.locator(".noUi-handle").press(key)
+        slider.locator(".widget-readout").filter(has_not_text=re.compile(f"^{before}$")).wait_for()
+
+
+def wait_for_sentence(page, words):
+    page.locator(".widget-html p[role=status]", has_text=words).wait_for()
+
+
+def picture(page):
+    return page.locator("img.widget-image").screenshot()
+
+
+def test_t_and_alpha_redraw_a_dependence_test(in_lab, karate):
+    result = nk.dependence_test(karate, "club", n_resamples=39, rng=0)
+    page = in_lab(
+        "nk.explore(nk.dependence_test(nk.datasets.load('karate'), 'club', n_resamples=39, rng=0))"
+    )
+    wait_for_sentence(page, "'club' is related")
+    first = picture(page)
+    move(page, "Diffusion time", "ArrowLeft", 3)
+    statistic = result.to_frame().loc[result.t - 3, "statistic"]
+    wait_for_sentence(page, f"t = {result.t - 3}, where the statistic is {statistic:.3f}")
+    assert picture(page) != first
+    move(page, "Level α", "ArrowLeft")
+    wait_for_sentence(page, "At α = 0.02: There is no clear evidence")
