@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Any
 from netkit.core.version import __version__
 
 if TYPE_CHECKING:
-    from netkit import datasets, dependence, reports
+    from netkit import datasets, dependence, ergm, reports
     from netkit.core.activity import Activity
     from netkit.core.errors import DataError
     from netkit.core.network import Network
     from netkit.core.panel import Panel
     from netkit.dependence import dependence_test
+    from netkit.ergm import find_outliers, fit_ergm
     from netkit.io.network import read_network
     from netkit.reports import report
     from netkit.widgets import explore
@@ -25,7 +26,10 @@ __all__ = [
     "datasets",
     "dependence",
     "dependence_test",
+    "ergm",
     "explore",
+    "find_outliers",
+    "fit_ergm",
     "read_network",
     "report",
     "reports",
@@ -39,6 +43,8 @@ _HOMES = {
     "Panel": "core.panel",
     "dependence_test": "dependence",
     "explore": "widgets",
+    "find_outliers": "ergm",
+    "fit_ergm": "ergm",
     "read_network": "io.network",
     "report": "reports",
 }

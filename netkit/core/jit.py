@@ -20,6 +20,20 @@ def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:
         return numba.njit(**options)(function)
 
 
+def inner(function: Callable[..., Any]) -> Any:
+    """Compile a helper that only kernels call and that allocates nothing.
+
+    Without numba's reference counting, a call that passes many arrays is several times cheaper.
+    """
+    options: dict[str, Any] = {
+        "_nrt": False,
+        "no_cpython_wrapper": True,
+        "no_cfunc_wrapper": True,
+        "forceinline": True,
+    }
+    return numba.njit(error_model="numpy", **options)(function)
+
+
 class _CompileNotice(event.Listener):
     """Explain the pause, once per method, when its kernels are not in the cache."""
 
@@ -29,7 +43,7 @@ class _CompileNotice(event.Listener):
     def on_start(self, event: Any) -> None:
         package, _, module = event.data["dispatcher"].py_func.__module__.partition(".")
         method = module.partition(".")[0]
-        if package == "netkit" and method not in self.announced:
+        if package == "netkit" and method not in {"core", *self.announced}:
             self.announced.add(method)
             print(f"Compiling netkit's {method} code for this computer, once.", file=sys.stderr)
 

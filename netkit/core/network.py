@@ -74,7 +74,7 @@ class Network:
             raise DataError("nodes must be a DataFrame with one row per node, indexed by id.")
         if isinstance(adjacency, pd.DataFrame) and adjacency.shape[0] == adjacency.shape[1]:
             nodes = pd.DataFrame(index=adjacency.index) if nodes is None else nodes
-            adjacency = _by_label(adjacency, nodes.index, "adjacency")
+            adjacency = by_label(adjacency, nodes.index, "adjacency")
         values = square_matrix(adjacency, "adjacency")
         n = values.shape[0]
         if n == 0:
@@ -304,7 +304,8 @@ def require_network(data: object, caller: str) -> Network:
     raise DataError(f"{caller} needs a Network but was given {kind}; {remedy}.")
 
 
-def _by_label(matrix: pd.DataFrame, ids: pd.Index, name: str) -> Any:
+def by_label(matrix: pd.DataFrame, ids: pd.Index, name: str) -> Any:
+    """Put a labelled matrix in the order of `ids`."""
     if all(isinstance(axis, pd.RangeIndex) for axis in matrix.axes) and (
         (positions_of(ids, matrix.index) < 0).any()
     ):
@@ -324,7 +325,7 @@ def _pair_marks(marks: Any, ids: pd.Index, name: str) -> sparse.csr_array:
     if marks is None:
         return sparse.csr_array((n, n), dtype=bool)
     if isinstance(marks, pd.DataFrame):
-        marks = _by_label(marks, ids, name)
+        marks = by_label(marks, ids, name)
     matrix = square_matrix(marks, name)
     if matrix.shape != (n, n):
         raise DataError(f"{name} must be {n} × {n} like the adjacency, not {matrix.shape}.")

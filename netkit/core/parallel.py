@@ -12,9 +12,10 @@ from netkit.core.errors import DataError
 T = TypeVar("T")
 
 
-def progress_bar(total: int, label: str, show: bool) -> tqdm:
+def progress_bar(total: int | None, label: str, show: bool) -> tqdm:
     """Open a text bar that appears only if the work takes a while."""
     layout = "{desc}: {percentage:3.0f}%|{bar:20}| {elapsed}<{remaining}"
+    layout = "{desc}: step {n}, {elapsed}" if total is None else layout
     return tqdm(
         total=total, desc=label, disable=not show, delay=0.5, mininterval=0.5, leave=False,
         bar_format=layout,

@@ -51,6 +51,10 @@ class Result(ABC):
     def _numbers(self) -> dict[str, Any]:
         """Return what a report stores besides the table."""
 
+    def _shown(self) -> pd.DataFrame:
+        """Return the rows that the HTML repr shows."""
+        return self.to_frame()
+
     def _record(self) -> dict[str, Any]:
         return {
             **self._numbers(),
@@ -65,4 +69,4 @@ class Result(ABC):
         return text_card(self._title(), [self.summary()], self.notes)
 
     def _repr_html_(self) -> str:
-        return html_card(self._title(), [self.summary()], self.notes, self.to_frame())
+        return html_card(self._title(), [self.summary()], self.notes, self._shown())

@@ -27,11 +27,12 @@ def draw_network(
     size: pd.Series | None = None,
     labelled: Iterable[int] = (),
     layout: Layout | None = None,
-    palette: Iterable[str] = style.PALETTE,
+    tints: np.ndarray | None = None,
 ) -> None:
     """Draw on `ax`. The Series follow the network's order, and a missing colour is hollow.
 
-    `centred` puts zero in the middle of the colour scale; `labelled` lists node positions.
+    `centred` puts zero in the middle of the colour scale; `tints` names a colour per node
+    in place of `colour`; `labelled` lists node positions.
     """
     layout = layout or layout_of(network)
     nodes, points = layout.nodes, layout.points
@@ -43,12 +44,12 @@ def draw_network(
     edge = {"edgecolors": style.DARK, "linewidths": 0.4, "zorder": 3}
 
     if colour is None:
-        ax.scatter(*points.T, areas, style.BLUE, **edge)
+        ax.scatter(*points.T, areas, style.BLUE if tints is None else tints[nodes], **edge)
     else:
         values = colour.iloc[nodes]
         missing = values.isna().to_numpy()
         if attribute_kind(colour) == "categorical":
-            for name, shown, tint in _categories(values, list(palette)):
+            for name, shown, tint in _categories(values):
                 ax.scatter(*points[shown].T, areas[shown], tint, label=name, **edge)
         elif not missing.all():
             scale = {"cmap": style.DIVERGING, "norm": CenteredNorm()} if centred else {}
@@ -100,9 +101,9 @@ def draw_ties(
         )  # fmt: skip
 
 
-def _categories(values: pd.Series, palette: list[str]) -> list[tuple[str, np.ndarray, str]]:
+def _categories(values: pd.Series) -> list[tuple[str, np.ndarray, str]]:
     """Give the largest categories a colour each, and the rest one grey."""
-    observed = values.dropna().astype(str)
+    observed, palette = values.dropna().astype(str), style.PALETTE
     largest = observed.value_counts().index[: len(palette)]
     is_coded = isinstance(values.dtype, pd.CategoricalDtype)
     levels = list(map(str, values.cat.categories)) if is_coded else sorted(largest)

@@ -4,12 +4,18 @@ from typing import Any
 
 from netkit.core.errors import DataError
 from netkit.dependence import DependenceResult
+from netkit.ergm import ErgmFit, OutlierResult
 from netkit.widgets.dependence import DependenceExplorer
+from netkit.widgets.ergm import ErgmExplorer
 from netkit.widgets.explorer import Explorer
 
 __all__ = ["explore"]
 
-_EXPLORERS: dict[type, Any] = {DependenceResult: DependenceExplorer}
+_EXPLORERS: dict[type, Any] = {
+    DependenceResult: DependenceExplorer,
+    ErgmFit: ErgmExplorer,
+    OutlierResult: ErgmExplorer,
+}
 
 
 def explore(result: object) -> Explorer:

@@ -169,10 +169,10 @@ def test_an_analysis_that_does_not_suit_is_explained(tmp_path):
     assert written.skipped["dependence"] in written.html.read_text("utf-8")
 
 
-@pytest.mark.parametrize("name", ["overview", "dependence"])
+@pytest.mark.parametrize("name", ["overview", "dependence", "ergm"])
 def test_templates_run_under_bare_papermill(tmp_path, name):
-    require_dataset("knecht")
-    words = [TEMPLATES / f"{name}.ipynb", tmp_path / "out.ipynb", "-p", "data", "knecht"]
+    require_dataset(data := {"ergm": "florentine"}.get(name, "knecht"))
+    words = [TEMPLATES / f"{name}.ipynb", tmp_path / "out.ipynb", "-p", "data", data]
     subprocess.run([sys.executable, "-m", "papermill", *words], check=True, capture_output=True)
     assert "image/png" in (tmp_path / "out.ipynb").read_text("utf-8")
 

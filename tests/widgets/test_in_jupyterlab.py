@@ -34,3 +34,20 @@ def test_t_and_alpha_redraw_a_dependence_test(in_lab, karate):
     assert picture(page) != first
     move(page, "Level α", "ArrowLeft")
     wait_for_sentence(page, "At α = 0.02: There is no clear evidence")
+
+
+def test_lambda_refits_an_ergm_and_alpha_marks_nodes(in_lab, karate):
+    formula = "edges + nodematch('club') + alttriangle(lam=1.5)"
+    explorer = nk.explore(nk.fit_ergm(karate, formula, rng=0))
+    explorer.controls["lam"].value = 1.75
+    before, after = explorer._results.values()
+    assert after.fit.params.index[-1] == "alttriangle.1.75"
+    assert after.fit.params.iloc[-1] < before.fit.params.iloc[-1]
+    page = in_lab(f"nk.explore(nk.fit_ergm(nk.datasets.load('karate'), {formula!r}, rng=0))")
+    wait_for_sentence(page, before.summary())
+    first = picture(page)
+    move(page, "λ", "ArrowRight")
+    wait_for_sentence(page, f"At λ = 1.75 and α = 0.05: {after.summary()}")
+    assert picture(page) != first
+    move(page, "Level α", "ArrowLeft", 3)
+    wait_for_sentence(page, after.summary(alpha=0.005))

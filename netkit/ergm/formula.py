@@ -1,0 +1,164 @@
+"""Parse model formulas in statnet's spelling. Nothing in them is ever evaluated as code."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Any, NoReturn
+
+from netkit.core.errors import DataError
+
+_TOKEN = re.compile(
+    r"""\s*(?:
+        (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)L?
+      | (?P<name>[^\W\d][\w.]*)
+      | (?P<text>"[^"]*"|'[^']*'|`[^`]*`)
+      | (?P<mark>\S)
+    )""",
+    re.VERBOSE,
+)
+_WORDS = {"TRUE": True, "True": True, "T": True, "FALSE": False, "False": False, "F": False}
+_NOTHING = ("NULL", "None")
+_LONGEST_RANGE, _DEEPEST = 1000, 5
+
+
+@dataclass(frozen=True)
+class Call:
+    """One term as written: `text` is its part of the formula."""
+
+    name: str
+    arguments: tuple[Any, ...]
+    options: dict[str, Any]
+    text: str
+
+
+def parse_formula(formula: object) -> list[Call]:
+    """Split "edges + gwesp(0.5, fixed=TRUE)" into its terms."""
+    if not isinstance(formula, str):
+        raise DataError("The formula must be text, such as 'edges + gwesp(0.5)'.")
+    return _Parser(formula).terms()
+
+
+class _Parser:
+    def __init__(self, formula: str) -> None:
+        self.formula, self.tokens, self.place = formula, list(_TOKEN.finditer(formula)), 0
+
+    def terms(self) -> list[Call]:
+        if self._peek(1) == "~":  # R names the network before the tilde
+            self.place += 1
+        self._take("~")
+        calls = [self._term()]
+        while self._take("+"):
+            calls.append(self._term())
+        if self.place < len(self.tokens):
+            self._fail("+ and another term")
+        return calls
+
+    def _term(self) -> Call:
+        first = self.place
+        name = self._expect("name", "a term such as edges")
+        arguments, options = [], {}
+        if self._take("("):
+            while not self._take(")"):
+                if self._peek(1) == "=":
+                    key = self._expect("name", "an argument's name")
+                    if key in options:
+                        raise DataError(f"{name} is given {key} twice in the formula; keep one.")
+                    self.place += 1
+                    options[key] = self._value(0)
+                else:
+                    arguments.append(self._value(0))
+                self._end_of_item(")")
+        text = self.formula[self.tokens[first].start() : self.tokens[self.place - 1].end()]
+        return Call(name, tuple(arguments), options, text.strip())
+
+    def _value(self, depth: int) -> Any:
+        if depth > _DEEPEST:
+            self._fail("a simpler value")
+        if self._take("~"):
+            return self._expect("name", "an attribute's name")
+        if self._kind() == "text":
+            return self._expect("text", "")[1:-1]
+        if self._take("["):
+            return self._items("]", depth)
+        if self._peek(0) == "-" and self._peek(1) == "c":
+            self.place += 1
+            return [-self._as_number(item) for item in self._as_list(self._value(depth + 1))]
+        if self._kind() != "name":
+            return self._number_or_range()
+        name = self._expect("name", "")
+        if not self._take("("):
+            return None if name in _NOTHING else _WORDS.get(name, name)
+        items = self._items(")", depth)
+        if name == "c":
+            return items
+        if name in ("log", "exp") and len(items) == 1:
+            try:
+                return getattr(math, name)(self._as_number(items[0]))
+            except (ValueError, OverflowError):
+                raise DataError(
+                    f"{name}({items[0]}) in the formula is not a finite number."
+                ) from None
+        raise DataError(f"A formula may call only c(…), log(x) and exp(x), not {name}(…).")
+
+    def _items(self, closer: str, depth: int) -> list[Any]:
+        items: list[Any] = []
+        while not self._take(closer):
+            items += self._as_list(self._value(depth + 1))
+            self._end_of_item(closer)
+        return items
+
+    def _number_or_range(self) -> Any:
+        start = self._number()
+        if not self._take(":"):
+            return start
+        end = self._number()
+        if not (
+            isinstance(start, int) and isinstance(end, int) and 0 <= end - start < _LONGEST_RANGE
+        ):
+            raise DataError(
+                f"{start}:{end} in the formula must be a short, rising range such as 1:3."
+            )
+        return list(range(start, end + 1))
+
+    def _number(self) -> int | float:
+        sign = -1 if self._take("-") else 1
+        number = sign * float(self._expect("number", "a number, a name in quotes or TRUE"))
+        if not abs(number) < 1e9:
+            raise DataError(f"The number {number:g} in the formula is too large.")
+        return int(number) if number.is_integer() else number
+
+    def _as_number(self, value: Any) -> int | float:
+        if not isinstance(value, int | float):
+            raise DataError(f"The formula has {value!r} where a number belongs.")
+        return value
+
+    def _as_list(self, value: Any) -> list[Any]:
+        return value if isinstance(value, list) else [value]
+
+    def _end_of_item(self, closer: str) -> None:
+        if not self._take(",") and self._peek(0) != closer:
+            self._fail(f"a comma or {closer}")
+
+    def _peek(self, ahead: int) -> str:
+        there = self.place + ahead
+        return self.tokens[there][0].strip() if there < len(self.tokens) else ""
+
+    def _kind(self) -> str | None:
+        return self.tokens[self.place].lastgroup if self.place < len(self.tokens) else None
+
+    def _take(self, mark: str) -> bool:
+        found = self._peek(0) == mark
+        self.place += found
+        return found
+
+    def _expect(self, kind: str, wanted: str) -> str:
+        if self._kind() != kind:
+            self._fail(wanted)
+        self.place += 1
+        return self.tokens[self.place - 1][kind]
+
+    def _fail(self, wanted: str) -> NoReturn:
+        found = repr(self._peek(0)) if self._peek(0) else "its end"
+        raise DataError(
+            f"Cannot read the formula {self.formula!r}: expected {wanted}, found {found}."
+        )

@@ -1,0 +1,201 @@
+"""Estimate λ by profile likelihood."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy.interpolate import CubicSpline
+from scipy.stats import chi2
+
+from netkit.core.errors import DataError, check_count
+from netkit.core.network import Network, require_network
+from netkit.core.parallel import progress_bar
+from netkit.core.resampling import Rng, resolve_seed, stream
+from netkit.core.result import Result
+from netkit.ergm.errors import FitError
+from netkit.ergm.estimation import inverse
+from netkit.ergm.fit import ErgmFit, fitted
+from netkit.ergm.likelihood import moments_at
+from netkit.ergm.model import Specification
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+LAMBDAS = (1.0, 1.25, 1.5, 1.75, 2.0, 2.5, 3.0, 4.0, 5.0)
+_STEP = 1e-4
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class LambdaProfile(Result):
+    """The outcome of `profile_lambda`.
+
+    Attributes
+    ----------
+    lam : float
+        The estimate; statnet's decay is its logarithm.
+    interval : (float, float)
+        The 95% likelihood-ratio interval, cut off at the values that could be fitted.
+    fit : ErgmFit
+        At `lam`. Its standard errors take λ as known.
+    seed, settings, notes
+        What repeats the run, and what it assumed.
+
+    Examples
+    --------
+    >>> import netkit as nk
+    >>> club = nk.datasets.load("karate")
+    >>> profile = nk.ergm.profile_lambda(club, "edges + gwesp(0.2)", lams=[1, 1.2, 1.4], rng=0)
+    >>> profile.to_frame().index.tolist()
+    [1.0, 1.2, 1.4]
+    """
+
+    lam: float
+    interval: tuple[float, float]
+    fit: ErgmFit
+    _table: pd.DataFrame
+    _curve: pd.Series
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return, by λ, the log likelihood relative to the maximum and the estimates."""
+        return self._table.copy()
+
+    def summary(self) -> str:
+        """Give the estimate and its interval."""
+        low, high = self.interval
+        found = (
+            f"λ is estimated at {self.lam:.2f} (decay {np.log(self.lam):.2f}), with a 95% interval "
+            f"from {low:.2f} to {high:.2f}."
+        )
+        if high >= self._curve.index[-1] or 1 < low <= self._curve.index[0]:
+            return (
+                f"{found} The interval stops where the fitted values of λ do, so it may be wider."
+            )
+        return f"{found} The other parameters' standard errors do not allow for this uncertainty."
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the profile log likelihood on `ax`, and return the axes."""
+        from netkit.drawing.style import drawing_on
+        from netkit.ergm.plots import draw_profile
+
+        with drawing_on(ax) as axes:
+            draw_profile(axes, self._curve, self._table["log_likelihood"], self.lam)
+        return axes
+
+    def _title(self) -> str:
+        return "Profile likelihood of λ"
+
+    def _numbers(self) -> dict[str, Any]:
+        return {"lam": self.lam, "interval": self.interval}
+
+
+def profile_lambda(
+    network: Network,
+    formula: str,
+    *,
+    lams: Iterable[float] = LAMBDAS,
+    edge_covariates: Mapping[str, Any] | None = None,
+    effective_size: int = 1000,
+    rng: Rng = None,
+    progress: bool = False,
+) -> LambdaProfile:
+    """Estimate one λ = exp(decay), shared by all the formula's terms that have one.
+
+    The model is fitted at each value, outwards from the formula's own. The slope of the profile
+    likelihood is estimated at each, and integrated.
+
+    Parameters
+    ----------
+    network, formula, edge_covariates, effective_size, rng, progress
+        As for `fit_ergm`.
+    lams : iterable of float
+        At least three values from 1 up.
+
+    Returns
+    -------
+    LambdaProfile
+
+    Examples
+    --------
+    >>> import netkit as nk
+    >>> club = nk.datasets.load("karate")
+    >>> nk.ergm.profile_lambda(club, "edges + gwesp(0.2)", lams=[1, 1.2, 1.4], rng=0).lam < 1.5
+    True
+    """
+    base = Specification.of(require_network(network, "profile_lambda"), formula, edge_covariates)
+    own = [each.lam for each in base.model.statistics if each.lam is not None]
+    if not own:
+        raise DataError("No term of the formula has a λ or a decay; add one such as gwesp(0.5).")
+    grid = _check_grid(lams)
+    size, seed = check_count("effective_size", effective_size, minimum=100), resolve_seed(rng)
+    middle = int(np.argmin(np.abs(np.log(grid) - np.log(own[0]))))
+    first = fitted(
+        replace(base, lam=grid[middle]), method="mle", start=None, effective_size=size, seed=seed
+    )
+    fits, notes = {grid[middle]: first}, []
+    with progress_bar(2 * len(grid), "Profiling λ", progress) as bar:
+        for side in (grid[middle + 1 :], grid[:middle][::-1]):
+            fit = first
+            for lam in side:
+                try:
+                    fits[lam] = fit = fit._at_lambda(lam)
+                except FitError as error:
+                    notes.append(f"The profile stops before λ = {lam:g}. {error}")
+                    break
+                bar.update()
+        if len(fits) < 2:
+            raise FitError(f"Only λ = {grid[middle]:g} could be fitted. {notes[0]}")
+        grid, slopes = sorted(fits), []
+        for number, lam in enumerate(grid):
+            slopes.append(_slope(fits[lam], lam, stream(seed, 2, number)))
+            bar.update()
+
+    profile = CubicSpline(np.log(grid), slopes).antiderivative()
+    fine = np.linspace(grid[0], grid[-1], 2001)
+    curve = pd.Series(profile(np.log(fine)), fine)
+    best, inside = float(curve.idxmax()), curve[curve >= curve.max() - chi2.ppf(0.95, 1) / 2]
+    table = pd.DataFrame(
+        [fits[lam].params.to_numpy() for lam in grid], pd.Index(grid, name="lam"), base.model.names
+    )
+    table.insert(0, "log_likelihood", profile(np.log(grid)) - curve.max())
+    return LambdaProfile(
+        lam=best,
+        interval=(float(inside.index[0]), float(inside.index[-1])),
+        fit=fits[min(grid, key=lambda lam: abs(lam - best))]._at_lambda(best),
+        seed=seed,
+        settings={"lams": tuple(grid), "effective_size": size},
+        notes=tuple(notes),
+        _table=table,
+        _curve=curve - curve.max(),
+    )
+
+
+def _check_grid(lams: Iterable[float]) -> list[float]:
+    try:
+        grid = sorted({float(lam) for lam in lams})
+    except (TypeError, ValueError):
+        grid = []
+    if len(grid) < 3 or not all(1 <= lam <= 1e4 for lam in grid):
+        raise DataError("lams must list at least three different numbers from 1 up.")
+    return grid
+
+
+def _slope(fit: ErgmFit, lam: float, rng: np.random.Generator) -> float:
+    """Return dℓ/d log λ: the score of θ · ∂z/∂ log λ, carried as one more set of statistics."""
+    model, theta = fit._specification.model, fit._estimate.theta
+    nudged = replace(fit._specification, lam=lam * np.exp(_STEP)).model.statistics
+    curved = [s for s, each in enumerate(model.statistics) if each.lam is not None]
+    derivatives = tuple(
+        replace(nudged[s], table=(nudged[s].table - model.statistics[s].table) / _STEP)
+        for s in curved
+    )
+    wider = replace(model, statistics=model.statistics + derivatives)
+    here = moments_at(
+        wider, np.append(theta, np.zeros(len(curved))), rng, fit.settings["effective_size"],
+        fit._estimate.interval,
+    )  # fmt: skip
+    # Regressing out the model's own scores cancels the estimate's Monte Carlo error.
+    p = len(theta)
+    explained = here.information[p:, :p] @ inverse(here.information[:p, :p]) @ here.score[:p]
+    return float(theta[curved] @ (here.score[p:] - explained))

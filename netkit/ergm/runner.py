@@ -1,0 +1,148 @@
+"""Count, fit and simulate exponential random graph models."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netkit.core.errors import check_choice, check_count
+from netkit.core.network import Network, require_network
+from netkit.core.resampling import Rng, resolve_seed
+from netkit.ergm.fit import ErgmFit, as_parameters, fitted, simulated_networks
+from netkit.ergm.model import Specification
+from netkit.ergm.sampling import new_chain
+
+EFFECTIVE_SIZE = 1000
+
+
+def statistics(
+    network: Network, formula: str, *, edge_covariates: Mapping[str, Any] | None = None
+) -> pd.Series:
+    """Count a formula's statistics in the observed ties.
+
+    Parameters
+    ----------
+    network : Network
+    formula, edge_covariates
+        As for `fit_ergm`.
+
+    Returns
+    -------
+    Series
+        In the formula's order, under statnet's names.
+
+    Examples
+    --------
+    >>> import netkit as nk
+    >>> nk.ergm.statistics(nk.datasets.load("karate"), "edges + triangle").to_dict()
+    {'edges': 78.0, 'triangle': 45.0}
+    """
+    model = Specification.of(require_network(network, "statistics"), formula, edge_covariates).model
+    values = new_chain(model, np.random.default_rng(0)).current
+    # Thirds of a triangle add up to a whole number only to rounding.
+    values = np.where(
+        np.isclose(values, values.round(), rtol=1e-12, atol=0), values.round(), values
+    )
+    return pd.Series(values, model.names, name="statistic")
+
+
+def fit_ergm(
+    network: Network,
+    formula: str,
+    *,
+    edge_covariates: Mapping[str, Any] | None = None,
+    method: str = "mle",
+    start: Any = None,
+    effective_size: int = EFFECTIVE_SIZE,
+    rng: Rng = None,
+    progress: bool = False,
+) -> ErgmFit:
+    """Fit an exponential random graph model, P(y) ∝ exp(θ · z(y)).
+
+    The fit is exact if ties are independent given the attributes, and otherwise by Monte Carlo
+    maximum likelihood. Unobserved ties are taken as missing at random, and impossible ones are
+    left out.
+
+    Parameters
+    ----------
+    network : Network
+    formula : str
+        Terms in statnet's spelling, such as ``"edges + nodematch('office') + gwesp(0.5)"``.
+        A decay or λ is always held fixed; `profile_lambda` estimates it.
+    edge_covariates : mapping, optional
+        For ``edgecov('name')``: a matrix, or a DataFrame or Network matched by id.
+    method : {"mle", "mple"}
+        "mple" stops at the pseudo-likelihood estimate, whose standard errors are too small.
+    start : sequence of float, optional
+        Parameters to start from, such as an earlier fit's `params`.
+    effective_size : int
+        Independent draws behind the estimate, whose Monte Carlo error is its standard error
+        over the square root of this. The search's time limit grows with it.
+    rng : int or numpy.random.Generator, optional
+    progress : bool
+
+    Returns
+    -------
+    ErgmFit
+
+    Raises
+    ------
+    FitError
+        If terms are collinear, an estimate is infinite, the model is degenerate, or the fit does
+        not converge.
+
+    Examples
+    --------
+    >>> import netkit as nk
+    >>> fit = nk.fit_ergm(nk.datasets.load("karate"), "edges + nodematch('club')")
+    >>> fit.params.round(2).to_dict()
+    {'edges': -3.23, 'nodematch.club': 2.11}
+    """
+    specification = Specification.of(require_network(network, "fit_ergm"), formula, edge_covariates)
+    return fitted(
+        specification,
+        method=check_choice("method", method, ("mle", "mple")),
+        start=None if start is None else as_parameters("start", start, specification.model.names),
+        effective_size=check_count("effective_size", effective_size, minimum=100),
+        seed=resolve_seed(rng),
+        progress=progress,
+    )
+
+
+def simulate(
+    network: Network,
+    formula: str,
+    params: Any,
+    *,
+    n_graphs: int = 1,
+    edge_covariates: Mapping[str, Any] | None = None,
+    rng: Rng = None,
+) -> list[Network]:
+    """Draw networks from a model with given parameters.
+
+    Parameters
+    ----------
+    network : Network
+        Gives the nodes, their attributes and the chain's starting point.
+    formula, edge_covariates
+        As for `fit_ergm`.
+    params : sequence of float
+        In the formula's order.
+    n_graphs : int
+    rng : int or numpy.random.Generator, optional
+
+    Returns
+    -------
+    list of Network
+
+    Examples
+    --------
+    >>> import netkit as nk
+    >>> club = nk.datasets.load("karate")
+    >>> len(nk.ergm.simulate(club, "edges + gwesp(0.3)", [-3, 0.7], n_graphs=5, rng=0))
+    5
+    """
+    specification = Specification.of(require_network(network, "simulate"), formula, edge_covariates)
+    theta = as_parameters("params", params, specification.model.names)
+    return simulated_networks(specification, theta, n_graphs, rng)
