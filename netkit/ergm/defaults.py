@@ -52,12 +52,12 @@ def fit_default(network: Network, *, rng: Rng, progress: bool) -> tuple[ErgmFit,
     base = ["edges", "mutual"] if network.directed else ["edges"]
     closure = [[f"gwesp({math.log(2):.3f})"], ["gwesp(0.25)"], []]
     if network.directed:  # closure without a brake on two-paths is degenerate in most surveys
-        closure = [[*terms, "gwdsp(0.25)"] if terms else [] for terms in closure]
+        closure = [["gwesp(0.25)", "gwdsp(0.25)"], []]
     while True:
         terms = [*base, *attributes, *closure[0]]
         formula = " + ".join(terms)
         try:
-            return fit_ergm(network, formula, rng=rng, progress=progress), notes
+            return fit_ergm(network, formula, effective_size=400, rng=rng, progress=progress), notes
         except FitError as error:
             notes.append(f"Could not fit {formula}, so a simpler model follows. {error}")
             by_term = Specification.of(network, formula, None).statistics_by_term()

@@ -25,6 +25,8 @@ from netkit.ergm.sampling import (
 TOLERANCE = 0.4
 MOST_ITERATIONS = 60
 _MOST_SETBACKS = 14
+# A cliff is a short step after which the simulated networks are utterly different.
+_MOST_CLIFFS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,7 +135,7 @@ class _Search:
         self.most_work = work_allowance(self.model, 4 * self.final_size)
         # Keeps a step finite along a statistic that did not vary in the sample.
         self.ridge = np.diag(1e-4 * design.gram.diagonal() / self.model.n_observed + 1e-12)
-        self.setbacks = 0
+        self.setbacks = self.cliffs = 0
 
     def run(self, start: Floats, fallback: Floats, on_iteration: Callable[[], object]) -> Estimate:
         """Climb from `start`, or from `fallback` if `start` turns out to be far worse."""
@@ -160,6 +162,7 @@ class _Search:
             theta = here.theta + step * min(1, radius / max(distance, 1e-12))
             while (there := self._sample(theta, size)) is None or _gain(here, there) < -1:
                 self.setbacks += 1
+                self.cliffs += radius < 1 and (there is None or _gain(here, there) < -10)
                 if self._exhausted():
                     raise self._failure(here)
                 theta, radius = here.theta + 0.4 * (theta - here.theta), 0.4 * min(radius, distance)
@@ -198,7 +201,8 @@ class _Search:
         return float(np.sqrt(distance**2 + noise * chi2.ppf(0.99, self.p)))
 
     def _exhausted(self) -> bool:
-        return self.setbacks > _MOST_SETBACKS or self.chain.work > self.most_work
+        is_stuck = self.setbacks > _MOST_SETBACKS or self.cliffs > _MOST_CLIFFS
+        return is_stuck or self.chain.work > self.most_work
 
     def _failure(self, here: Iterate | None) -> FitError:
         if here is None or self.setbacks > 3:

@@ -122,8 +122,9 @@ def goodness_of_fit(model: Model, theta: Floats, n_graphs: int, seed: int) -> Go
         counts = np.array([features[name] for features in drawn], float)
         observed = np.mean([features[name] for features in completed], axis=0)
         everything = np.vstack([observed, counts])
-        # Cumulated counts, because single rare values would swamp the distance.
-        distances = (standardize_columns(everything.cumsum(axis=1)) ** 2).sum(axis=1)
+        # Cumulated shares, because single rare values would swamp the distance.
+        shares = everything.cumsum(axis=1) / everything.sum(axis=1, keepdims=True).clip(1e-12)
+        distances = (standardize_columns(shares) ** 2).sum(axis=1)
         pvalues[name] = float(monte_carlo_pvalue(distances[0], distances[1:]))
         low, high = np.quantile(counts, [0.025, 0.975], axis=0)
         values = np.append(np.arange(model.n), np.inf)

@@ -72,7 +72,11 @@ class OutlierResult(Result):
         top = values.nlargest(2)
         found = f"Node {str(top.index[0])!r} has the most influence on the fit "
         found += f"({self._lead.upper()} {format_number(top.iloc[0])}"
-        found += f"; the next has {format_number(top.iloc[-1])})." if len(top) > 1 else ")."
+        if len(top) > 1:
+            noise = (self.errors.loc[top.index, self._lead] ** 2).sum() ** 0.5
+            close = ", within Monte Carlo error" if top.iloc[0] - top.iloc[1] < 2 * noise else ""
+            found += f"; {str(top.index[1])!r} is next with {format_number(top.iloc[1])}{close}"
+        found += ")."
         if self.pvalue is None:
             return (
                 f"{found} Some node always comes first; n_resamples tests whether one is extreme."

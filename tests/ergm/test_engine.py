@@ -87,7 +87,7 @@ def test_the_sampler_draws_from_the_exact_distribution(n, directed, terms, theta
 def test_the_fit_agrees_with_exact_enumeration(matrix, directed, terms, hide):
     matrix = matrix.copy()
     if hide:
-        matrix[1, 3], matrix[3, 1] = np.nan, 0 if directed else np.nan
+        matrix[(2, 3) if directed else ([1, 3], [3, 1])] = np.nan
     exact = reference.Exact(len(matrix), directed, terms)
     theta, information = exact.fit(matrix)
     errors = np.sqrt(np.linalg.inv(information).diagonal())

@@ -20,6 +20,9 @@ from netkit.reports.templates import Unsuited
 
 _LARGEST_UNASKED = 200
 _FEWEST_TIES = 10
+# Proposals that a report spends on anything that was not asked for: some ten seconds.
+_AFFORDABLE = 1e8
+_EFFECTIVE_SIZE = 500
 
 
 class Plan:
@@ -29,13 +32,15 @@ class Plan:
         self, data: Data, *, formula: Any, wave: Any, measures: Any, n_simulations: Any, alpha: Any,
         n_jobs: Any,
     ) -> None:  # fmt: skip
+        if isinstance(data, Panel) and formula is None and wave is None:
+            raise Unsuited("It models a single wave; the parameter 'wave' chooses one.")
         wave = pick_wave(data, wave)
         self.network = network = networks_of(data)[wave - 1]
         self.when = f" to wave {wave}" if isinstance(data, Panel) else ""
         self.formula = formula
-        self.measures = check_measures(
-            "all" if measures == "all" else names(measures, pd.Index([]))
-        )
+        if measures is not None:
+            measures = check_measures("all" if measures == "all" else names(measures, pd.Index([])))
+        self.measures = measures
         self.alpha, self.n_jobs = check_level("alpha", alpha), check_jobs(n_jobs)
         if n_simulations is None:  # each costs the square of the nodes
             n_simulations = 499 if network.n_nodes <= 50 else 199 if network.n_nodes <= 100 else 99
@@ -65,11 +70,13 @@ class Plan:
         section.finding(
             f"{kind} {fit.formula}{comma} was fitted{self.when}. {fit.summary(alpha=self.alpha)}"
         )
-        try:
-            criteria = {"log_likelihood": fit.log_likelihood, "aic": fit.aic}
-            caption = f"{fit._title()}. AIC {fit.aic:.1f} ± {2 * fit.log_likelihood_error:.1f}."
-        except FitError:
-            criteria, caption = {}, f"{fit._title()}. Its log likelihood could not be estimated."
+        criteria, caption = {}, f"{fit._title()}."
+        if self._affords(6 * fit.settings["effective_size"]):
+            try:
+                criteria = {"log_likelihood": fit.log_likelihood, "aic": fit.aic}
+                caption += f" AIC {fit.aic:.1f} ± {2 * fit.log_likelihood_error:.1f}."
+            except FitError:
+                notes.append("The log likelihood could not be estimated.")
         section.table(fit.to_frame(), "estimates", caption=caption)
         section.notes([*notes, *fit.notes])
         section.record("fit", fit, **criteria)
@@ -85,7 +92,7 @@ class Plan:
 
     def goodness(self, section: Section) -> None:
         """Compare the network with simulated ones."""
-        goodness = self.fit.goodness_of_fit(rng=self.seed)
+        goodness = self.fit.goodness_of_fit(n_graphs=199 if self._affords(400) else 99, rng=self.seed)
         section.finding(goodness.summary(alpha=self.alpha))
         features = goodness.pvalues.index
         figure, axes = new_figure(*((2, 2) if len(features) == 4 else (1, 3)), height=2.8)
@@ -98,14 +105,16 @@ class Plan:
 
     def influence(self, section: Section) -> None:
         """Find the nodes that drive the fit."""
+        cheap = self._affords(self.network.n_nodes * _EFFECTIVE_SIZE)
+        measures = self.measures or (("mdmvp", "acmvp", "jn") if cheap else ("mdmvp", "jn"))
         result = find_outliers(
-            self.fit, measures=self.measures, n_resamples=self.n_simulations, rng=self.seed,
-            n_jobs=self.n_jobs, progress=True,
+            self.fit, measures=measures, n_resamples=self.n_simulations,
+            effective_size=_EFFECTIVE_SIZE, rng=self.seed, n_jobs=self.n_jobs, progress=True,
         )  # fmt: skip
         section.finding(result.summary(alpha=self.alpha))
         views: list[dict[str, Any]] = [{"kind": "network"}, {"kind": "scatter"}]
         views.append({"kind": "ranking" if result.pvalue is None else "null"})
-        others = [name for name in self.measures if name != result._lead]
+        others = [name for name in measures if name != result._lead]
         views.append({"kind": "scatter", "against": others[0]} if others else {"kind": "ranking"})
         views += [{"kind": "shifts", "measure": name} for name in result.deletion_estimates]
         figure, axes = new_figure((len(views) + 1) // 2, 2, height=3.2)
@@ -126,3 +135,6 @@ class Plan:
             section.table(estimates, name, rows=0)
         section.notes(note for note in result.notes if note not in self.fit.notes)
         section.record("outliers", result)
+
+    def _affords(self, independent_draws: int) -> bool:
+        return 2 * self.fit._estimate.interval * independent_draws <= _AFFORDABLE
