@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from netkit.core.version import __version__
 
 if TYPE_CHECKING:
-    from netkit import datasets, dependence, ergm, reports
+    from netkit import datasets, dependence, ergm, randomization, reports
     from netkit.core.activity import Activity
     from netkit.core.errors import DataError
     from netkit.core.network import Network
@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from netkit.dependence import dependence_test
     from netkit.ergm import find_outliers, fit_ergm
     from netkit.io.network import read_network
+    from netkit.io.panel import read_panel
+    from netkit.randomization import homophily_influence_test
     from netkit.reports import report
     from netkit.widgets import explore
 
@@ -30,7 +32,10 @@ __all__ = [
     "explore",
     "find_outliers",
     "fit_ergm",
+    "homophily_influence_test",
+    "randomization",
     "read_network",
+    "read_panel",
     "report",
     "reports",
 ]
@@ -45,7 +50,9 @@ _HOMES = {
     "explore": "widgets",
     "find_outliers": "ergm",
     "fit_ergm": "ergm",
+    "homophily_influence_test": "randomization",
     "read_network": "io.network",
+    "read_panel": "io.panel",
     "report": "reports",
 }
 

@@ -14,6 +14,8 @@ from netkit.core.version import __version__
 _READ_OPTIONS = [
     click.argument("data", nargs=-1, required=True),
     click.option("--nodes", metavar="FILE", help="Table of node attributes."),
+    click.option("--memberships", metavar="FILE", help="Panel: rows of person, group and wave."),
+    click.option("--wave", metavar="COLUMN", help="Panel in one file: the column of waves."),
     click.option("--directed/--undirected", default=None, help="Inferred by default."),
     click.option("--shape", type=click.Choice(["edges", "matrix"]), help="Inferred by default."),
     click.option("--source", metavar="COLUMN", help="Edge list: who sends the tie."),
@@ -79,7 +81,7 @@ def report(
     quiet: bool,
     **read_options: Any,
 ) -> None:
-    """Write a report on DATA: a dataset's name, or a file of ties.
+    """Write a report on DATA: a dataset's name, a file of ties, or one file per wave.
 
     Exits with 2 for bad input, and with 1 if the report was written but an analysis failed.
     """

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
-from netkit.core.errors import DataError, unknown_name
+from netkit.core.errors import DataError, as_list, unknown_name
 
 
 def attribute_kind(values: pd.Series) -> str:
@@ -32,8 +32,7 @@ def as_numbers(values: pd.Series) -> np.ndarray:
 
 def select_attributes(nodes: pd.DataFrame, names: Hashable | Iterable[Hashable]) -> pd.DataFrame:
     """Pick columns by name, with a helpful error for one that is not there."""
-    single = isinstance(names, str) or not isinstance(names, Iterable)
-    wanted = list(dict.fromkeys([names] if single else names))  # type: ignore[arg-type]
+    wanted = list(dict.fromkeys(as_list(names)))
     if not wanted:
         raise DataError("No attribute was named; give at least one column of the node table.")
     for name in wanted:

@@ -62,3 +62,8 @@ def check_flag(name: str, value: Any) -> bool:
     if isinstance(value, str) or value not in (True, False):
         raise DataError(f"{name} must be True or False, not {value!r}.")
     return bool(value)
+
+
+def as_list(value: Any) -> list[Any]:
+    """Accept one item where a list of them is expected."""
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]

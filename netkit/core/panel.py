@@ -2,11 +2,14 @@
 
 from collections.abc import Iterable
 
+import numpy as np
 import pandas as pd
+from scipy import sparse
 
+from netkit.core.arrays import Mask
 from netkit.core.display import html_card, text_card
 from netkit.core.errors import DataError
-from netkit.core.ids import as_text, checked_ids
+from netkit.core.ids import as_text, checked_ids, require_positions
 from netkit.core.network import Network, attributes_line, titled
 from netkit.core.text import count, listing
 
@@ -19,6 +22,9 @@ class Panel:
     waves : iterable of Network
         In order of time. Someone whom a wave lacks is a non-member in that wave, and an
         attribute that it lacks is unobserved there.
+    memberships : DataFrame, optional
+        Rows of person, group and wave (from 1), for many binary attributes. In a wave without
+        any row, memberships are unobserved.
     name : str, optional
         Shown in reprs and reports.
     notes : iterable of str, optional
@@ -28,6 +34,8 @@ class Panel:
     ----------
     waves : tuple of Network
         Each has the same ids and attribute columns, in the same order.
+    memberships : DataFrame or None
+        With the columns `id`, `group` and `wave`.
     name : str or None
     notes : tuple of str
         The panel's own notes, then those of its waves.
@@ -42,7 +50,12 @@ class Panel:
     """
 
     def __init__(
-        self, waves: Iterable[Network], *, name: str | None = None, notes: Iterable[str] = ()
+        self,
+        waves: Iterable[Network],
+        *,
+        memberships: pd.DataFrame | None = None,
+        name: str | None = None,
+        notes: Iterable[str] = (),
     ) -> None:
         waves = list(waves) if isinstance(waves, Iterable) else []
         if not waves or not all(isinstance(wave, Network) for wave in waves):
@@ -66,6 +79,7 @@ class Panel:
                 )
             aligned.append(whole)
         self.waves = tuple(aligned)
+        self.memberships = None if memberships is None else self._checked(memberships)
         self.name = name
         self.notes = tuple(dict.fromkeys([*notes, *_wave_notes(aligned)]))
 
@@ -89,19 +103,78 @@ class Panel:
         """Whether a tie has a direction."""
         return self.waves[0].directed
 
+    def _checked(self, memberships: pd.DataFrame) -> pd.DataFrame:
+        if not isinstance(memberships, pd.DataFrame) or memberships.shape[1] != 3:
+            raise DataError(
+                "memberships must be a DataFrame of three columns: person, group, wave."
+            )
+        named = [name for name in ("group", "wave") if name in memberships]
+        order = (
+            [*memberships.columns.drop(named), *named]
+            if named != ["group"]
+            else memberships.columns
+        )
+        table = memberships[order].set_axis(["id", "group", "wave"], axis=1)
+        if table.isna().any(axis=None) or not table["wave"].isin(range(1, self.n_waves + 1)).all():
+            raise DataError(
+                f"Each membership needs a person, a group and a wave from 1 to {self.n_waves}."
+            )
+        codes, people = pd.factorize(table["id"])
+        table = table.assign(
+            id=self.ids[require_positions(people, self.ids, "memberships")][codes],
+            group=as_text(table["group"]),
+            wave=table["wave"].astype(int),
+        )
+        if clashes := sorted(set(table["group"]) & set(self.waves[0].nodes)):
+            raise DataError(
+                f"Both a group and an attribute are called {listing(clashes)}; rename one."
+            )
+        return table.drop_duplicates(ignore_index=True)
+
+    def _groups(self) -> pd.Index:
+        return pd.Index([] if self.memberships is None else self.memberships["group"].unique())
+
+    def _waves_with_groups(self) -> Mask:
+        waves = [] if self.memberships is None else self.memberships["wave"].unique()
+        return np.isin(np.arange(1, self.n_waves + 1), waves)
+
+    def _group_matrix(self, wave: int, groups: list[str]) -> sparse.csr_array:
+        """Mark who is in each of `groups` in a wave, counted from 0."""
+        shape = (self.n_nodes, len(groups))
+        if self.memberships is None:
+            return sparse.csr_array(shape, dtype=bool)
+        rows = self.memberships[self.memberships["wave"] == wave + 1]
+        rows = rows[rows["group"].isin(groups)]
+        places = self.ids.get_indexer(rows["id"]), pd.Index(groups).get_indexer(rows["group"])
+        return sparse.csr_array((np.ones(len(rows), bool), places), shape)
+
     def _title(self) -> str:
         size = f"{count(self.n_nodes, 'node')}, {count(self.n_waves, 'wave')}"
         return f"{titled('Panel', self.name)}: {size}"
 
     def _lines(self) -> list[str]:
         sizes = [f"Wave {number}: {wave._size()}" for number, wave in enumerate(self.waves, 1)]
-        return [*sizes, attributes_line(self.waves[0].nodes.columns)]
+        groups = [f"Memberships of {count(len(self._groups()), 'group')}"] * len(self._groups()[:1])
+        return [*sizes, attributes_line(self.waves[0].nodes.columns), *groups]
 
     def __repr__(self) -> str:
         return text_card(self._title(), self._lines(), self.notes)
 
     def _repr_html_(self) -> str:
         return html_card(self._title(), self._lines(), self.notes)
+
+
+def require_panel(data: object, caller: str, *, n_waves: int = 1) -> Panel:
+    """Return `data` if it is a Panel of at least `n_waves`."""
+    if not isinstance(data, Panel):
+        raise DataError(
+            f"{caller} needs a Panel but was given {type(data).__name__}; use read_panel."
+        )
+    if data.n_waves < n_waves:
+        raise DataError(
+            f"{caller} needs at least {n_waves} waves, and this panel has {data.n_waves}."
+        )
+    return data
 
 
 def _all_ids(waves: list[Network]) -> pd.Index:

@@ -34,10 +34,10 @@ def load(name: str) -> Any:
     >>> net.n_nodes, net.n_ties
     (34, 78)
     """
-    from netkit.datasets import loaders
+    from netkit.datasets import loaders, simulated
 
     entry = ENTRIES[check_choice("dataset", name, ENTRIES)]
-    loader = getattr(loaders, name)
+    loader = getattr(simulated if name.startswith("demo_") else loaders, name)
     data = loader(entry.fetch()) if entry.files else loader()
     credit = f"{entry.description}. Credit: {entry.credit}. Terms: {entry.terms}."
     for part in {data, *networks_of(data)}:

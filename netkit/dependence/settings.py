@@ -1,10 +1,9 @@
 """The options of the dependence test, and their checks."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from netkit.core.errors import DataError, check_choice, check_count, check_flag
+from netkit.core.errors import DataError, as_list, check_choice, check_count, check_flag
 from netkit.dependence.positions import METRICS
 
 # Here MGC takes about 400 MB, and minutes for ten values of t.
@@ -70,8 +69,7 @@ def check_components(n_components: Any) -> int | str | None:
 
 
 def _check_times(t: Any) -> tuple[int, ...]:
-    listed = t if isinstance(t, Iterable) and not isinstance(t, str) else [t]
-    times = tuple(sorted({check_count("t", time) for time in listed}))
+    times = tuple(sorted({check_count("t", time) for time in as_list(t)}))
     if not times:
         raise DataError("t is empty; give one diffusion time or several, such as range(1, 11).")
     return times

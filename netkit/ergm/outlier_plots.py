@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 
 from netkit.core.text import format_number
 from netkit.drawing import style
+from netkit.drawing.labels import label_points, label_rows
 from netkit.drawing.network import draw_network
 from netkit.drawing.null import critical_value, draw_null
 from netkit.ergm.outlier_result import OutlierResult
-from netkit.ergm.plots import label_rows
 
 _MOST_NAMED, _MOST_RANKED = 4, 12
 
@@ -63,11 +63,11 @@ def _scatter(view: View, ax: Axes) -> None:
     else:
         other = view.result._table[view.against]
     ax.scatter(other, values, 18, view.colours(values.index))
-    for node in values.nlargest(3).index.union(other.nlargest(1).index, sort=False):
-        _name(ax, node, other[node], values[node])
     name = "Degree" if view.against == "degree" else view.against.upper()
     ax.set(xlabel=name, ylabel=view.measure.upper())
     ax.margins(0.12)
+    named = values.nlargest(3).index.union(other.nlargest(1).index, sort=False)
+    label_points(ax, named, np.column_stack([other[named], values[named]]))
     ax.set_title(f"{view.measure.upper()} against {name.replace('Degree', 'degree')}")
 
 
@@ -78,7 +78,7 @@ def _shifts(view: View, ax: Axes) -> None:
     for row, (_, column) in zip(label_rows(ax, shifts.columns), shifts.items(), strict=True):
         ax.scatter(column, np.full(len(column), row), 14, view.colours(column.index), alpha=0.6)
         furthest = column.index[np.nanargmax(column.abs())]
-        _name(ax, furthest, column[furthest], row)
+        label_points(ax, [furthest], np.array([[column[furthest], row]]))
     ax.margins(x=0.12)
     ax.set_xlabel("Change in the estimate, in standard errors")
     ax.set_title(f"Estimates without each node ({view.measure.upper()})")
@@ -98,10 +98,6 @@ def _null(view: View, ax: Axes) -> None:
         replicates="simulations",
     )
     ax.set_title(f"The most extreme node: p = {format_number(result.pvalue)}")
-
-
-def _name(ax: Axes, node: object, x: float, y: float) -> None:
-    ax.annotate(style.plain(node, most=14), (x, y), (3, 3), textcoords="offset points", fontsize=8)
 
 
 VIEWS: dict[str, Callable[[View, Axes], None]] = {

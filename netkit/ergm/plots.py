@@ -10,15 +10,8 @@ from scipy.stats import chi2, norm
 
 from netkit.core.text import format_number
 from netkit.drawing import style
+from netkit.drawing.labels import label_rows
 from netkit.ergm.fit import ErgmFit
-
-
-def label_rows(ax: Axes, names: pd.Index) -> np.ndarray:
-    """Name the rows of a plot from the top down, and return their heights."""
-    rows = np.arange(len(names))
-    ax.set_yticks(rows, [style.plain(name, most=26) for name in names])
-    ax.set_ylim(len(names) - 0.4, -0.6)
-    return rows
 
 
 def _estimates(fit: ErgmFit, ax: Axes, alpha: float) -> None:

@@ -6,7 +6,7 @@ import pandas as pd
 from netkit.core.arrays import Floats, Ints
 from netkit.core.errors import DataError
 from netkit.core.text import count, listing
-from netkit.core.ties import inferred_direction_note
+from netkit.io.options import ReadOptions
 from netkit.io.raw import RawTies
 from netkit.io.table import Cells, Table
 from netkit.io.values import parse_numbers, without_float_suffix
@@ -20,6 +20,10 @@ _END_NAMES = [
 _WEIGHT_NAMES = ("weight", "value", "strength", "count", "tie")
 
 
+class SeveralWaves(DataError):
+    """The edge list is a panel's."""
+
+
 def named_ends(table: Table) -> tuple[int, int] | None:
     """Find the two ends' columns by their customary names."""
     keys = table.header_keys()
@@ -29,17 +33,9 @@ def named_ends(table: Table) -> tuple[int, int] | None:
     return None
 
 
-def read_edges(
-    table: Table,
-    *,
-    directed: bool | None,
-    source: str | None,
-    target: str | None,
-    weight: str | None,
-    header: bool | None,
-    known_ids: set[str],
-) -> RawTies:
-    """Read an edge list. `known_ids`, from the node table, help to tell a header from a tie."""
+def read_edges(table: Table, options: ReadOptions, known_ids: set[str]) -> RawTies:
+    """Read an edge list."""
+    source, target, weight, header = options.source, options.target, options.weight, options.header
     if table.cells.shape[1] < 2:
         raise DataError(
             f"{table.name} has one column, but an edge list needs two; separate the cells with "
@@ -85,12 +81,7 @@ def read_edges(
         notes.append(f"Took {count(zeros, 'row')} with weight 0 as absent ties.")
     if gaps := int(np.isnan(values).sum()):
         notes.append(f"Took {count(gaps, 'row')} with a missing weight as unobserved ties.")
-    has_weights = not np.isin(values[~np.isnan(values)], (0, 1)).all()
-    senders, receivers, values = _merge_repeats(senders, receivers, values, has_weights, notes)
-    directed = _settle_direction(senders, receivers, values, directed, notes)
-    if not directed:
-        senders, receivers, values = _mirror(senders, receivers, values)
-    return RawTies(ids, senders, receivers, values, directed, True, tuple(notes))
+    return RawTies(ids, senders, receivers, values, is_list=True, notes=tuple(notes))
 
 
 def _starts_with_header(table: Table, known_ids: set[str]) -> bool:
@@ -117,9 +108,9 @@ def _refuse_overflow_and_waves(table: Table) -> None:
     if "wave" in table.header_keys():
         waves = pd.unique(table.cells[1:, table.header_keys().index("wave")])
         if len(waves) > 1:
-            raise DataError(
+            raise SeveralWaves(
                 f"{table.name} holds {len(waves)} waves, which one network would merge; "
-                "keep the rows of one wave."
+                "use read_panel."
             )
 
 
@@ -174,71 +165,3 @@ def _tie_values(table: Table, first: int, column: int | None) -> Floats:
             "or leave it empty if the tie is unobserved."
         )
     return values
-
-
-_Listed = tuple[Ints, Ints, Floats]
-
-
-def _pair_keys(senders: Ints, receivers: Ints) -> pd.Index:
-    return pd.Index(senders.astype(np.int64) << 32 | receivers)
-
-
-def _merge_repeats(
-    senders: Ints,
-    receivers: Ints,
-    values: Floats,
-    has_weights: bool,
-    notes: list[str],
-) -> _Listed:
-    keys = _pair_keys(senders, receivers)
-    if keys.is_unique:
-        return senders, receivers, values
-    groups = pd.Series(values).groupby(keys.to_numpy(), sort=False)
-    merged = groups.sum(min_count=1) if has_weights else groups.max()
-    summed = " and summed their weights" if has_weights else ""
-    notes.append(f"Merged {count(len(keys) - len(merged), 'repeated row')}{summed}.")
-    kept = ~keys.duplicated()
-    return senders[kept], receivers[kept], merged.to_numpy()
-
-
-def _settle_direction(
-    senders: Ints,
-    receivers: Ints,
-    values: Floats,
-    directed: bool | None,
-    notes: list[str],
-) -> bool:
-    if directed:
-        return True
-    is_pair = senders != receivers
-    senders, receivers, values = senders[is_pair], receivers[is_pair], values[is_pair]
-    reverse = _pair_keys(senders, receivers).get_indexer(_pair_keys(receivers, senders))
-    is_mutual = reverse >= 0
-    one_way = int((~is_mutual & (values != 0)).sum())
-    if directed is not None:
-        if is_mutual.any() and one_way:
-            notes.append(
-                f"Symmetrised {count(one_way, 'tie')} listed in one direction only: a tie in "
-                "either direction counts."
-            )
-        return False
-    if not is_mutual.any():
-        kind, reason = "undirected", "no pair is listed in both directions"
-    elif one_way:
-        kind, reason = "directed", "some ties are listed in both directions and others in one"
-    elif np.array_equal(values[is_mutual], values[reverse[is_mutual]], equal_nan=True):
-        kind, reason = "undirected", "every tie is listed in both directions"
-    else:
-        kind, reason = "directed", "the two directions of a pair can differ"
-    notes.append(inferred_direction_note(kind, reason))
-    return kind == "directed"
-
-
-def _mirror(senders: Ints, receivers: Ints, values: Floats) -> _Listed:
-    """Add the direction that an undirected list leaves implied."""
-    implied = ~_pair_keys(receivers, senders).isin(_pair_keys(senders, receivers))
-    return (
-        np.concatenate([senders, receivers[implied]]),
-        np.concatenate([receivers, senders[implied]]),
-        np.concatenate([values, values[implied]]),
-    )

@@ -71,7 +71,7 @@ def find_matrix(table: Table, *, required: bool) -> MatrixLayout | None:
     return None
 
 
-def read_matrix(table: Table, layout: MatrixLayout, *, directed: bool | None) -> RawTies:
+def read_matrix(table: Table, layout: MatrixLayout) -> RawTies:
     """Read the matrix that `find_matrix` found."""
     body, notes = layout.body.copy(), []
     labels = layout.column_labels if layout.row_labels is None else layout.row_labels
@@ -110,7 +110,7 @@ def read_matrix(table: Table, layout: MatrixLayout, *, directed: bool | None) ->
         [str(i + 1) for i in range(len(body))] if labels is None else labels, dtype=object
     )
     values = values[senders, receivers]
-    return RawTies(ids, senders, receivers, values, directed, labels is not None, tuple(notes))
+    return RawTies(ids, senders, receivers, values, False, labels is not None, tuple(notes))
 
 
 def _ambiguous(table: Table) -> DataError:

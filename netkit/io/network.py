@@ -1,25 +1,22 @@
 """Read one network from its ties and its node table."""
 
-import os
 from collections.abc import Iterable
-from pathlib import Path
-from typing import Any
+from dataclasses import replace
 
 import networkx as nx
-import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from netkit.core.attributes import select_attributes
-from netkit.core.errors import DataError, check_choice, check_flag
-from netkit.core.ids import as_text, checked_ids
+from netkit.core.errors import DataError
+from netkit.core.ids import as_text
 from netkit.core.network import Network
-from netkit.core.text import count, listing
-from netkit.io.edges import named_ends, read_edges
-from netkit.io.matrix import find_matrix, read_matrix
+from netkit.core.text import listing
+from netkit.io.assembly import assemble, with_everyone
+from netkit.io.direction import settle_direction
 from netkit.io.nodes import NodeTable
-from netkit.io.raw import RawTies
-from netkit.io.table import Source, read_table
+from netkit.io.options import ReadOptions
+from netkit.io.table import Source
+from netkit.io.ties import name_of, read_ties, ties_table
 
 
 def read_network(
@@ -74,122 +71,37 @@ def read_network(
     >>> list(net.ids), net.n_ties
     (['007', 'Bo', 'Cy', 'Di'], 2)
     """
-    directed = None if directed is None else check_flag("directed", directed)
-    header = None if header is None else check_flag("header", header)
-    shape = None if shape is None else check_choice("shape", shape, ("edges", "matrix"))
-    categorical = [categorical] if isinstance(categorical, str) else list(categorical)
+    options = ReadOptions.checked(
+        directed=directed, shape=shape, source=source, target=target, weight=weight, header=header,
+        id_column=id_column, categorical=categorical, encoding=encoding,
+    )  # fmt: skip
     if isinstance(ties, nx.Graph):
-        graph = Network.from_networkx(ties, weight=weight or "weight")
-        return _from_graph(graph, nodes, directed, id_column, categorical, encoding)
-    if nodes is None and (categorical or id_column):
+        return _from_graph(Network.from_networkx(ties, weight=weight or "weight"), nodes, options)
+    if nodes is None and (options.categorical or id_column):
         raise DataError("categorical and id_column describe a node table; give one with nodes=.")
     node_table = None if nodes is None else NodeTable.read(nodes, encoding=encoding)
-
-    is_frame = isinstance(ties, pd.DataFrame)
-    table = read_table(_with_row_labels(ties) if is_frame else ties, "ties", encoding=encoding)
-    is_list = shape == "edges" or (shape is None and (source or named_ends(table)))
-    layout = None if is_list else find_matrix(table, required=shape == "matrix")
-    if layout is not None:
-        raw = read_matrix(table, layout, directed=directed)
-    else:
-        raw = read_edges(
-            read_table(ties, "ties") if is_frame and table.cells[0, 0] == "" else table,
-            directed=directed,
-            source=source,
-            target=target,
-            weight=weight,
-            header=header,
-            known_ids=set() if node_table is None else node_table.possible_ids(),
-        )
-    if raw.ids.empty and node_table is None:
-        raise DataError(f"There are no ties in {table.name}, so the network is empty.")
-    notes = [*table.notes, *raw.notes]
-    attributes = None
-    if node_table is not None:
-        tie_ids = raw.ids if raw.labelled else None
-        attributes, remarks = node_table.attributes(tie_ids, id_column, categorical)
-        notes += remarks
-    name = Path(ties).stem if isinstance(ties, str | os.PathLike) else None
-    return assemble(raw, attributes, name=name, notes=notes)
+    table = ties_table(ties, options)
+    raw = read_ties(table, options, set() if node_table is None else node_table.possible_ids())
+    (raw,), is_directed = settle_direction([raw], options.directed)
+    if node_table is None:
+        if raw.ids.empty:
+            raise DataError(f"There are no ties in {table.name}, so the network is empty.")
+        return assemble(raw, None, directed=is_directed, name=name_of(ties))
+    attributes, notes = node_table.attributes(raw.ids if raw.labelled else None, options)
+    return assemble(raw, attributes, directed=is_directed, name=name_of(ties), notes=notes)
 
 
-def assemble(
-    raw: RawTies, attributes: pd.DataFrame | None, *, name: str | None, notes: list[str]
-) -> Network:
-    """Join ties and attributes by id, keeping everyone whom either one lists."""
-    checked_ids(raw.ids)
-    notes = list(notes)
-    if attributes is None:
-        attributes = pd.DataFrame(index=raw.ids)
-        positions = np.arange(len(raw.ids))
-    elif raw.labelled:
-        attributes = _with_everyone(attributes, raw.ids, notes)
-        positions = attributes.index.get_indexer(raw.ids)
-    else:
-        positions = _match_unlabelled(raw.ids, attributes.index, notes)
-    places = (positions[raw.senders], positions[raw.receivers])
-    adjacency = sparse.csr_array((raw.values, places), shape=(len(attributes),) * 2)
-    return Network(adjacency, nodes=attributes, directed=raw.directed, name=name, notes=notes)
-
-
-def _with_everyone(attributes: pd.DataFrame, tie_ids: pd.Index, notes: list[str]) -> pd.DataFrame:
-    untied = attributes.index[~attributes.index.isin(tie_ids)]
-    undescribed = tie_ids[~tie_ids.isin(attributes.index)]
-    if len(untied):
-        notes.append(
-            f"Kept {count(len(untied), 'node')} found only in the node table, without ties: "
-            f"{listing(untied)}."
-        )
-    if len(undescribed):
-        notes.append(
-            f"Kept {count(len(undescribed), 'node')} missing from the node table, with "
-            f"unobserved attributes: {listing(undescribed)}."
-        )
-    return attributes.reindex(attributes.index.append(undescribed))
-
-
-def _match_unlabelled(row_numbers: pd.Index, ids: pd.Index, notes: list[str]) -> np.ndarray:
-    if len(ids) != len(row_numbers):
-        raise DataError(
-            f"The matrix has {count(len(row_numbers), 'row')} and no labels, but the node table "
-            f"has {len(ids):,}; give both the same nodes in the same order."
-        )
-    if set(ids) == set(row_numbers) and not ids.equals(row_numbers):
-        notes.append("The matrix has no labels; took the node table's ids as its row numbers.")
-        return ids.get_indexer(row_numbers)
-    notes.append("The matrix has no labels; matched its rows to the node table's in order.")
-    return np.arange(len(ids))
-
-
-def _with_row_labels(frame: Any) -> pd.DataFrame:
-    """Lay out a square DataFrame as a file would, with its index as the first column."""
-    if frame.shape[0] != frame.shape[1] or frame.empty:
-        return frame
-    is_numbered = frame.index.equals(pd.RangeIndex(len(frame)))
-    if is_numbered and set(as_text(frame.columns)) != set(as_text(frame.index)):
-        return frame
-    labelled = frame.copy()
-    labelled.insert(0, "", frame.index.to_flat_index(), allow_duplicates=True)
-    return labelled
-
-
-def _from_graph(
-    graph: Network,
-    nodes: Source | None,
-    directed: bool | None,
-    id_column: str | None,
-    categorical: list[str],
-    encoding: str | None,
-) -> Network:
+def _from_graph(graph: Network, nodes: Source | None, options: ReadOptions) -> Network:
+    directed, categorical, encoding = options.directed, options.categorical, options.encoding
     attributes, notes = graph.nodes.set_axis(as_text(graph.ids)), list(graph.notes)
     if nodes is not None:
         table = NodeTable.read(nodes, encoding=encoding)
-        own = [name for name in categorical if name not in attributes]
-        added, remarks = table.attributes(attributes.index, id_column, own)
+        own = tuple(name for name in categorical if name not in attributes)
+        added, remarks = table.attributes(attributes.index, replace(options, categorical=own))
         if clashes := [name for name in added if name in attributes]:
             raise DataError(f"Both the graph and the node table have {listing(clashes)}; drop one.")
         notes += remarks
-        added = _with_everyone(added, attributes.index, notes)
+        added = with_everyone(added, attributes.index, notes)
         attributes = pd.concat([attributes, added], axis=1, sort=False)
     for name in categorical:
         attributes[name] = select_attributes(attributes, name)[name].astype("category")

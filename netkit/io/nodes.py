@@ -1,14 +1,15 @@
 """Node tables: one row of attributes per node."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from netkit.core.errors import DataError
 from netkit.core.text import count, listing
-from netkit.io.table import Cells, Source, Table, frame_cells, read_table
+from netkit.io.options import ReadOptions
+from netkit.io.table import Cells, Source, Table, frame_cells, header_key, read_table
 from netkit.io.values import parse_attribute, without_float_suffix
 
 _ID_NAMES = ("id", "nodeid", "node", "vertex", "name", "label")
@@ -40,24 +41,38 @@ class NodeTable:
         return {cell for column in self._likely_columns() for cell in self.table.cells[1:, column]}
 
     def attributes(
-        self, tie_ids: pd.Index | None, id_column: str | None, categorical: Iterable[str]
+        self,
+        tie_ids: pd.Index | None,
+        options: ReadOptions,
+        *,
+        wave_column: int | None = None,
+        wide: bool = False,
     ) -> tuple[pd.DataFrame, list[str]]:
         """Index the attributes by id.
 
         With `tie_ids` None, the ties have no labels to match, and a table without an id
-        column has its rows numbered.
+        column has its rows numbered. Ids may repeat across the waves in `wave_column`. In a `wide`
+        table, an attribute's name also stands for its numbered columns.
         """
         table, notes = self.table, list(self.table.notes)
         if len(table.cells) < 2:
             raise DataError(f"There are no rows under the header of {table.name}.")
-        column = table.column(id_column) if id_column else self._id_column(tie_ids, notes)
+        waves = None if wave_column is None else table.cells[1:, wave_column]
+        if options.id_column:
+            column: int | None = table.column(options.id_column)
+        elif waves is None:
+            column = self._id_column(tie_ids, notes)
+        else:  # choose it from one wave's rows, where ids do not repeat
+            rows = np.append(True, waves == waves[0])
+            one_wave = replace(table, cells=table.cells[rows], lines=table.lines[rows])
+            column = NodeTable(one_wave, None)._id_column(tie_ids, notes)
         ids = self._ids(column, first=1 if tie_ids is None else 0)
         if column is not None:
-            _refuse_gaps_and_repeats(table, ids)
-        as_labels = {table.column(name) for name in categorical}
+            _refuse_gaps_and_repeats(table, ids, waves)
+        as_labels = {i for name in options.categorical for i in self._columns_of(name, wide)}
         columns: dict[object, pd.Series] = {}
         for i, name in enumerate(table.cells[0] if self.frame is None else self.frame.columns):
-            if i == column or (name == "" and i == 0):
+            if i in (column, wave_column) or (name == "" and i == 0):
                 continue
             if name == "":
                 row = int(np.argmax(table.cells[:, i] != ""))
@@ -80,6 +95,11 @@ class NodeTable:
                 columns[name] = values.astype("category") if i in as_labels else values
         attributes = pd.DataFrame(columns, index=range(len(ids)))
         return attributes.set_axis(pd.Index(ids, dtype=object, name="id")), notes
+
+    def _columns_of(self, name: str, wide: bool) -> list[int]:
+        stem = re.compile(rf"{re.escape(header_key(name))}(wave|w|t)?\d+")
+        numbered = [i for i, key in enumerate(self.table.header_keys()) if stem.fullmatch(key)]
+        return numbered if wide and numbered else [self.table.column(name)]
 
     def _ids(self, column: int | None, *, first: int = 0) -> Cells:
         if column is None:
@@ -145,10 +165,10 @@ def _numbers_rows(index: pd.Index) -> bool:
     return index.equals(pd.RangeIndex(len(index)))
 
 
-def _refuse_gaps_and_repeats(table: Table, ids: Cells) -> None:
+def _refuse_gaps_and_repeats(table: Table, ids: Cells, waves: Cells | None) -> None:
     if (ids == "").any():
         raise DataError(f"There is no id in {table.place(int(np.argmax(ids == '')) + 1)}; add one.")
-    repeated = pd.Index(ids).duplicated()
+    repeated = pd.DataFrame({"id": ids, "wave": waves}).duplicated().to_numpy()
     if repeated.any():
         row = int(np.argmax(repeated))
         raise DataError(

@@ -45,6 +45,10 @@ def write_snapshot(data: Data, path: Path) -> None:
                 "columns": {str(name): _encode(values) for name, values in network.nodes.items()},
             }
         )
+    if isinstance(data, Panel) and data.memberships is not None:
+        header["memberships"] = data.memberships.assign(id=as_text(data.memberships["id"])).to_dict(
+            "list"
+        )
     if isinstance(data, Activity):
         header["items"] = as_text(data.items).tolist()
         for period in _PERIODS:
@@ -79,7 +83,8 @@ def read_snapshot(path: Path) -> Data:
     if header["kind"] == "Network":
         return networks[0]
     if header["kind"] == "Panel":
-        return Panel(networks, name=header["name"], notes=header["notes"])
+        groups = pd.DataFrame(header["memberships"]) if "memberships" in header else None
+        return Panel(networks, memberships=groups, name=header["name"], notes=header["notes"])
     shape = (networks[0].n_nodes, len(header["items"]))
     periods = {period: matrix(period, shape) for period in _PERIODS if f"{period}.data" in arrays}
     return Activity(networks[0], **periods, items=header["items"], notes=header["notes"])

@@ -64,6 +64,7 @@ def execute(
             _literal(executed),
             parameters=parameters,
             kernel_manager_class=OwnInterpreter,
+            extra_arguments=["--log-level=CRITICAL"],  # a normal shutdown can log an error
             progress_bar=False,
             request_save_on_cell_execute=False,
             stderr_file=sys.stderr if progress else None,

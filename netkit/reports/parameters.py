@@ -48,6 +48,17 @@ def names(value: Any, columns: pd.Index, separator: str = ",") -> list[Any]:
     return [text] if text in columns else [part.strip() for part in text.split(separator)]
 
 
+def named_numbers(name: str, value: Any) -> dict[str, Any]:
+    """Read "alcohol=3,smoking=2" or a mapping."""
+    if value is None or isinstance(value, dict):
+        return value or {}
+    try:
+        pairs = (part.rsplit("=", 1) for part in str(value).split(","))
+        return {key.strip(): float(number) for key, number in pairs}
+    except ValueError:
+        raise DataError(f"{name} must look like alcohol=3,smoking=2, not {value!r}.") from None
+
+
 def pick_wave(data: Data, wave: Any) -> int:
     """Check a wave's number, from 1; the default is the last."""
     last = len(networks_of(data))

@@ -12,7 +12,10 @@ from netkit.core.data import Data
 from netkit.core.errors import DataError, unknown_name
 from netkit.datasets.entries import ENTRIES
 from netkit.io import snapshot
+from netkit.io.edges import SeveralWaves
 from netkit.io.network import read_network
+from netkit.io.options import ReadOptions
+from netkit.io.panel import read_panel
 
 
 def open_data(data: Any, nodes: Any = None, read_options: dict[str, Any] | None = None) -> Data:
@@ -22,7 +25,7 @@ def open_data(data: Any, nodes: Any = None, read_options: dict[str, Any] | None 
         options["nodes"] = nodes
     if isinstance(data, Sequence) and not isinstance(data, str):
         if len(data) != 1:
-            raise DataError("Give one dataset or one file of ties; a node table goes in --nodes.")
+            return read_panel(data, **options)
         data = data[0]
     if isinstance(data, Data) or _is_dataset(data):
         if options:
@@ -36,7 +39,13 @@ def open_data(data: Any, nodes: Any = None, read_options: dict[str, Any] | None 
             return snapshot.read_snapshot(Path(data))
         if isinstance(data, str) and data.isidentifier() and not Path(data).exists():
             raise unknown_name("file or dataset", data, ENTRIES)
-    return read_network(data, **options)
+    if options.keys() & {"wave", "memberships"}:
+        return read_panel(data, **options)
+    ReadOptions.checked(**{name: value for name, value in options.items() if name != "nodes"})
+    try:
+        return read_network(data, **options)
+    except SeveralWaves:
+        return read_panel(data, **options)
 
 
 def is_on_disk(source: Any) -> bool:

@@ -15,12 +15,16 @@ from netkit.core.data import Data
 from netkit.core.errors import DataError, unknown_name
 
 # In the order of the report. Each has a module in `netkit.reports.sections` with a `Plan`.
-BUILT_IN = ("overview", "dependence", "ergm")
+BUILT_IN = ("overview", "dependence", "randomization", "ergm")
 SUPPLIED = ("data", "nodes", "read_options", "seed")
 
 
 class Unsuited(DataError):
     """The data do not allow an analysis. Unless it was asked for, a report goes on without it."""
+
+
+class OtherKind(Unsuited):
+    """The analysis is for another kind of data, which needs no remark in the report."""
 
 
 @dataclass(frozen=True)
@@ -73,21 +77,24 @@ def choose_templates(
             raise DataError(f"{name!r} has an argument of its own; do not set it as a parameter.")
         if name not in declared:
             raise unknown_name("parameter", name, sorted(declared))
-    chosen, skipped = [], {}
+    chosen = []
+    skipped: dict[str, Unsuited] = {}
     for template in templates:
         try:
             template.check(data, parameters)
         except Unsuited as reason:
             if wanted:
                 raise
-            skipped[template.name] = str(reason)
+            skipped[template.name] = reason
         else:
             chosen.append(template)
     used = {name for template in chosen for name in template.defaults}
     for template in templates:
         if template.name in skipped and set(template.own(parameters)) - used:
-            raise DataError(skipped[template.name])  # setting its parameter asks for it
-    return chosen, skipped
+            raise skipped[template.name]  # setting its parameter asks for it
+    return chosen, {
+        name: str(why) for name, why in skipped.items() if not isinstance(why, OtherKind)
+    }
 
 
 def _declared_parameters(path: Path) -> dict[str, Any]:

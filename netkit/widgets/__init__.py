@@ -5,14 +5,17 @@ from typing import Any
 from netkit.core.errors import DataError
 from netkit.dependence import DependenceResult
 from netkit.ergm import ErgmFit, OutlierResult
+from netkit.randomization import HomophilyInfluenceResult
 from netkit.widgets.dependence import DependenceExplorer
 from netkit.widgets.ergm import ErgmExplorer
 from netkit.widgets.explorer import Explorer
+from netkit.widgets.randomization import RandomizationExplorer
 
 __all__ = ["explore"]
 
 _EXPLORERS: dict[type, Any] = {
     DependenceResult: DependenceExplorer,
+    HomophilyInfluenceResult: RandomizationExplorer,
     ErgmFit: ErgmExplorer,
     OutlierResult: ErgmExplorer,
 }

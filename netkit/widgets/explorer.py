@@ -23,6 +23,17 @@ def slider(description: str, options: Any, value: Any, *, live: bool = True) -> 
     )
 
 
+def dropdown(description: str, options: dict[str, Any]) -> widgets.Widget:
+    """Make a menu, with its first option chosen."""
+    return widgets.Dropdown(
+        description=description,
+        options=list(options.items()),
+        index=0,
+        style={"description_width": "initial"},
+        layout={"width": "auto"},
+    )
+
+
 def alpha_slider() -> widgets.Widget:
     """Make the slider for the significance level."""
     return slider("Level α", _LEVELS, 0.05)

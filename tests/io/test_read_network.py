@@ -81,7 +81,7 @@ def test_weights_repeats_and_gaps(write):
     net = nk.read_network(write("ties.csv", text), directed=True)
     assert net.weights.toarray().tolist() == [[0, 3.5, 0], [0, 0, 0], [0, 0, 0]]
     assert net.unobserved[2, 0] and net.n_unobserved == 1
-    assert all(noted(net, words) for words in ("1 repeated row", "weight 0", "1 self-tie"))
+    assert all(noted(net, words) for words in ("1 repeated tie", "weight 0", "1 self-tie"))
 
 
 def test_matrix_labels_that_r_rewrote(write):

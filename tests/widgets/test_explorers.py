@@ -26,3 +26,12 @@ def test_an_error_in_a_callback_is_shown(karate):
 def test_only_results_can_be_explored():
     with pytest.raises(nk.DataError, match="result of an analysis"):
         nk.explore(3)
+
+
+def test_alpha_and_the_switch_reclassify_attributes():
+    result = nk.homophily_influence_test(nk.datasets.load("demo_panel"), rng=0)
+    explorer = nk.explore(result)
+    explorer.controls["alpha"].value = 0.005
+    assert "no clear evidence" in explorer._sentence.value
+    explorer.controls["adjusted"].value = False
+    assert "(influence) in &#x27;smoking&#x27; (p = 0.002)" in explorer._sentence.value

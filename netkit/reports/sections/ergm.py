@@ -92,7 +92,9 @@ class Plan:
 
     def goodness(self, section: Section) -> None:
         """Compare the network with simulated ones."""
-        goodness = self.fit.goodness_of_fit(n_graphs=199 if self._affords(400) else 99, rng=self.seed)
+        goodness = self.fit.goodness_of_fit(
+            n_graphs=199 if self._affords(400) else 99, rng=self.seed
+        )
         section.finding(goodness.summary(alpha=self.alpha))
         features = goodness.pvalues.index
         figure, axes = new_figure(*((2, 2) if len(features) == 4 else (1, 3)), height=2.8)

@@ -1,0 +1,202 @@
+"""Read a panel from one source per wave, or from one long table."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netkit.core.errors import DataError
+from netkit.core.network import Network
+from netkit.core.panel import Panel
+from netkit.core.text import count, listing
+from netkit.io.assembly import assemble, with_everyone
+from netkit.io.direction import settle_direction
+from netkit.io.nodes import NodeTable
+from netkit.io.options import ReadOptions
+from netkit.io.raw import RawTies
+from netkit.io.table import Source, Table, read_table
+from netkit.io.ties import name_of, read_ties, ties_table
+from netkit.io.waves import match_wave, split_waves, unstack_wide, wave_column
+
+
+def read_panel(
+    ties: Source | Sequence[Source],
+    *,
+    nodes: Source | Sequence[Source] | None = None,
+    memberships: Source | None = None,
+    wave: str | None = None,
+    **options: Any,
+) -> Panel:
+    """Read several waves of a network, aligned by id.
+
+    Someone without ties in a wave's edge list is an isolate then. Someone whom a wave's matrix
+    lacks, or who has neither ties nor a row for that wave in a long node table, is a non-member.
+
+    Parameters
+    ----------
+    ties : list of paths or DataFrames, or one of them
+        One per wave in order of time, or one edge list with a column of waves.
+    nodes : path or DataFrame, or a list of them, optional
+        Wide (``alcohol_1``, ``alcohol_2``), long (with a column of waves), or one per wave.
+    memberships : path or DataFrame, optional
+        Rows of person, group and wave, for many binary attributes.
+    wave : str, optional
+        The name of the column of waves, if it is not "wave".
+    **options
+        As for `read_network`.
+
+    Returns
+    -------
+    Panel
+
+    Examples
+    --------
+    >>> import pandas as pd, netkit as nk
+    >>> ties = pd.DataFrame({"from": ["a", "a", "b"], "to": ["b", "c", "c"], "wave": [1, 2, 2]})
+    >>> people = pd.DataFrame({"id": ["a", "b", "c"], "mood_1": [1, 2, 3], "mood_2": [3, 2, 3]})
+    >>> nk.read_panel(ties, nodes=people, directed=True).waves[1].nodes["mood"].tolist()
+    [3, 2, 3]
+    """
+    settings = ReadOptions.checked(**options)
+    tables, notes = _tie_tables(ties, wave, settings)
+    labels = list(tables)
+    sources = [] if nodes is None else nodes if isinstance(nodes, list | tuple) else [nodes]
+    node_tables = [NodeTable.read(source, encoding=settings.encoding) for source in sources]
+    known = {label for table in node_tables for label in table.possible_ids()}
+    raws = [read_ties(table, settings, known) for table in tables.values()]
+    raws, directed = settle_direction(raws, settings.directed)
+    if len({raw.labelled for raw in raws}) > 1 or (
+        not raws[0].labelled and len({len(raw.ids) for raw in raws}) > 1
+    ):
+        raise DataError("Matrices without labels cannot be aligned with other waves; add labels.")
+    everyone = raws[0].ids.append([raw.ids for raw in raws[1:]]).unique()
+
+    by_wave, is_roster = _attributes(
+        node_tables, labels, everyone if raws[0].labelled else None, wave, settings, notes
+    )
+    if raws[0].labelled:
+        listed = pd.Index([], dtype=object).append([frame.index for frame in by_wave]).unique()
+        everyone = with_everyone(
+            pd.DataFrame(index=listed), everyone, notes if by_wave else []
+        ).index
+    by_wave = by_wave or [pd.DataFrame(index=everyone)] * len(raws)
+    if everyone.empty:
+        raise DataError("There are no ties in any wave, so the panel is empty.")
+    waves = [
+        _wave(raw, attributes, everyone, directed, is_roster)
+        for raw, attributes in zip(raws, by_wave, strict=True)
+    ]
+    groups = None if memberships is None else _memberships(memberships, labels, wave, settings)
+    name = name_of(ties[0] if isinstance(ties, list | tuple) else ties)
+    return Panel(waves, memberships=groups, name=name, notes=notes)
+
+
+def _tie_tables(
+    ties: Any, wave: str | None, options: ReadOptions
+) -> tuple[dict[str, Table], list[str]]:
+    sources = list(ties) if isinstance(ties, list | tuple) else [ties]
+    tables = [ties_table(source, options) for source in sources]
+    if not tables:
+        raise DataError("No ties were given; list one file or DataFrame per wave.")
+    if len(tables) > 1:
+        return {str(number): table for number, table in enumerate(tables, 1)}, []
+    column = wave_column(tables[0], wave)
+    if column is None:
+        raise DataError(
+            f"There is no column of waves in {tables[0].name}; name it with wave=, or give one "
+            "file per wave."
+        )
+    parts = split_waves(tables[0], column)
+    if not parts:
+        raise DataError(f"There are no ties in {tables[0].name}, so the panel is empty.")
+    is_plain = list(parts) == [str(number + 1) for number in range(len(parts))]
+    return parts, [] if is_plain else [f"The waves, in order, are {listing(parts, most=12)}."]
+
+
+def _attributes(
+    tables: list[NodeTable],
+    labels: list[str],
+    tie_ids: pd.Index | None,
+    wave: str | None,
+    options: ReadOptions,
+    notes: list[str],
+) -> tuple[list[pd.DataFrame], bool]:
+    """Return each wave's attributes, and whether their rows say who was there in that wave."""
+
+    def read(table: NodeTable, **extra: Any) -> pd.DataFrame:
+        frame, remarks = table.attributes(tie_ids, options, **extra)
+        notes.extend(remarks)
+        return frame
+
+    if len(tables) == len(labels) > 1 or not tables:
+        return [read(table) for table in tables], bool(tables)
+    if len(tables) > 1:
+        raise DataError(
+            f"There are {len(labels)} waves but {len(tables)} node tables; give one or one each."
+        )
+    table = tables[0].table
+    column = wave_column(table, wave if wave in list(table.cells[0]) else None, guess=False)
+    if column is None:
+        frames, remarks = unstack_wide(read(tables[0], wide=True), labels)
+        notes.extend(remarks)
+        return frames, False
+    long = read(tables[0], wave_column=column)
+    places = _wave_numbers(table, column, labels)
+    return [long[places == number] for number in range(len(labels))], True
+
+
+def _wave_numbers(table: Table, column: int, labels: list[str]) -> np.ndarray:
+    cells = pd.Series(table.cells[1:, column])
+    own = list(split_waves(table, column))
+    if labels == [
+        str(n + 1) for n in range(len(own))
+    ]:  # files in order, whatever the table calls them
+        labels = own
+    return cells.map({label: match_wave(label, labels, table.name) for label in own}).to_numpy()
+
+
+def _wave(
+    raw: RawTies, attributes: pd.DataFrame, everyone: pd.Index, directed: bool, is_roster: bool
+) -> Network:
+    if not raw.labelled:
+        return assemble(raw, attributes, directed=directed, name=None)
+    present = everyone.isin(raw.ids)
+    if raw.is_list:
+        present |= everyone.isin(attributes.index) | (not is_roster or attributes.index.empty)
+    notes = []
+    if len(absent := everyone[~present]):
+        notes.append(
+            f"Took {count(len(absent), 'node')} as not there at the time: {listing(absent)}."
+        )
+    positions = everyone.get_indexer(raw.ids)
+    whole = replace(
+        raw, ids=everyone, senders=positions[raw.senders], receivers=positions[raw.receivers]
+    )
+    return assemble(
+        whole,
+        attributes.reindex(everyone),
+        directed=directed,
+        name=None,
+        notes=notes,
+        nonmembers=absent,
+    )
+
+
+def _memberships(
+    source: Source, labels: list[str], wave: str | None, options: ReadOptions
+) -> pd.DataFrame:
+    table = read_table(source, "memberships", encoding=options.encoding)
+    column = wave_column(table, wave if wave in list(table.cells[0]) else None)
+    if column is None or table.cells.shape[1] != 3:
+        raise DataError(f"There must be three columns in {table.name}: person, group and wave.")
+    person, group = (i for i in range(3) if i != column)
+    if table.header_keys()[person].startswith("group"):
+        person, group = group, person
+    cells, waves = table.cells[1:], _wave_numbers(table, column, labels) + 1
+    if (blank := (cells == "").any(axis=1)).any():
+        raise DataError(
+            f"There is an empty cell in {table.place(int(np.argmax(blank)) + 1)}; fill it in."
+        )
+    return pd.DataFrame({"id": cells[:, person], "group": cells[:, group], "wave": waves})

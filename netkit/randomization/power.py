@@ -1,0 +1,189 @@
+"""What could have been detected with these data? (Tables 5 and 6 of La Fond & Neville.)"""
+
+import itertools
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from netkit.core.arrays import Floats
+from netkit.core.errors import as_list, check_choice, check_count, check_level
+from netkit.core.panel import Panel
+from netkit.core.parallel import parallel_map, progress_bar
+from netkit.core.resampling import Rng, resolve_seed, stream
+from netkit.core.result import Result
+from netkit.randomization.result import EFFECTS
+from netkit.randomization.runner import homophily_influence_test
+from netkit.randomization.simulation import PLANTED, Generator
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class PowerStudy(Result):
+    """The outcome of `power_study`.
+
+    Examples
+    --------
+    >>> import netkit as nk
+    >>> panel = nk.datasets.load("demo_panel")
+    >>> study = nk.randomization.power_study(panel, "music", strengths=5, n_datasets=5, rng=0)
+    >>> study.to_frame()["planted"].unique().tolist()
+    ['random', 'homophily', 'influence']
+    """
+
+    _table: pd.DataFrame
+
+    def to_frame(self) -> pd.DataFrame:
+        """Tabulate the rates.
+
+        Returns
+        -------
+        DataFrame
+            For each `planted` effect, `strength`, amount of `changes` and tested `effect`: the
+            `rejection_rate`, averaged over attributes, and its `standard_error`. It is the power
+            where the tested effect is the planted one, and otherwise the rate of false alarms.
+        """
+        return self._table.copy()
+
+    def summary(self) -> str:
+        """Say how strong each effect must be to be found four times in five."""
+        table = self._table[
+            self._table["changes"] == min(self.settings["changes"], key=lambda c: abs(c - 1))
+        ]
+        own = table["planted"] == table["effect"]
+        sentences = []
+        for effect, rows in table[own].groupby("effect"):
+            enough = rows[rows["rejection_rate"] >= 0.8]
+            row = enough.iloc[0] if len(enough) else rows.iloc[-1]
+            share = f"{'' if len(enough) else 'only '}{row['rejection_rate']:.0%}"
+            sentences.append(
+                f"{str(effect).capitalize()} that makes a fitting choice {1 + row['strength']:g} "
+                f"times as likely would be found in {share} of studies like this one."
+            )
+        alarms = table.loc[~own, "rejection_rate"].mean()
+        return " ".join([*sentences, f"An absent effect would be reported in {alarms:.0%}."])
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw power against strength or, if that was varied, against the amount of change."""
+        from netkit.drawing.style import drawing_on
+        from netkit.randomization.plots import draw_power
+
+        against = "changes" if len(self.settings["changes"]) > 1 else "strength"
+        with drawing_on(ax) as axes:
+            draw_power(axes, self._table, against, self.settings["alpha"])
+        return axes
+
+    def _title(self) -> str:
+        return f"Size and power, from {self.settings['n_datasets']:,} simulated panels each"
+
+    def _numbers(self) -> dict[str, Any]:
+        return {}
+
+
+def power_study(
+    panel: Panel,
+    attributes: str | Iterable[str] | None = None,
+    *,
+    planted: str | Iterable[str] = PLANTED[:3],
+    strengths: float | Iterable[float] = (1, 3, 10, 100),
+    changes: float | Iterable[float] = 1,
+    choosers: str = "attributes",
+    thresholds: Mapping[str, float] | None = None,
+    wave: int = 1,
+    n_datasets: int = 100,
+    n_resamples: int = 199,
+    alpha: float = 0.05,
+    rng: Rng = None,
+    n_jobs: int = 1,
+    progress: bool = False,
+    **options: Any,
+) -> PowerStudy:
+    """Estimate the tests' size and power on simulated versions of one step of a panel.
+
+    Parameters
+    ----------
+    panel, attributes, choosers, thresholds, wave
+        As for `simulate`.
+    planted, strengths, changes
+        One value or several of each of these options of `simulate`; all combinations are run.
+    n_datasets : int
+        Panels per combination.
+    n_resamples : int
+    alpha : float
+        For single p-values. Power counts only rejections in the planted direction.
+    rng : int or numpy.random.Generator, optional
+    n_jobs : int
+    progress : bool
+    **options
+        Passed to `homophily_influence_test`, such as `influence_null`.
+
+    Returns
+    -------
+    PowerStudy
+
+    Examples
+    --------
+    >>> import netkit as nk
+    >>> panel = nk.datasets.load("demo_panel")
+    >>> study = nk.randomization.power_study(panel, "smoking", strengths=100, n_datasets=10, rng=0)
+    >>> print(study.summary())
+    Homophily that makes a fitting choice 101 times as likely would be found in 100% ...
+    """
+    generator = Generator(panel, attributes, thresholds=thresholds, wave=wave, choosers=choosers)
+    kinds = [check_choice("planted effect", kind, PLANTED) for kind in as_list(planted)]
+    strengths, changes = sorted(as_list(strengths)), sorted(as_list(changes))
+    n_datasets, alpha = (
+        check_count("n_datasets", n_datasets, minimum=2),
+        check_level("alpha", alpha),
+    )
+    seed, options = resolve_seed(rng), {**options, "n_resamples": n_resamples}
+    scenarios = [
+        (kind, strength, amount)
+        for kind, amount in itertools.product(kinds, changes)
+        for strength in ([0] if kind == "random" else strengths)
+    ]
+    rows = []
+    with progress_bar(len(scenarios) * n_datasets, "Power study", progress) as bar:
+        for scenario in scenarios:
+            streams = (
+                stream(seed, PLANTED.index(scenario[0]), number) for number in range(n_datasets)
+            )
+            tasks = [(generator, scenario, alpha, options, each) for each in streams]
+            rates = np.array(parallel_map(_rejections, tasks, n_jobs=n_jobs, bar=bar))
+            errors = rates.std(axis=0, ddof=1) / np.sqrt(n_datasets)
+            rows += [
+                (*scenario, *each) for each in zip(EFFECTS, rates.mean(axis=0), errors, strict=True)
+            ]
+    columns = ["planted", "strength", "changes", "effect", "rejection_rate", "standard_error"]
+    return PowerStudy(
+        seed=seed,
+        settings={
+            "changes": changes,
+            "wave": wave,
+            "n_datasets": n_datasets,
+            "alpha": alpha,
+            **options,
+        },
+        notes=("Effects were planted in all the attributes at once.",)
+        if len(generator.names) > 1
+        else (),
+        _table=pd.DataFrame(rows, columns=columns),
+    )
+
+
+def _rejections(
+    generator: Generator,
+    scenario: tuple[str, float, float],
+    alpha: float,
+    options: dict[str, Any],
+    rng: np.random.Generator,
+) -> Floats:
+    panel = generator.draw(*scenario, resolve_seed(rng))
+    signs = homophily_influence_test(panel, rng=rng, **options).classify(
+        alpha=alpha, adjusted=False
+    )
+    return np.array([(signs[e] > 0 if e == scenario[0] else signs[e] != 0).mean() for e in EFFECTS])

@@ -1,0 +1,134 @@
+"""The attributes to test, coded alike in every wave."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from netkit.core.arrays import Floats, Ints, Mask
+from netkit.core.attributes import as_numbers, attribute_kind, why_uninformative
+from netkit.core.errors import DataError, unknown_name
+from netkit.core.panel import Panel
+
+
+@dataclass(frozen=True)
+class Variables:
+    """Binary attributes and memberships (flags), then the other attributes (scores).
+
+    Each list has an entry per wave. `known` has a row per pattern of missing flags, and
+    `pattern` gives each flag's row, so that hundreds of groups share one.
+    """
+
+    flag_names: list[Any]
+    flags: list[sparse.csr_array]
+    known: list[Mask]
+    pattern: Ints
+    score_names: list[Any]
+    scores: list[Floats]
+    nominal: Mask
+    order: list[Any]
+    notes: list[str]
+
+    @property
+    def names(self) -> list[Any]:
+        """The names, in the order of the statistics' columns."""
+        return [*self.flag_names, *self.score_names]
+
+
+def stacked(panel: Panel, name: Any) -> pd.Series:
+    """Join one attribute's waves, with non-members' values missing."""
+    parts = [wave.nodes[name].mask(wave._ties.outside) for wave in panel.waves]
+    observed = [part for part in parts if part.notna().any()] or parts
+    if all(isinstance(part.dtype, pd.CategoricalDtype) for part in observed):
+        levels = list(dict.fromkeys(level for part in observed for level in part.cat.categories))
+        ordered = all(part.cat.ordered for part in observed)
+        if ordered:
+            levels = list(
+                dict.fromkeys([*max((p.cat.categories for p in observed), key=len), *levels])
+            )
+        return pd.concat([p.astype(object) for p in parts]).astype(
+            pd.CategoricalDtype(levels, ordered)
+        )
+    return pd.concat([part.astype(object) for part in parts]).infer_objects()
+
+
+def code_variables(
+    panel: Panel, attributes: Any, thresholds: Mapping[Any, float] | None
+) -> Variables:
+    """Code the named attributes and groups or, by default, all that can be tested."""
+    columns, groups = panel.waves[0].nodes.columns, panel._groups()
+    thresholds, notes = dict(thresholds or {}), []
+    if attributes is None:
+        reasons = {name: _why_untestable(stacked(panel, name), panel) for name in columns}
+        notes += [
+            f"{name!r} {reason}, and was not tested." for name, reason in reasons.items() if reason
+        ]
+        wanted = [*(name for name, reason in reasons.items() if not reason), *groups]
+    else:
+        wanted = list(dict.fromkeys([attributes] if isinstance(attributes, str) else attributes))
+    if not wanted:
+        raise DataError("There is no attribute to test; give the nodes one that varies.")
+    for name in [*wanted, *thresholds]:
+        if name not in columns and (name not in groups or name in thresholds):
+            raise unknown_name("attribute", name, [*columns, *groups])
+
+    binary, scored, nominal = {}, {}, []
+    for name in (name for name in wanted if name in columns):
+        values = stacked(panel, name).rename(name)
+        if name in thresholds:
+            values = _at_least(values, thresholds[name])
+            notes.append(f"{name!r} was tested as whether it is at least {thresholds[name]:g}.")
+        if reason := _why_untestable(values, panel):
+            raise DataError(f"Attribute {name!r} {reason}, so it cannot be tested; choose another.")
+        kind = attribute_kind(values)
+        if not isinstance(values.dtype, pd.CategoricalDtype) and values.dropna().isin([0, 1]).all():
+            binary[name] = values.astype("Float64").to_numpy(float, na_value=np.nan)
+            continue
+        codes = pd.factorize(values.map(str, na_action="ignore"), sort=True)[0]
+        scored[name] = (
+            np.where(codes < 0, np.nan, codes) if kind == "categorical" else as_numbers(values)
+        )
+        nominal.append(kind == "categorical")
+
+    dense, scores = (
+        np.array([*part.values()]).T.reshape(panel.n_waves, panel.n_nodes, len(part))
+        for part in (binary, scored)
+    )
+    chosen_groups = [name for name in wanted if name not in columns]
+    masks = [~np.isnan(values) for values in binary.values()]
+    masks.append(panel._waves_with_groups().repeat(panel.n_nodes))
+    patterns, pattern = np.unique(masks, axis=0, return_inverse=True)
+    return Variables(
+        flag_names=[*binary, *chosen_groups],
+        flags=[
+            sparse.hstack(
+                [sparse.csr_array(own == 1), panel._group_matrix(wave, chosen_groups)], "csr"
+            )
+            for wave, own in enumerate(dense)
+        ],
+        known=[np.ascontiguousarray(part) for part in np.split(patterns, panel.n_waves, axis=1)],
+        pattern=np.append(pattern.ravel()[:-1], np.full(len(chosen_groups), pattern.ravel()[-1])),
+        score_names=list(scored),
+        scores=list(scores),
+        nominal=np.array(nominal, bool),
+        order=wanted,
+        notes=notes,
+    )
+
+
+def _why_untestable(values: pd.Series, panel: Panel) -> str | None:
+    names = attribute_kind(values) == "categorical" and values.nunique() >= max(3, panel.n_nodes)
+    return "is a different label for every node" if names else why_uninformative(values)
+
+
+def _at_least(values: pd.Series, threshold: Any) -> pd.Series:
+    if attribute_kind(values) == "categorical" or not isinstance(threshold, Real):
+        raise DataError(
+            f"A threshold must be a number, for a numeric attribute; check {values.name!r}."
+        )
+    numbers = as_numbers(values)
+    return pd.Series(np.where(np.isnan(numbers), np.nan, numbers >= threshold), name=values.name)

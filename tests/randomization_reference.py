@@ -1,0 +1,60 @@
+"""The tests written plainly, on dense arrays. The benchmark times these too."""
+
+import numpy as np
+
+
+def chi2(ties, similarity, valid=None):
+    """Signed χ² of the 2 × 2 table of ordered pairs."""
+    valid = ~np.eye(len(ties), dtype=bool) if valid is None else valid
+    tied, alike = ties[valid].astype(bool), similarity[valid].astype(bool)
+    a, b, c, d = (float((t & s).sum()) for t in (tied, ~tied) for s in (alike, ~alike))
+    return table_chi2(a, b, c, d)
+
+
+def table_chi2(a, b, c, d):
+    margins = (a + b) * (c + d) * (a + c) * (b + d)
+    signed = (a * d - b * c) * np.abs(a * d - b * c) * (a + b + c + d)
+    return np.where(margins > 0, signed / np.maximum(margins, 1), 0)
+
+
+def flags_chi2(ties, flags):
+    """χ² of "both have it" for each column of `flags`, over ordered pairs."""
+    n, holders = len(ties), flags.sum(axis=0).astype(float)
+    senders, receivers = np.nonzero(ties)
+    a = (flags[senders] & flags[receivers]).sum(axis=0)
+    b, c = len(senders) - a, holders * (holders - 1) - a
+    return table_chi2(a, b, c, n * (n - 1) - a - b - c)
+
+
+def greedy(changes, allowed, rng):
+    """Table 3 or 4 for one kind of directed change."""
+    left, picked = changes.sum(axis=0), np.zeros_like(changes)
+    needed = changes.sum(axis=1)
+    for chooser in np.argsort(allowed @ left - needed, kind="stable"):
+        for _ in range(needed[chooser]):
+            weights = left * (allowed[chooser] & ~picked[chooser])
+            if not weights.any():
+                weights = changes[chooser] & ~picked[chooser]
+            target = rng.choice(len(weights), p=weights / weights.sum())
+            picked[chooser, target], left[target] = True, max(0, left[target] - 1)
+    return picked
+
+
+def randomized(earlier, later, rng, *, ties):
+    may_add = ~earlier & ~np.eye(len(earlier), dtype=bool) if ties else ~earlier
+    added = greedy(later & ~earlier, may_add, rng)
+    return (earlier | added) & ~greedy(earlier & ~later, earlier, rng)
+
+
+def exposure_null(ties, earlier, later, n_resamples, rng):
+    """Return the observed gain and its replicates."""
+    has_friends = ties.any(axis=1)
+    exposure = (ties @ earlier)[has_friends] / ties.sum(axis=1)[has_friends]
+    earlier, later = earlier[has_friends], later[has_friends]
+    null = []
+    for _ in range(n_resamples):
+        shuffled = later.copy()
+        for value in np.unique(earlier):
+            shuffled[earlier == value] = rng.permutation(later[earlier == value])
+        null.append((shuffled - earlier) @ exposure)
+    return (later - earlier) @ exposure, np.array(null)
