@@ -2,7 +2,7 @@
 
 import os
 
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 os.environ.setdefault("MPLBACKEND", "agg")
 # Test workers already fill the cores.
@@ -14,6 +14,7 @@ settings.register_profile(
     database=None,
     deadline=None,
     max_examples=40,
+    phases=[Phase.explicit, Phase.generate],  # examples are seeds, which shrinking cannot simplify
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")

@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Any
 from netkit.core.version import __version__
 
 if TYPE_CHECKING:
-    from netkit import datasets, dependence, ergm, randomization, reports
+    from netkit import datasets, dependence, ergm, imputation, randomization, reports
     from netkit.core.activity import Activity
     from netkit.core.errors import DataError
     from netkit.core.network import Network
     from netkit.core.panel import Panel
     from netkit.dependence import dependence_test
     from netkit.ergm import find_outliers, fit_ergm
+    from netkit.imputation import impute
     from netkit.io.network import read_network
     from netkit.io.panel import read_panel
     from netkit.randomization import homophily_influence_test
@@ -33,6 +34,8 @@ __all__ = [
     "find_outliers",
     "fit_ergm",
     "homophily_influence_test",
+    "imputation",
+    "impute",
     "randomization",
     "read_network",
     "read_panel",
@@ -51,6 +54,7 @@ _HOMES = {
     "find_outliers": "ergm",
     "fit_ergm": "ergm",
     "homophily_influence_test": "randomization",
+    "impute": "imputation",
     "read_network": "io.network",
     "read_panel": "io.panel",
     "report": "reports",

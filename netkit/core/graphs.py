@@ -1,5 +1,6 @@
 """Conversion between Network and NetworkX graphs."""
 
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -44,7 +45,7 @@ def network_from_graph(graph: nx.Graph, weight: str | None) -> Network:
         states[state] = matrix(
             {(u, v): 1 for u, v in pairs if u in graph and v in graph and not graph.has_edge(u, v)}
         )
-    return Network(
+    network = Network(
         matrix(values),
         nodes=nodes,
         directed=graph.is_directed(),
@@ -52,6 +53,19 @@ def network_from_graph(graph: nx.Graph, weight: str | None) -> Network:
         notes=notes,
         **states,
     )
+    imputed = {
+        (u, v): 1.0
+        for u, v in graph.graph.get("netkit_imputed_ties", ())
+        if u in graph and v in graph
+    }
+    cells = {
+        name: network.ids.isin(ids)
+        for name, ids in graph.graph.get("netkit_imputed_values", {}).items()
+    }
+    network._ties = replace(
+        network._ties, imputed_pairs=matrix(imputed).astype(bool), imputed_values=cells
+    )
+    return network
 
 
 def _tie_values(
@@ -78,7 +92,7 @@ def _tie_values(
         notes.append(f"Gave weight 1 to {count(bare, 'edge')} without one.")
     if zeros := sum(value == 0 for value in values.values()):
         notes.append(f"Took {count(zeros, 'edge')} of weight 0 as absent.")
-    if unused := sorted(map(str, names - {weight})):
+    if unused := sorted(map(str, names - {weight, "imputed"})):
         notes.append(f"Edge attributes not kept: {listing(unused)}.")
     return values, notes
 
@@ -107,7 +121,15 @@ def graph_from_network(network: Network) -> nx.Graph:
         graph.add_weighted_edges_from(
             (u, v, value) for (u, v), value in zip(pairs(ties.values), weights, strict=True)
         )
+    imputed = pairs(ties.imputed_pairs)
+    nx.set_edge_attributes(
+        graph, {pair: True for pair in imputed if graph.has_edge(*pair)}, "imputed"
+    )
     states = {
+        "imputed_ties": imputed,
+        "imputed_values": {
+            name: network.ids[mask].tolist() for name, mask in ties.imputed_values.items()
+        },
         "unobserved": pairs(ties.unobserved_pairs),
         "impossible": pairs(ties.impossible_pairs),
         "nonrespondents": network.nonrespondents.tolist(),

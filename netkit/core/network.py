@@ -234,6 +234,17 @@ class Network:
         return self._ties.impossible()
 
     @property
+    def imputed_ties(self) -> sparse.csr_array:
+        """True for each pair whose tie, present or absent, was imputed."""
+        return self._ties.imputed_pairs
+
+    @property
+    def imputed_values(self) -> pd.DataFrame:
+        """Like `nodes`, with True for each value that was imputed."""
+        marks = pd.DataFrame(dict(self._ties.imputed_values), self._ids, dtype=bool)
+        return marks.reindex(columns=self.nodes.columns, fill_value=False)
+
+    @property
     def nonrespondents(self) -> pd.Index:
         """The ids of members whose own answers are missing."""
         return self._ids[self._ties.silent]

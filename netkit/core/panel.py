@@ -1,6 +1,7 @@
 """A network observed several times."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -102,6 +103,24 @@ class Panel:
     def directed(self) -> bool:
         """Whether a tie has a direction."""
         return self.waves[0].directed
+
+    def _stacked(self, name: Any) -> pd.Series:
+        """Join one attribute's waves, with non-members' values missing."""
+        parts = [wave.nodes[name].mask(wave._ties.outside) for wave in self.waves]
+        observed = [part for part in parts if part.notna().any()] or parts
+        if all(isinstance(part.dtype, pd.CategoricalDtype) for part in observed):
+            levels = list(
+                dict.fromkeys(level for part in observed for level in part.cat.categories)
+            )
+            ordered = all(part.cat.ordered for part in observed)
+            if ordered:
+                levels = list(
+                    dict.fromkeys([*max((p.cat.categories for p in observed), key=len), *levels])
+                )
+            return pd.concat([p.astype(object) for p in parts]).astype(
+                pd.CategoricalDtype(levels, ordered)
+            )
+        return pd.concat([part.astype(object) for part in parts]).infer_objects()
 
     def _checked(self, memberships: pd.DataFrame) -> pd.DataFrame:
         if not isinstance(memberships, pd.DataFrame) or memberships.shape[1] != 3:

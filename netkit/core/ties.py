@@ -1,5 +1,6 @@
 """The state of every pair of nodes, stored without an n × n array."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,6 +18,7 @@ class Ties:
 
     Whole nodes are flagged in two masks, so that a non-respondent costs one flag and
     not n entries. The two pair matrices hold only what the masks do not already imply.
+    The last two fields mark what was filled in: pairs, and nodes by attribute.
     """
 
     values: sparse.csr_array
@@ -25,6 +27,8 @@ class Ties:
     impossible_pairs: sparse.csr_array
     silent: Mask
     outside: Mask
+    imputed_pairs: sparse.csr_array
+    imputed_values: Mapping[Any, Mask]
 
     def impossible(self) -> sparse.csr_array:
         """Spell out every impossible pair."""
@@ -63,6 +67,11 @@ class Ties:
             values=moved(self.values),
             unobserved_pairs=moved(self.unobserved_pairs),
             impossible_pairs=moved(self.impossible_pairs),
+            imputed_pairs=moved(self.imputed_pairs),
+            imputed_values={
+                name: mask[positions] & (positions >= 0)
+                for name, mask in self.imputed_values.items()
+            },
             silent=self.silent[positions] & (positions >= 0),
             outside=self.outside[positions] | (positions < 0),
         )
@@ -158,7 +167,8 @@ def build_ties(
     never_observed = (np.diff(unobserved.indptr) == askable) & (askable > 0)
     silent = (silent | never_observed) & ~outside
     unobserved = _drop_nodes(unobserved, silent, both_ways=not directed)
-    return Ties(values, bool(directed), unobserved, impossible, silent, outside), notes
+    nothing = sparse.csr_array(values.shape, dtype=bool)
+    return Ties(values, bool(directed), unobserved, impossible, silent, outside, nothing, {}), notes
 
 
 def inferred_direction_note(kind: str, reason: str) -> str:

@@ -9,11 +9,11 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components, shortest_path
 
 from netkit.core.arrays import Floats, Ints
-from netkit.core.network import Network
+from netkit.core.data import Data, networks_of
 
 MOST_DRAWN = 500
 
-_CACHE: WeakKeyDictionary[Network, "Layout"] = WeakKeyDictionary()
+_CACHE: WeakKeyDictionary[Data, "Layout"] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -24,11 +24,11 @@ class Layout:
     points: Floats
 
 
-def layout_of(network: Network) -> Layout:
-    """Lay out a network, the same way each time."""
-    if network not in _CACHE:
-        _CACHE[network] = lay_out(network.adjacency)
-    return _CACHE[network]
+def layout_of(data: Data) -> Layout:
+    """Lay out a network, or all of a panel's waves as one, the same way each time."""
+    if data not in _CACHE:
+        _CACHE[data] = lay_out(sparse.csr_array(sum(net.adjacency for net in networks_of(data))))
+    return _CACHE[data]
 
 
 def lay_out(adjacency: sparse.csr_array) -> Layout:

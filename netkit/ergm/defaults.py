@@ -57,7 +57,7 @@ def fit_default(network: Network, *, rng: Rng, progress: bool) -> tuple[ErgmFit,
         terms = [*base, *attributes, *closure[0]]
         formula = " + ".join(terms)
         try:
-            return fit_ergm(network, formula, effective_size=400, rng=rng, progress=progress), notes
+            return fit_ergm(network, formula, rng=rng, progress=progress), notes
         except FitError as error:
             notes.append(f"Could not fit {formula}, so a simpler model follows. {error}")
             by_term = Specification.of(network, formula, None).statistics_by_term()

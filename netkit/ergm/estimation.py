@@ -22,7 +22,7 @@ from netkit.ergm.sampling import (
 )
 
 # Converged: with 99% confidence, the last sample was drawn this many SEs from the estimate at most.
-TOLERANCE = 0.4
+TOLERANCE = 0.5
 MOST_ITERATIONS = 60
 _MOST_SETBACKS = 14
 # A cliff is a short step after which the simulated networks are utterly different.
@@ -131,8 +131,8 @@ class _Search:
         self.model, self.chain, self.interval = design.model, new_chain(design.model, rng), interval
         self.p = len(self.model.statistics)
         self.final_size = max(effective_size, 60 * self.p)
-        self.first_size = max(32, 6 * self.p)
-        self.most_work = work_allowance(self.model, 4 * self.final_size)
+        self.first_size = max(50, 8 * self.p)
+        self.most_work = work_allowance(self.model, 3000 + 2 * self.final_size)
         # Keeps a step finite along a statistic that did not vary in the sample.
         self.ridge = np.diag(1e-4 * design.gram.diagonal() / self.model.n_observed + 1e-12)
         self.setbacks = self.cliffs = 0
@@ -158,7 +158,7 @@ class _Search:
                     )
                 step = refined.theta - here.theta
                 is_last = size >= self.final_size
-                size = 1.5 * size if is_last else min(6 * size, self.final_size)
+                size = 1.5 * size if is_last else min(10 * size, self.final_size)
             theta = here.theta + step * min(1, radius / max(distance, 1e-12))
             while (there := self._sample(theta, size)) is None or _gain(here, there) < -1:
                 self.setbacks += 1

@@ -96,7 +96,7 @@ def profile_lambda(
     *,
     lams: Iterable[float] = LAMBDAS,
     edge_covariates: Mapping[str, Any] | None = None,
-    effective_size: int = 1000,
+    effective_size: int = 500,
     rng: Rng = None,
     progress: bool = False,
 ) -> LambdaProfile:

@@ -13,7 +13,7 @@ from netkit.ergm.fit import ErgmFit, as_parameters, fitted, simulated_networks
 from netkit.ergm.model import Specification
 from netkit.ergm.sampling import new_chain
 
-EFFECTIVE_SIZE = 1000
+EFFECTIVE_SIZE = 500
 
 
 def statistics(

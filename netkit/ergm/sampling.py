@@ -117,14 +117,14 @@ def _extend(
         return chain.sweep(theta, pairs, n_draws * interval)[interval - 1 :: interval]
 
     started = chain.work
-    draws = more(min(max(256, int(2 * wanted)), _MOST_ROWS))
+    draws = more(min(max(128, int(2 * wanted)), _MOST_ROWS))
     while True:
         # Burn-in grows with the run: a chain that needs a long run also needs a long start.
-        sample = Sample(draws[max(32, len(draws) // 20) :], interval)
+        sample = Sample(draws[max(16, len(draws) // 25) :], interval)
         spent = chain.work - started
         if sample.effective_size >= wanted or spent >= most_work:
             return sample
-        growth = min(1.1 * wanted / sample.effective_size, 4, 1.05 * most_work / spent)
+        growth = min(1.03 * wanted / sample.effective_size, 4, 1.05 * most_work / spent)
         while growth * len(draws) > max(_MOST_ROWS, 4 * wanted):
             draws, interval = draws[1::2], 2 * interval
         draws = np.vstack([draws, more(int((growth - 1) * len(draws)) + 16)])

@@ -18,7 +18,7 @@ from netkit.core.ties import Ties
 
 SUFFIX = ".netkit-snapshot"
 
-_TIE_MATRICES = ("values", "unobserved_pairs", "impossible_pairs")
+_TIE_MATRICES = ("values", "unobserved_pairs", "impossible_pairs", "imputed_pairs")
 _PERIODS = ("before", "after", "held_out")
 
 
@@ -41,6 +41,7 @@ def write_snapshot(data: Data, path: Path) -> None:
             {
                 "ids": as_text(network.ids).tolist(),
                 "directed": network.directed,
+                "imputed": {str(name): mask.tolist() for name, mask in ties.imputed_values.items()},
                 "notes": network.notes,
                 "columns": {str(name): _encode(values) for name, values in network.nodes.items()},
             }
@@ -73,6 +74,7 @@ def read_snapshot(path: Path) -> Data:
         ids = pd.Index(stored["ids"], name="id")
         ties = Ties(
             directed=stored["directed"],
+            imputed_values={name: np.array(mask) for name, mask in stored["imputed"].items()},
             silent=arrays[f"{number}.silent"],
             outside=arrays[f"{number}.outside"],
             **{name: matrix(f"{number}.{name}", (len(ids), len(ids))) for name in _TIE_MATRICES},

@@ -62,7 +62,7 @@ def homophily_influence_test(
         Count a tie in either direction as one undirected tie.
     sampler : {"swap", "greedy"}
         How choice-based replicates are drawn. "swap" gives an exact test. "greedy" is La Fond and
-        Neville's procedure, whose bias can make it reject too often in larger networks.
+        Neville's procedure, whose replicates can be off-centre when friends begin alike.
     n_resamples : int
         The smallest possible p-value is 2 / (n_resamples + 1).
     rng : int or numpy.random.Generator, optional

@@ -18,7 +18,8 @@ from netkit.randomization.lists import Lists, as_lists, has
 # Each change has two ends. Two directed ties that changed together are one change with MUTUAL
 # ends: drawn apart they would vary less than the data do, and the test would reject too often.
 CHOOSER, TARGET, MUTUAL = range(3)
-_SWEEPS = 4
+# Proposals per change, each of which moves two; small networks reject more, and get the extra.
+_PROPOSALS_EACH, _EXTRA_PROPOSALS = 2, 500
 
 
 class Ends(NamedTuple):
@@ -37,6 +38,7 @@ class Ends(NamedTuple):
     own: Lists
     listed: Lists
     closed: bool
+    symmetric: bool
     offset: int
 
 
@@ -76,23 +78,35 @@ class Swaps:
             as_lists(changes),
             as_lists(listed),
             closed,
+            symmetric,
             offset,
         )
-        self._symmetric, self.size = symmetric, changes.nnz // (2 if symmetric else 1)
+        self.size = changes.nnz // (2 if symmetric else 1)
         scratch = np.empty((1, self.size, 2), np.int32), np.empty((1, 3), np.int64)
-        self._hub = _replicates(self._ends, self._hub, symmetric, state, *scratch)
+        self._hub = _replicates(self._ends, self._hub, state, *scratch)
 
     def fill(self, state: State, picks: Ints, tallies: Ints) -> None:
         """Draw a replicate into each row of `picks`."""
-        _replicates(self._ends, self._hub, self._symmetric, state, picks, tallies)
+        _replicates(self._ends, self._hub, state, picks, tallies)
 
 
 @inner
-def _may_join(ends: Ends, mates: Ints, chooser: int, target: int, mutual: bool) -> bool:
+def _bucket(tally: Ints, first: int, second: int) -> int:
+    """Hash an unordered pair. An empty bucket shows at once that the two are not joined."""
+    mixed = np.uint64(min(first, second) << 32 | max(first, second)) * np.uint64(0x9E3779B97F4A7C15)
+    return int((mixed >> np.uint64(32)) * np.uint64(len(tally)) >> np.uint64(32))
+
+
+@inner
+def _may_join(
+    ends: Ends, mates: Ints, tally: Ints, chooser: int, target: int, mutual: bool
+) -> bool:
     if chooser == target or has(ends.listed, chooser, target - ends.offset) != ends.closed:
         return False
-    if mutual and has(ends.listed, target, chooser) != ends.closed:
+    if mutual and not ends.symmetric and has(ends.listed, target, chooser) != ends.closed:
         return False
+    if tally[_bucket(tally, chooser, target)] == 0:
+        return True
     for end in range(ends.first[3 * chooser], ends.first[3 * chooser + 3]):
         if ends.owner[mates[end]] == target:
             return False
@@ -100,7 +114,7 @@ def _may_join(ends: Ends, mates: Ints, chooser: int, target: int, mutual: bool) 
 
 
 @inner
-def _try_swap(ends: Ends, mates: Ints, state: State) -> None:
+def _try_swap(ends: Ends, mates: Ints, tally: Ints, state: State) -> None:
     end = ends.movable[below(state, len(ends.movable))]
     old, chooser, mutual = mates[end], ends.owner[end], ends.kind[end] == MUTUAL
     if ends.closed:  # few targets are allowed, so propose from the list and correct for that
@@ -116,27 +130,34 @@ def _try_swap(ends: Ends, mates: Ints, state: State) -> None:
     else:
         new = ends.targets[below(state, len(ends.targets))]
     other = mates[new]
-    if _may_join(ends, mates, chooser, ends.owner[new], mutual) and _may_join(
-        ends, mates, ends.owner[other], ends.owner[old], mutual
+    rival, left, taken = ends.owner[other], ends.owner[old], ends.owner[new]
+    if _may_join(ends, mates, tally, chooser, taken, mutual) and _may_join(
+        ends, mates, tally, rival, left, mutual
     ):
         mates[end], mates[new], mates[other], mates[old] = new, end, old, other
+        tally[_bucket(tally, chooser, left)] -= 1
+        tally[_bucket(tally, rival, taken)] -= 1
+        tally[_bucket(tally, chooser, taken)] += 1
+        tally[_bucket(tally, rival, left)] += 1
 
 
 @kernel
-def _replicates(
-    ends: Ends, hub: Ints, symmetric: bool, state: State, picks: Ints, tallies: Ints
-) -> Ints:
+def _replicates(ends: Ends, hub: Ints, state: State, picks: Ints, tallies: Ints) -> Ints:
     """Run the chain from `hub` once per replicate, and return where the last run stopped."""
-    mates = hub.copy()
+    mates, n_changes = hub.copy(), len(hub) // 2
+    tally = np.empty(16 * n_changes, np.uint8)
     for replicate in range(len(picks)):
+        tally[:] = 0
         for end in range(len(hub)):
             mates[end] = hub[end]
-        for _ in range(_SWEEPS * len(ends.movable)):
-            _try_swap(ends, mates, state)
+            if end < hub[end]:
+                tally[_bucket(tally, ends.owner[end], ends.owner[hub[end]])] += 1
+        for _ in range(_PROPOSALS_EACH * n_changes + _EXTRA_PROPOSALS * (n_changes > 1)):
+            _try_swap(ends, mates, tally, state)
         made, moved = 0, 0
         for end in ends.movable:
             chooser, target = ends.owner[end], ends.owner[mates[end]] - ends.offset
-            if not symmetric or chooser < target:
+            if not ends.symmetric or chooser < target:
                 picks[replicate, made, 0], picks[replicate, made, 1] = chooser, target
                 made, moved = made + 1, moved + (not has(ends.own, chooser, target))
         tallies[replicate, 0], tallies[replicate, 1], tallies[replicate, 2] = made, moved, 0

@@ -39,23 +39,6 @@ class Variables:
         return [*self.flag_names, *self.score_names]
 
 
-def stacked(panel: Panel, name: Any) -> pd.Series:
-    """Join one attribute's waves, with non-members' values missing."""
-    parts = [wave.nodes[name].mask(wave._ties.outside) for wave in panel.waves]
-    observed = [part for part in parts if part.notna().any()] or parts
-    if all(isinstance(part.dtype, pd.CategoricalDtype) for part in observed):
-        levels = list(dict.fromkeys(level for part in observed for level in part.cat.categories))
-        ordered = all(part.cat.ordered for part in observed)
-        if ordered:
-            levels = list(
-                dict.fromkeys([*max((p.cat.categories for p in observed), key=len), *levels])
-            )
-        return pd.concat([p.astype(object) for p in parts]).astype(
-            pd.CategoricalDtype(levels, ordered)
-        )
-    return pd.concat([part.astype(object) for part in parts]).infer_objects()
-
-
 def code_variables(
     panel: Panel, attributes: Any, thresholds: Mapping[Any, float] | None
 ) -> Variables:
@@ -63,7 +46,7 @@ def code_variables(
     columns, groups = panel.waves[0].nodes.columns, panel._groups()
     thresholds, notes = dict(thresholds or {}), []
     if attributes is None:
-        reasons = {name: _why_untestable(stacked(panel, name), panel) for name in columns}
+        reasons = {name: _why_untestable(panel._stacked(name), panel) for name in columns}
         notes += [
             f"{name!r} {reason}, and was not tested." for name, reason in reasons.items() if reason
         ]
@@ -78,7 +61,7 @@ def code_variables(
 
     binary, scored, nominal = {}, {}, []
     for name in (name for name in wanted if name in columns):
-        values = stacked(panel, name).rename(name)
+        values = panel._stacked(name).rename(name)
         if name in thresholds:
             values = _at_least(values, thresholds[name])
             notes.append(f"{name!r} was tested as whether it is at least {thresholds[name]:g}.")

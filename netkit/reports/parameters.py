@@ -48,6 +48,13 @@ def names(value: Any, columns: pd.Index, separator: str = ",") -> list[Any]:
     return [text] if text in columns else [part.strip() for part in text.split(separator)]
 
 
+def attribute_names(value: Any, columns: pd.Index) -> list[Any] | None:
+    """Read the parameter "attributes" where each stands alone, also those joined by "+"."""
+    if value is None:
+        return None
+    return [name for group in names(value, columns) for name in names(group, columns, "+")]
+
+
 def named_numbers(name: str, value: Any) -> dict[str, Any]:
     """Read "alcohol=3,smoking=2" or a mapping."""
     if value is None or isinstance(value, dict):

@@ -5,10 +5,12 @@ from typing import Any
 from netkit.core.errors import DataError
 from netkit.dependence import DependenceResult
 from netkit.ergm import ErgmFit, OutlierResult
+from netkit.imputation import ImputationResult
 from netkit.randomization import HomophilyInfluenceResult
 from netkit.widgets.dependence import DependenceExplorer
 from netkit.widgets.ergm import ErgmExplorer
 from netkit.widgets.explorer import Explorer
+from netkit.widgets.imputation import ImputationExplorer
 from netkit.widgets.randomization import RandomizationExplorer
 
 __all__ = ["explore"]
@@ -16,6 +18,7 @@ __all__ = ["explore"]
 _EXPLORERS: dict[type, Any] = {
     DependenceResult: DependenceExplorer,
     HomophilyInfluenceResult: RandomizationExplorer,
+    ImputationResult: ImputationExplorer,
     ErgmFit: ErgmExplorer,
     OutlierResult: ErgmExplorer,
 }

@@ -169,7 +169,7 @@ def test_an_analysis_that_does_not_suit_is_explained(tmp_path):
     assert written.skipped["dependence"] in written.html.read_text("utf-8")
 
 
-@pytest.mark.parametrize("name", ["overview", "dependence", "randomization", "ergm"])
+@pytest.mark.parametrize("name", ["overview", "dependence", "randomization", "imputation", "ergm"])
 def test_templates_run_under_bare_papermill(tmp_path, name):
     require_dataset(data := {"ergm": "florentine"}.get(name, "knecht"))
     words = [TEMPLATES / f"{name}.ipynb", tmp_path / "out.ipynb", "-p", "data", data]

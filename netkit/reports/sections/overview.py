@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
-from scipy import sparse
 
 from netkit.core.activity import Activity
 from netkit.core.attributes import describe_attributes, select_attributes, why_uninformative
@@ -12,7 +11,7 @@ from netkit.core.describe import assortativity, describe_data, describe_structur
 from netkit.core.panel import Panel
 from netkit.core.text import count, series
 from netkit.drawing import style
-from netkit.drawing.layout import lay_out
+from netkit.drawing.layout import layout_of
 from netkit.drawing.network import draw_network
 from netkit.reports.section import Section
 
@@ -67,7 +66,7 @@ class Plan:
         """Draw each network, coloured by the attribute that follows the ties most closely."""
         strength = self._assortativity().abs().mean(axis=1).dropna()
         colour = self.colour if self.colour is not None or strength.empty else strength.idxmax()
-        layout = lay_out(sparse.csr_array(sum(network.adjacency for network in self.networks)))
+        layout = layout_of(self.data)
         n = len(self.networks)
         rows, columns = (1, 1) if n == 1 else ((n + 1) // 2, 2)
         figure, axes = style.new_figure(rows, columns, height=5.4 if n == 1 else 3.8)

@@ -11,7 +11,7 @@ from netkit.randomization import homophily_influence_test, power_study
 from netkit.randomization.result import EFFECTS
 from netkit.randomization.runner import check_null
 from netkit.randomization.variables import code_variables
-from netkit.reports.parameters import named_numbers, names
+from netkit.reports.parameters import attribute_names, named_numbers, names
 from netkit.reports.section import Section
 from netkit.reports.templates import OtherKind, Unsuited
 
@@ -30,13 +30,7 @@ class Plan:
                 "Homophily and influence are tested on two waves or more; give each wave's ties."
             )
         self.panel, columns = data, data.waves[0].nodes.columns
-        self.attributes = None
-        if (
-            attributes is not None
-        ):  # "x+y" asks the dependence test for a joint test; here each stands alone
-            self.attributes = [
-                name for group in names(attributes, columns) for name in names(group, columns, "+")
-            ]
+        self.attributes = attribute_names(attributes, columns)
         self.alpha, self.n_datasets = (
             check_level("alpha", alpha),
             check_count("n_datasets", n_datasets, minimum=0),
@@ -104,8 +98,8 @@ class Plan:
         figure, (ax,) = new_figure(height=1.4 + 0.45 * min(8, len(strength)), width=7)
         result.plot(ax, kind="decomposition")
         caption = (
-            "The change in how alike friends are, split by cause. The rest is what random "
-            "change would bring; it is negative when friends began alike."
+            "The change in how alike friends are, by cause. The rest is what random change "
+            "would bring: it is negative if friends began alike."
         )
         section.figure(figure, caption=caption)
         section.table(result.decomposition(), "decomposition", rows=0)
@@ -116,8 +110,8 @@ class Plan:
             return
         options = {**self.options, "n_resamples": 199, "strata": ()}
         study = power_study(
-            self.panel, self.attributes, n_datasets=self.n_datasets, alpha=self.alpha, rng=self.seed,
-            progress=True, **options,
+            self.panel, self.attributes, n_datasets=self.n_datasets, alpha=self.alpha,
+            rng=self.seed, progress=True, **options,
         )  # fmt: skip
         section.heading("What could have been detected")
         section.finding(study.summary())

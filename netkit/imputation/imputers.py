@@ -1,0 +1,101 @@
+"""Every method behind one face: estimates, and random completions."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from netkit.core.arrays import Floats, Mask
+from netkit.core.resampling import stream
+from netkit.imputation import baselines
+from netkit.imputation.itergm import Itergm
+from netkit.imputation.survey import Filled, Survey
+from netkit.imputation.tie_model import TieModel
+from netkit.imputation.value_model import ValueModel, network_kernel
+
+METHODS = ("auto", "itergm", *baselines.BASELINES)
+
+
+@dataclass(frozen=True)
+class ItergmOptions:
+    """The settings that only ITERGM has; `impute` documents them."""
+
+    sigma: float = 0.5
+    n_samples: int = 100
+    max_iterations: int = 4
+
+
+class Imputer:
+    """Runs a method on construction. `on_step` is called as each part finishes."""
+
+    def __init__(
+        self,
+        survey: Survey,
+        method: str,
+        seed: int,
+        *,
+        options: ItergmOptions | None = None,
+        forecast: bool = False,
+        on_step: Callable[[], object] = lambda: None,
+    ) -> None:
+        self.survey, self.method, self.seed = survey, method, seed
+        self.itergm: Itergm | None = None
+        self._value_models: list[ValueModel | None] = []
+        if method == "auto":
+            self.filled = self._two_way(on_step)
+        elif method == "itergm":
+            settings = vars(options or ItergmOptions())
+            self.itergm = Itergm(survey, seed, n_trained=survey.n_waves - forecast, **settings)
+            self.filled = self.itergm.filled
+        else:
+            for_ties, for_values = baselines.BASELINES[method]
+            ties = baselines.tie_probabilities(for_ties, survey, stream(seed, 0))
+            self.filled = Filled(ties, tuple(map(for_values, survey.variables)))
+
+    def _two_way(self, on_step: Callable[[], object]) -> Filled:
+        survey, values = self.survey, []
+        has_gaps = np.isnan(survey.ties).any()
+        ties = TieModel(survey, stream(self.seed, 0)).probabilities() if has_gaps else survey.ties
+        on_step()
+        kernel = network_kernel(ties)
+        for variable in survey.variables:
+            model = ValueModel(survey, variable, kernel) if variable.wanted.any() else None
+            self._value_models.append(model)
+            values.append(variable.values if model is None else model.estimate())
+            on_step()
+        return Filled(ties, tuple(values))
+
+    def best_ties(self, threshold: float | None) -> Mask:
+        """Cut the probabilities; by default so that each wave keeps its expected number of ties."""
+        if threshold is None and self.itergm is not None:
+            return self.itergm.ties
+        survey = self.survey
+        ties, unknown = survey.ties == 1, np.isnan(survey.ties)
+        for wave, cells in enumerate(unknown if survey.directed else np.triu(unknown)):
+            chances = self.filled.ties[wave][cells]
+            if threshold is None:
+                order = np.lexsort((stream(self.seed, 1, wave).random(len(chances)), -chances))
+                ties[wave][cells] = np.argsort(order) < round(chances.sum(dtype=float))
+            else:
+                ties[wave][cells] = chances >= threshold
+        return ties if survey.directed else ties | ties.transpose(0, 2, 1)
+
+    @cached_property
+    def _sequential(self) -> TieModel:
+        return TieModel(self.survey, stream(self.seed, 2), sequential=True)
+
+    def draw(self, number: int) -> tuple[Mask, list[Floats]]:
+        """Return one random completion. Only "auto" draws its parameters too."""
+        survey, rng = self.survey, stream(self.seed, 3, number)
+        if self.method == "auto":
+            ties = self._sequential.draw(rng) if np.isnan(survey.ties).any() else survey.ties
+            models = zip(self._value_models, survey.variables, strict=True)
+            return ties == 1, [
+                each.values if model is None else model.draw(rng) for model, each in models
+            ]
+        drawn = rng.random(survey.ties.shape, np.float32) < self.filled.ties
+        if not survey.directed:
+            drawn = np.triu(drawn) | np.triu(drawn).transpose(0, 2, 1)
+        pairs = zip(survey.variables, self.filled.values, strict=True)
+        return drawn, [variable.rounded(values) for variable, values in pairs]

@@ -1,0 +1,237 @@
+"""Combine an analysis over multiple imputations."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from netkit.core.arrays import Floats
+from netkit.core.errors import DataError, check_count, check_level
+from netkit.core.panel import Panel
+from netkit.core.parallel import parallel_map, progress_bar
+from netkit.core.resampling import qvalues
+from netkit.core.result import Result
+from netkit.core.text import count, format_number, series
+from netkit.imputation.result import ImputationResult
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_KEYS = ("attribute", "wave", "effect")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class PooledResult(Result):
+    """The outcome of `pool`.
+
+    Attributes
+    ----------
+    draws : DataFrame
+        Each imputation's estimates, or its p-values, in a row.
+
+    Examples
+    --------
+    >>> import netkit as nk
+    >>> imputed = nk.impute(nk.datasets.load("demo_panel"), rng=0)
+    >>> nk.imputation.pool(imputed, lambda panel: (panel.waves[0].n_ties, 20), m=3).draws.shape
+    (3, 1)
+    """
+
+    draws: pd.DataFrame
+    _table: pd.DataFrame
+
+    @property
+    def pvalue(self) -> float:
+        """The pooled p-value, if there is just one."""
+        if len(self._table) != 1:
+            raise DataError(f"There are {len(self._table)} p-values; to_frame lists them.")
+        return float(self._table["pvalue"].iloc[0])
+
+    def to_frame(self) -> pd.DataFrame:
+        """Tabulate the pooled results.
+
+        Returns
+        -------
+        DataFrame
+            `estimate`, `se` and the 95% interval from `low` to `high`, or else the pooled score
+            `z`; then `df`, `pvalue`, `qvalue`, and `missing_information`, the share of the
+            variance that is due to imputation.
+        """
+        return self._table.copy()
+
+    def summary(self, *, alpha: float = 0.05) -> str:
+        """Say which pooled results are significant at level `alpha`."""
+        table, over = self._table, f"Over {count(len(self.draws), 'imputation')}"
+        caveat = (
+            "Pooling allows for not knowing the missing answers, but not for their being unlike "
+            "the rest."
+        )
+        if len(table) == 1:
+            return f"{over}, the pooled p-value is {format_number(self.pvalue)}. {caveat}"
+        clear = table["qvalue"][table["qvalue"] <= check_level("alpha", alpha)].nsmallest(6)
+        named = series(f"{_label(key)} (q = {format_number(q)})" for key, q in clear.items())
+        number = (table["qvalue"] <= alpha).sum()
+        return (
+            f"{over}, {number} of {len(table)} results have q ≤ "
+            f"{alpha:g}{': ' + named if number else ''}. {caveat}"
+        )
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw each imputation's result beside the pooled one, and return the axes."""
+        from netkit.drawing.style import drawing_on
+        from netkit.imputation.plots import draw_pooled
+
+        with drawing_on(ax) as axes:
+            draw_pooled(axes, self._table.set_axis([*map(_label, self._table.index)]), self.draws)
+        return axes
+
+    def _title(self) -> str:
+        return "Estimates pooled by Rubin's rules" if "estimate" in self._table else "Pooled tests"
+
+    def _numbers(self) -> dict[str, Any]:
+        return {}
+
+
+def _label(key: Any) -> str:
+    return " ".join(map(str, key)) if isinstance(key, tuple) else str(key)
+
+
+def pool(
+    imputation: ImputationResult,
+    analysis: Callable[[Panel], Any],
+    *,
+    m: int = 20,
+    n_jobs: int = 1,
+    progress: bool = False,
+) -> PooledResult:
+    """Run an analysis on `m` completed panels, and combine its estimates or its p-values.
+
+    Estimates are combined by Rubin's rules. P-values are turned into normal scores, signed if the
+    analysis gives a direction, and those are combined by the same rules.
+
+    Parameters
+    ----------
+    imputation : ImputationResult
+    analysis : callable
+        Takes a Panel, and returns a netkit result; or a p-value; or a pair (estimate, standard
+        error) of numbers or Series; or a DataFrame with the columns `estimate` and `se`, or
+        `pvalue`. Give it a fixed seed to make the outcome repeatable.
+    m : int
+    n_jobs : int
+    progress : bool
+
+    Returns
+    -------
+    PooledResult
+
+    Examples
+    --------
+    >>> import netkit as nk
+    >>> imputed = nk.impute(nk.datasets.load("demo_panel"), rng=0)
+    >>> def test(panel):
+    ...     return nk.dependence_test(panel.waves[0], "music", t=2, rng=0)
+    >>> nk.imputation.pool(imputed, test, m=5).pvalue < 0.05
+    True
+    """
+    if not isinstance(imputation, ImputationResult) or not callable(analysis):
+        raise DataError("pool takes the result of impute, and a function that analyses one Panel.")
+    m = check_count("m", m, minimum=2)
+    with progress_bar(m, "Analysing each imputation", progress) as bar:
+        tables = parallel_map(
+            _analysed, [(imputation, analysis, n) for n in range(m)], n_jobs=n_jobs, bar=bar
+        )
+    index = tables[0].index
+    if not all(
+        table.index.equals(index) and table.columns.equals(tables[0].columns) for table in tables
+    ):
+        raise DataError(
+            "The analysis returned different rows for different imputations; fix its terms."
+        )
+
+    def stacked(column: str) -> Floats:
+        return np.array([table[column].to_numpy(float) for table in tables])
+
+    if "estimate" in tables[0]:
+        draws = stacked("estimate")
+        table = rubins_rules(draws, stacked("se") ** 2)
+        reach = stats.t.isf(0.025, table["df"]) * table["se"]
+        table.insert(2, "low", table["estimate"] - reach)
+        table.insert(3, "high", table["estimate"] + reach)
+        table["pvalue"] = 2 * stats.t.sf((table["estimate"] / table["se"]).abs(), table["df"])
+    else:
+        draws = stacked("pvalue")
+        table = pooled_pvalues(draws, np.sign(stacked("excess")) if "excess" in tables[0] else None)
+    table["qvalue"] = qvalues(table["pvalue"])
+    notes = []
+    if imputation.settings["method"] != "auto":
+        notes.append(
+            "Only the method 'auto' draws its parameters, so these results are too certain."
+        )
+    return PooledResult(
+        draws=pd.DataFrame(draws, columns=index),
+        seed=imputation.seed,
+        settings={**imputation.settings, "m": m},
+        notes=tuple(notes),
+        _table=table.set_axis(index),
+    )
+
+
+def rubins_rules(estimates: Floats, variances: Floats) -> pd.DataFrame:
+    """Combine the rows: the variance is that within them plus (1 + 1/m) times that between."""
+    m = len(estimates)
+    between = (1 + 1 / m) * estimates.var(axis=0, ddof=1)
+    total = variances.mean(axis=0) + between
+    share = between / np.where(total > 0, total, 1)
+    columns = {"estimate": estimates.mean(axis=0), "se": np.sqrt(total)}
+    return pd.DataFrame(
+        {**columns, "df": (m - 1) / np.maximum(share, 1e-4) ** 2, "missing_information": share}
+    )
+
+
+def pooled_pvalues(pvalues: Floats, signs: Floats | None) -> pd.DataFrame:
+    """Combine normal scores; `signs` makes the test two-sided."""
+    if ((pvalues < 0) | (pvalues > 1)).any():
+        raise DataError(
+            "The analysis returned a number that is no p-value; return (estimate, standard error)."
+        )
+    pvalues = pvalues.clip(1e-300)
+    scores = (
+        stats.norm.isf(pvalues.clip(max=0.999))
+        if signs is None
+        else signs * stats.norm.isf(pvalues / 2)
+    )
+    table = rubins_rules(scores, np.ones(scores.shape))
+    z = table.pop("estimate") / table.pop("se")
+    pooled = stats.t.sf(z, table["df"]) if signs is None else 2 * stats.t.sf(z.abs(), table["df"])
+    table.insert(0, "z", z)
+    return table.assign(pvalue=pooled)
+
+
+def _analysed(
+    imputation: ImputationResult, analysis: Callable[[Panel], Any], number: int
+) -> pd.DataFrame:
+    outcome = analysis(imputation._draw(number))
+    if hasattr(outcome, "params") and hasattr(outcome, "bse"):
+        outcome = outcome.params, outcome.bse
+    elif isinstance(getattr(outcome, "pvalue", None), Real):
+        outcome = outcome.pvalue
+    elif isinstance(outcome, Result):
+        outcome = outcome.to_frame()
+    if isinstance(outcome, Real):
+        return pd.DataFrame({"pvalue": [outcome]}, ["test"])
+    if isinstance(outcome, tuple) and len(outcome) == 2:
+        return pd.DataFrame({"estimate": pd.Series(outcome[0]), "se": pd.Series(outcome[1])})
+    if isinstance(outcome, pd.DataFrame):
+        keys = [key for key in _KEYS if key in outcome]
+        table = outcome.set_index(keys) if keys else outcome
+        for columns in (["estimate", "se"], ["pvalue", "excess"], ["pvalue"]):
+            if set(columns) <= set(table):
+                return table[columns]
+    raise DataError(
+        f"Cannot pool a {type(outcome).__name__}; return a p-value, a pair (estimate, standard "
+        "error), or a table with those columns."
+    )
