@@ -48,12 +48,14 @@ def styled() -> AbstractContextManager[None]:
 @contextmanager
 def drawing_on(ax: Axes | None) -> Iterator[Axes]:
     """Yield the given axes, or those of a new figure, with the style applied."""
-    with styled():
-        if ax is None:
-            from matplotlib import pyplot
+    if ax is None:
+        from matplotlib import pyplot
 
-            ax = pyplot.subplots(figsize=(5.6, 4), layout="constrained")[1]
-        yield ax
+        # Outside the style: a notebook's first figure switches on its inline display, and leaving
+        # the style would switch that off again.
+        figure = pyplot.figure(figsize=(5.6, 4), layout="constrained")
+    with styled():
+        yield figure.subplots() if ax is None else ax
 
 
 def new_figure(

@@ -146,6 +146,11 @@ def _reassign(choices: Choices, state: State, picks: Ints, tallies: Ints) -> Non
                 rows[made, 0], rows[made, 1] = chooser, target
                 earlier[made], latest[target] = latest[target], made
                 made += 1
+        # A fallback can leave an undirected replicate a change too many. For a rare attribute that
+        # alone would set the data apart from every replicate.
+        while choices.symmetric and 2 * made > len(pool):
+            row, made = below(state, made), made - 1
+            rows[row, 0], rows[row, 1] = rows[made, 0], rows[made, 1]
         for row in range(made, len(rows)):
             rows[row, 0] = rows[row, 1] = -1
         tallies[replicate, 0], tallies[replicate, 1], tallies[replicate, 2] = made, moved, fallbacks

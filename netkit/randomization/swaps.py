@@ -65,8 +65,10 @@ class Swaps:
         self._hub = np.roll(np.argsort(order), len(order) // 2)[order].astype(np.int32)
         owner, kind = owner[order].astype(np.int32), kind[order].astype(np.int32)
         first = np.searchsorted(3 * owner + kind, np.arange(3 * (offset + changes.shape[1]) + 1))
-        movable, chosen, mutuals = map(
-            np.flatnonzero, (kind != TARGET, kind == TARGET, kind == MUTUAL)
+        first = first.astype(np.int32)  # narrow indices keep large problems in the cache
+        movable, chosen, mutuals = (
+            np.flatnonzero(mask).astype(np.int32)
+            for mask in (kind != TARGET, kind == TARGET, kind == MUTUAL)
         )
         self._ends = Ends(
             owner,

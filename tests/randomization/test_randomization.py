@@ -154,6 +154,7 @@ def test_replicates_keep_each_nodes_changes_except_in_fallbacks(seed, directed, 
                 and not drawn.diagonal().any()
                 and (earlier[drawn > 0] == tied).all()
             )
+            assert drawn.sum() == real.sum()
             assert not directed or (drawn.sum(axis=1) == real.sum(axis=1)).all()
             misplaced += (drawn.sum(axis=0) - real.sum(axis=0)).clip(0).sum()
             if sampler == "swap":
