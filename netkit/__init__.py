@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from netkit.core.version import __version__
 
 if TYPE_CHECKING:
-    from netkit import datasets, dependence, ergm, imputation, randomization, reports
+    from netkit import datasets, dependence, ergm, imputation, pif, randomization, reports
     from netkit.core.activity import Activity
     from netkit.core.errors import DataError
     from netkit.core.network import Network
@@ -14,8 +14,10 @@ if TYPE_CHECKING:
     from netkit.dependence import dependence_test
     from netkit.ergm import find_outliers, fit_ergm
     from netkit.imputation import impute
+    from netkit.io.activity import read_activity
     from netkit.io.network import read_network
     from netkit.io.panel import read_panel
+    from netkit.pif import estimate_influence
     from netkit.randomization import homophily_influence_test
     from netkit.reports import report
     from netkit.widgets import explore
@@ -30,13 +32,16 @@ __all__ = [
     "dependence",
     "dependence_test",
     "ergm",
+    "estimate_influence",
     "explore",
     "find_outliers",
     "fit_ergm",
     "homophily_influence_test",
     "imputation",
     "impute",
+    "pif",
     "randomization",
+    "read_activity",
     "read_network",
     "read_panel",
     "report",
@@ -50,11 +55,13 @@ _HOMES = {
     "Network": "core.network",
     "Panel": "core.panel",
     "dependence_test": "dependence",
+    "estimate_influence": "pif",
     "explore": "widgets",
     "find_outliers": "ergm",
     "fit_ergm": "ergm",
     "homophily_influence_test": "randomization",
     "impute": "imputation",
+    "read_activity": "io.activity",
     "read_network": "io.network",
     "read_panel": "io.panel",
     "report": "reports",

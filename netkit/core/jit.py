@@ -31,7 +31,7 @@ def inner(function: Callable[..., Any]) -> Any:
         "no_cfunc_wrapper": True,
         "forceinline": True,
     }
-    return numba.njit(error_model="numpy", **options)(function)
+    return numba.njit(error_model="numpy", fastmath={"arcp", "contract"}, **options)(function)
 
 
 class _CompileNotice(event.Listener):

@@ -3,10 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from netkit.core.activity import Activity
 from netkit.core.network import Network
 from netkit.core.panel import Panel
+from netkit.pif import simulate
 
 _PUPILS, _FRIENDS, _WAVES = 120, 4, 3
+_FOLLOWERS = 400
 
 
 def demo_panel() -> Panel:
@@ -40,3 +43,21 @@ def demo_panel() -> Panel:
         "neither. About 6% of pupils give no answer in each wave."
     )
     return Panel(waves, notes=[note])
+
+
+def demo_activity() -> Activity:
+    rng = np.random.default_rng(0)
+    town = np.arange(_FOLLOWERS) % 3
+    ties = rng.random((_FOLLOWERS,) * 2) < np.where(town[:, None] == town, 0.05, 0.003)
+    np.fill_diagonal(ties, False)
+    ids = [f"u{number:03}" for number in range(1, _FOLLOWERS + 1)]
+    network = Network(
+        ties, nodes=pd.DataFrame({"town": pd.Categorical(town + 1)}, ids), directed=True
+    )
+    influence = pd.Series(np.where(np.arange(_FOLLOWERS) < 10, 1.5, 0), ids)
+    activity = simulate(network, n_items=600, regions="town", influence=influence, rng=rng).activity
+    activity.notes = (
+        "Planted: people like what their town likes, and only u001 to u010 influence their "
+        "followers.",
+    )
+    return activity

@@ -181,7 +181,7 @@ class _Search:
         except FitError:
             return None
         if free.effective_size >= size:
-            self.interval = max(1, free.steps_per_draw // 3)
+            self.interval = max(1, free.steps_per_draw // 4)
         return Iterate(theta, free, given)
 
     def _newton(self, here: Iterate) -> tuple[Floats, float]:

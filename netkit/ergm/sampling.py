@@ -124,7 +124,7 @@ def _extend(
         spent = chain.work - started
         if sample.effective_size >= wanted or spent >= most_work:
             return sample
-        growth = min(1.03 * wanted / sample.effective_size, 4, 1.05 * most_work / spent)
+        growth = min(max(0.95 * wanted / sample.effective_size, 1.06), 4, 1.05 * most_work / spent)
         while growth * len(draws) > max(_MOST_ROWS, 4 * wanted):
             draws, interval = draws[1::2], 2 * interval
         draws = np.vstack([draws, more(int((growth - 1) * len(draws)) + 16)])

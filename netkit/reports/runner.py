@@ -134,7 +134,11 @@ def report(
             _json_parameters({"data": data, "nodes": nodes}) if is_on_disk([data, nodes]) else {}
         )
         handed = Path(scratch) / f"data{snapshot.SUFFIX}"
-        inputs = checksums(data, nodes, options.get("memberships")) if source else []
+        inputs = (
+            checksums(data, nodes, options.get("memberships"), options.get("events"))
+            if source
+            else []
+        )
         for number, template in enumerate(chosen, 1):
             if progress:
                 print(f"[{number}/{len(chosen)}] {template.name}", file=sys.stderr, flush=True)

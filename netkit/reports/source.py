@@ -12,6 +12,7 @@ from netkit.core.data import Data
 from netkit.core.errors import DataError, unknown_name
 from netkit.datasets.entries import ENTRIES
 from netkit.io import snapshot
+from netkit.io.activity import read_activity
 from netkit.io.edges import SeveralWaves
 from netkit.io.network import read_network
 from netkit.io.options import ReadOptions
@@ -39,6 +40,8 @@ def open_data(data: Any, nodes: Any = None, read_options: dict[str, Any] | None 
             return snapshot.read_snapshot(Path(data))
         if isinstance(data, str) and data.isidentifier() and not Path(data).exists():
             raise unknown_name("file or dataset", data, ENTRIES)
+    if "events" in options:
+        return read_activity(data, **options)
     if options.keys() & {"wave", "memberships"}:
         return read_panel(data, **options)
     ReadOptions.checked(**{name: value for name, value in options.items() if name != "nodes"})

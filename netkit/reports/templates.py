@@ -15,7 +15,7 @@ from netkit.core.data import Data
 from netkit.core.errors import DataError, unknown_name
 
 # In the order of the report. Each has a module in `netkit.reports.sections` with a `Plan`.
-BUILT_IN = ("overview", "dependence", "randomization", "imputation", "ergm")
+BUILT_IN = ("overview", "dependence", "randomization", "pif", "imputation", "ergm")
 SUPPLIED = ("data", "nodes", "read_options", "seed")
 
 

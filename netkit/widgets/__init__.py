@@ -6,11 +6,13 @@ from netkit.core.errors import DataError
 from netkit.dependence import DependenceResult
 from netkit.ergm import ErgmFit, OutlierResult
 from netkit.imputation import ImputationResult
+from netkit.pif import InfluenceResult
 from netkit.randomization import HomophilyInfluenceResult
 from netkit.widgets.dependence import DependenceExplorer
 from netkit.widgets.ergm import ErgmExplorer
 from netkit.widgets.explorer import Explorer
 from netkit.widgets.imputation import ImputationExplorer
+from netkit.widgets.pif import InfluenceExplorer
 from netkit.widgets.randomization import RandomizationExplorer
 
 __all__ = ["explore"]
@@ -19,6 +21,7 @@ _EXPLORERS: dict[type, Any] = {
     DependenceResult: DependenceExplorer,
     HomophilyInfluenceResult: RandomizationExplorer,
     ImputationResult: ImputationExplorer,
+    InfluenceResult: InfluenceExplorer,
     ErgmFit: ErgmExplorer,
     OutlierResult: ErgmExplorer,
 }

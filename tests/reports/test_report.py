@@ -177,6 +177,26 @@ def test_templates_run_under_bare_papermill(tmp_path, name):
     assert "image/png" in (tmp_path / "out.ipynb").read_text("utf-8")
 
 
+def test_ties_and_a_log_give_a_report_on_influence(tmp_path):
+    activity = nk.pif.simulate(random_network(30), n_items=60, rng=0).activity
+    ids = activity.network.ids
+    pd.DataFrame(tie_set(activity.network), columns=["from", "to"]).to_csv(
+        tmp_path / "t.csv", index=False
+    )
+    periods = {"2020-01-01": activity.before.tocoo(), "2021-01-01": activity.after.tocoo()}
+    logs = [
+        pd.DataFrame({"user": ids[m.row], "item": m.col, "date": d, "count": m.data})
+        for d, m in periods.items()
+    ]
+    pd.concat(logs).to_csv(tmp_path / "log.csv", index=False)
+    run = command(
+        "report", tmp_path / "t.csv", "--events", tmp_path / "log.csv", "-o", tmp_path / "out"
+    )
+    results = results_of(tmp_path / "out")
+    assert run.exit_code == 0 and list(results["analyses"]) == ["overview", "pif"]
+    assert "repeats what a peer did" in results["analyses"]["pif"]["findings"][0]
+
+
 def test_inspect_and_datasets():
     described = json.loads(command("inspect", "karate", "--json").stdout)
     assert (described["n_nodes"], described["n_ties"], described["directed"]) == (34, 78, False)

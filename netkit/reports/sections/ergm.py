@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from netkit.core.activity import Activity
 from netkit.core.data import Data, networks_of
 from netkit.core.errors import check_count, check_level
 from netkit.core.panel import Panel
@@ -16,7 +17,7 @@ from netkit.ergm.model import Specification
 from netkit.ergm.outliers import check_measures
 from netkit.reports.parameters import names, pick_wave
 from netkit.reports.section import Section
-from netkit.reports.templates import Unsuited
+from netkit.reports.templates import OtherKind, Unsuited
 
 _LARGEST_UNASKED = 200
 _FEWEST_TIES = 10
@@ -34,6 +35,8 @@ class Plan:
     ) -> None:  # fmt: skip
         if isinstance(data, Panel) and formula is None and wave is None:
             raise Unsuited("It models a single wave; the parameter 'wave' chooses one.")
+        if isinstance(data, Activity) and formula is None:
+            raise OtherKind("For a network with a log of events, give the parameter 'formula'.")
         wave = pick_wave(data, wave)
         self.network = network = networks_of(data)[wave - 1]
         self.when = f" to wave {wave}" if isinstance(data, Panel) else ""

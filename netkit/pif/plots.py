@@ -1,0 +1,117 @@
+"""The views of an estimate of influence."""
+
+from collections.abc import Callable
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+from scipy.stats import gamma
+
+from netkit.drawing import style
+from netkit.drawing.labels import label_points, label_rows
+from netkit.drawing.network import draw_network
+from netkit.pif.result import InfluenceResult
+
+_MOST_RANKED = 14
+
+
+def _colours(result: InfluenceResult, alpha: float) -> np.ndarray:
+    return np.where(result.influence.index.isin(result._flagged(alpha)), style.RED, style.BLUE)
+
+
+def _key(result: InfluenceResult, alpha: float) -> str:
+    return "" if result.null_share is None else f" (red: p ≤ {alpha:g})"
+
+
+def _ranking(result: InfluenceResult, ax: Axes, alpha: float) -> None:
+    # By credit, since a large estimate from one follower and one event means little.
+    top = result._table.nlargest(_MOST_RANKED, "credited").sort_values("influence", ascending=False)
+    places, posterior = result.influence.index.get_indexer(top.index), result._outcome.influence
+    assert posterior is not None
+    rows = label_rows(ax, top.index)
+    if "reference" in top:
+        ax.barh(
+            rows,
+            top["reference"],
+            0.7,
+            color=style.GREY,
+            label="95% of estimates without influence",
+        )
+    low, high = gamma.ppf(
+        [[0.025], [0.975]], posterior.shape[places], scale=1 / posterior.rate[places]
+    )
+    ax.hlines(rows, low, high, color=style.DARK, linewidth=1, label="variational 95% (too narrow)")
+    ax.scatter(top["influence"], rows, 22, _colours(result, alpha)[places], zorder=3)
+    ax.set(xlabel="Later events per earlier event and follower", xlim=(0, None))
+    ax.set_title(f"Most credited people{_key(result, alpha)}")
+    ax.legend(loc="lower right", fontsize=7.5)
+
+
+def _adjustment(result: InfluenceResult, ax: Axes, alpha: float) -> None:
+    naive, adjusted = result.unadjusted._table["credited"], result._table["credited"]
+    ax.plot([0, naive.max()], [0, naive.max()], color=style.GREY, linewidth=0.8)
+    ax.scatter(naive, adjusted, 9, _colours(result, alpha), alpha=0.6)
+    ax.set(xlabel="Events credited without adjustment", ylabel="Events credited with it")
+    ax.margins(0.1)
+    top = adjusted.nlargest(3).index
+    label_points(ax, top, np.column_stack([naive[top], adjusted[top]]))
+    ax.set_title(f"What shared taste explains{_key(result, alpha)}")
+
+
+def _factors(result: InfluenceResult, ax: Axes, alpha: float) -> None:
+    shares = result.by_factors()["share"]
+    ax.plot(shares, "o-", color=style.BLUE, markersize=4)
+    ax.plot(result.n_factors, result.share, "o", color=style.RED, label="used")
+    ax.axhline(result.unadjusted.share, color=style.DARK, ls="--", lw=1, label="unadjusted")
+    ax.set(
+        xlabel="Number of factors",
+        ylabel="Share credited to peers",
+        xticks=shares.index,
+        ylim=(0, None),
+    )
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.set_title("Influence against the number of factors")
+    ax.legend()
+
+
+def _network(result: InfluenceResult, ax: Axes, alpha: float) -> None:
+    credited = result._table["credited"]
+    named = np.argsort(-credited.fillna(0).to_numpy(), kind="stable")[:4]
+    draw_network(
+        ax, result._activity.network, size=credited, tints=_colours(result, alpha), labelled=named
+    )
+    ax.set_title(f"Size: events credited{_key(result, alpha)}")
+
+
+def _elbo(result: InfluenceResult, ax: Axes, alpha: float) -> None:
+    for name, values in result.elbo.items():
+        ax.plot(np.arange(1, len(values)), np.diff(values).clip(1e-6), label=f"model for {name}")
+    ax.set(xlabel="Step", ylabel="Rise in the ELBO", yscale="log")
+    ax.set_title("Convergence")
+    ax.legend()
+
+
+def _checks(result: InfluenceResult, ax: Axes, alpha: float) -> None:
+    for name, values in result.predictive_checks.items():
+        ax.hist(
+            values,
+            bins=10,
+            range=(0, 1),
+            histtype="step",
+            lw=1.5,
+            label=f"{name}: mean {values.mean():.2f}",
+        )
+    ax.set(xlabel="Replicates likelier than the held-out data", ylabel="Number of people")
+    ax.margins(y=0.3)
+    ax.set_title("Predictive checks (a mean of 0.5 is ideal)")
+    ax.legend()
+
+
+VIEWS: dict[str, Callable[[InfluenceResult, Axes, float], None]] = {
+    "ranking": _ranking,
+    "adjustment": _adjustment,
+    "factors": _factors,
+    "network": _network,
+    "elbo": _elbo,
+    "checks": _checks,
+}

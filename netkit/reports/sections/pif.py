@@ -1,0 +1,100 @@
+"""The peer influence section."""
+
+from typing import Any
+
+from netkit.core.activity import Activity
+from netkit.core.data import Data
+from netkit.core.errors import DataError, check_choice, check_level
+from netkit.core.parallel import check_jobs
+from netkit.drawing.style import new_figure
+from netkit.pif import estimate_influence
+from netkit.pif.models import METHODS
+from netkit.pif.runner import check_factors, checked_peers
+from netkit.reports.parameters import names
+from netkit.reports.section import Section
+from netkit.reports.templates import OtherKind, Unsuited
+
+
+class Plan:
+    """The steps of the peer influence template."""
+
+    def __init__(
+        self, data: Data, *, method: Any, n_factors: Any, adjust_for: Any, alpha: Any, n_jobs: Any
+    ) -> None:
+        if not isinstance(data, Activity):
+            raise OtherKind(
+                "Peer influence is estimated from a log of events; give one with --events."
+            )
+        try:
+            checked_peers(data)
+        except DataError as reason:
+            raise Unsuited(str(reason)) from None
+        self.activity, self.alpha = data, check_level("alpha", alpha)
+        self.options: dict[str, Any] = {
+            "method": check_choice("method", method, METHODS),
+            "n_factors": check_factors(n_factors),
+            "person_factors": None
+            if adjust_for is None
+            else names(adjust_for, data.network.nodes.columns),
+            "n_jobs": check_jobs(n_jobs),
+        }
+
+    def estimate(self, section: Section, *, seed: int) -> None:
+        """Estimate influence, and report how much of the shared behaviour it is."""
+        result = self.result = estimate_influence(
+            self.activity, rng=seed, progress=True, **self.options
+        )
+        shared = result.unadjusted.share
+        if shared > 0 and self.options["method"] != "unadjusted":
+            section.finding(
+                f"Of the later activity, {shared:.1%} repeats what a peer did earlier. About "
+                f"{min(1, result.share / shared):.0%} of that is estimated to be influence, and "
+                "the "
+                "rest shared taste."
+            )
+        section.finding(result.summary(alpha=self.alpha))
+        self._figure(
+            section, ["ranking", "adjustment"], "Who is credited with what their followers did."
+        )
+        ranked = result.to_frame().sort_values("credited", ascending=False)
+        caption = (
+            f"{result._title()}: the ten people credited with most events. Without influence, an "
+            "estimate would exceed the reference one time in twenty."
+        )
+        section.table(ranked, "influence", caption=caption, rows=10)
+        section.notes(result.notes)
+        figure, (ax,) = new_figure(height=5)
+        result.plot(ax, kind="network", alpha=self.alpha)
+        section.figure(figure, caption="Where the influential people are.")
+        section.record("influence", result, unadjusted_share=shared)
+
+    def checks(self, section: Section) -> None:
+        """Show whether the estimate can be trusted."""
+        result = self.result
+        if result.n_factors:
+            caption = (
+                "A share that is still falling at the right suggests that too few factors were "
+                "used."
+            )
+            self._figure(section, ["factors", "checks"], caption)
+            section.table(result.by_factors(), "factors", rows=0)
+        self._figure(section, ["elbo"], "Each model stops when a step gains almost nothing.")
+        if self.activity.held_out is not None and self.activity.held_out.nnz:
+            scores = result.held_out()
+            own, baseline = scores["log_likelihood"]
+            section.finding(
+                f"On a later period that it had not seen, the model predicted "
+                f"{'better' if own > baseline else 'no better'} than activity and popularity alone "
+                "(log "
+                f"likelihood per person {own:.1f} against {baseline:.1f})."
+            )
+            section.table(
+                scores, "held_out", caption="Prediction of the third period; higher is better."
+            )
+            section.record("held_out", {"table": scores})
+
+    def _figure(self, section: Section, kinds: list[str], caption: str) -> None:
+        figure, axes = new_figure(1, len(kinds), width=4.8 * len(kinds))
+        for ax, kind in zip(axes, kinds, strict=True):
+            self.result.plot(ax, kind=kind, alpha=self.alpha)
+        section.figure(figure, caption=caption)
