@@ -138,7 +138,7 @@ def _tables(model: Model) -> kernels.Tables:
 
 def _mixture(model: Model) -> kernels.Mixture:
     present = {statistic.shape for statistic in model.statistics}
-    triangle = 0.25 if shapes.TIE_PARTNERS in present else 0.0
+    triangle = 0.18 if shapes.TIE_PARTNERS in present else 0.0
     reverse = 0.15 if shapes.MUTUAL in present else 0.0
     rest = 1 - triangle - reverse
     return kernels.Mixture(drop=0.4 * rest, triangle=triangle, reverse=reverse, pair=0.6 * rest)

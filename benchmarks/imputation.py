@@ -1,0 +1,149 @@
+"""Imputation: accuracy, the size of pooled tests, speed and memory."""
+
+from harness import cpu_seconds, header, in_fresh_process, row, run
+
+import sys
+from functools import partial
+from pathlib import Path
+
+import joblib
+import numpy as np
+
+import netkit as nk
+from netkit.imputation import evaluate, pool
+from netkit.imputation.link_model import LinkStep
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+import imputation_reference as plain
+
+PANELS = ("s50", "knecht")
+
+
+def _evaluate(name, **options):
+    with joblib.parallel_config("loky"):
+        return evaluate(nk.datasets.load(name), rng=0, n_jobs=-1, **options).to_frame()
+
+
+def accuracy():
+    header("Panel", "Hidden", "AUC", "MSE", "Calibration")
+    for name in PANELS:
+        for mechanism, rates in (("random", [0.2, 0.4, 0.6]), ("absent", 0.4)):
+            table = _evaluate(name, methods="auto", mechanisms=mechanism, rates=rates, n_masks=30)
+            for (_, rate, _), scores in table.iterrows():
+                cells = (
+                    f"{scores[m]:.3f} ± {scores[m + '_high'] - scores[m]:.3f}"
+                    for m in ("auc", "mse", "calibration")
+                )
+                row(name, f"{rate:.0%} {mechanism}", *cells)
+
+
+def all_methods():
+    for name in PANELS:
+        table = _evaluate(name, methods="all", mechanisms="all", n_masks=5)
+        for_values = ["auto", "itergm", "average", "dynammo", "locf", "dyad-mean"]
+        for_ties = table.index.unique("method").drop(["average", "dynammo"])
+        for measure, methods in (("auc", for_ties), ("mse", for_values)):
+            header(f"{name}, {measure.upper()}", *methods)
+            for (mechanism, rate), scores in table[measure].groupby(
+                ["mechanism", "rate"], sort=False
+            ):
+                row(
+                    f"{mechanism} {rate:.0%}",
+                    *(f"{value:.3f}" for value in scores.droplevel([0, 1])[methods]),
+                )
+        header(f"{name}, error at 40% random", *for_ties)
+        for measure in ("outdegree", "reciprocity"):
+            row(
+                measure,
+                *(f"{value:+.2f}" for value in table[measure].xs("random").xs(0.4)[for_ties]),
+            )
+
+
+def with_non_response(panel, rate, rng):
+    waves = []
+    for wave in panel.waves:
+        silent = (rng.permutation(panel.n_nodes) < rate * panel.n_nodes)[:, None]
+        ties = np.where(silent, np.nan, wave.adjacency.toarray())
+        nodes = wave.nodes.mask(np.broadcast_to(silent, wave.nodes.shape))
+        waves.append(nk.Network(ties, nodes=nodes, directed=True))
+    return nk.Panel(waves)
+
+
+def _null_pvalues(kind, seed):
+    rng, s50 = np.random.default_rng(seed), nk.datasets.load("s50")
+    if kind == "unrelated":  # real ties and real histories, paired at random
+        order = rng.permutation(50)
+        panel = nk.Panel(
+            nk.Network(
+                w.adjacency, nodes=w.nodes[["alcohol"]].iloc[order].set_axis(w.ids), directed=True
+            )
+            for w in s50.waves[:2]
+        )
+    else:  # friends begin alike, and then change at random
+        panel = nk.randomization.simulate(s50, "alcohol", rng=rng)
+    imputed = nk.impute(with_non_response(panel, 0.3, rng), rng=rng)
+    change = pool(imputed, partial(nk.homophily_influence_test, n_resamples=99, rng=rng), m=8)
+    pvalues = [*change.to_frame()["pvalue"], np.nan]
+    if kind == "unrelated":
+        test = partial(nk.dependence_test, attributes="alcohol", n_resamples=99, rng=rng)
+        pvalues[2] = pool(imputed, lambda draw: test(draw.waves[1]), m=8).pvalue
+    return pvalues
+
+
+def pooled_size():
+    header("Null panels, 30% non-response", "Homophily", "Influence", "Dependence")
+    for kind in ("unrelated", "random change"):
+        pvalues = np.array(
+            joblib.Parallel(-1)(joblib.delayed(_null_pvalues)(kind, seed) for seed in range(200))
+        )
+        row(kind, *("–" if np.isnan(p).all() else f"{(p <= 0.05).mean():.3f}" for p in pvalues.T))
+
+
+def _gappy(n_nodes, n_waves):
+    panel = nk.imputation.simulate(n_nodes=n_nodes, n_waves=n_waves, density=5 / n_nodes, rng=0)
+    return with_non_response(panel, 0.3, np.random.default_rng(0))
+
+
+def speed():
+    panel, rng = _gappy(100, 4), np.random.default_rng(0)
+    run_itergm = partial(nk.impute, panel, method="itergm", rng=0)
+    itergm = run_itergm()._imputer.itergm
+    values = itergm.attributes[0].scaled[1]
+    cells = LinkStep(itergm.ties[0], values[None], itergm.survey.possible[1], True).cells(
+        np.isnan(itergm.survey.ties[1])
+    )
+    one_sweep = cpu_seconds(
+        partial(
+            plain.sweep, itergm.ties[1].copy(), cells, itergm.ties[0], values, itergm.theta, rng
+        ),
+        2,
+    )
+    # Only the plain version's tie sweeps are counted, against the whole of netkit's run.
+    baseline, own = one_sweep * 110 * panel.n_waves * itergm.iterations, cpu_seconds(run_itergm, 2)
+    header("100 actors × 4 waves", "Plain, seconds", "netkit, seconds", "Ratio")
+    row("ITERGM", f"{baseline:.0f}", f"{own:.2f}", f"{baseline / own:.0f}×")
+    header("200 actors, seconds per wave", 2, 4, 8, 16)
+    panels = [_gappy(200, n_waves) for n_waves in (2, 4, 8, 16)]
+    for method in ("itergm", "auto"):
+        row(
+            method,
+            *(
+                f"{cpu_seconds(partial(nk.impute, p, method=method, rng=0)) / p.n_waves:.2f}"
+                for p in panels
+            ),
+        )
+
+
+def _large(method):
+    return nk.impute(_gappy(1000, 4), method=method, rng=0).complete().n_nodes
+
+
+def memory():
+    header("1,000 actors × 4 waves", "CPU seconds", "Peak MB")
+    for method in ("itergm", "auto"):
+        _, seconds, peak = in_fresh_process(_large, method)
+        row(method, f"{seconds:.0f}", f"{peak:.0f}")
+
+
+if __name__ == "__main__":
+    run(accuracy, all_methods, pooled_size, speed, memory)

@@ -1,0 +1,139 @@
+"""Peer influence: accuracy on simulated activity, speed and memory."""
+
+from harness import cpu_seconds, header, in_fresh_process, row, run
+
+import sys
+from functools import cache, partial
+from pathlib import Path
+
+import joblib
+import numpy as np
+import pandas as pd
+from scipy.stats import mannwhitneyu
+
+import netkit as nk
+from netkit.pif.models import METHODS
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+import pif_reference as plain
+
+load = cache(nk.datasets.load)
+
+
+def _scores(name, seed, fits, **options):
+    truth, rows = nk.pif.simulate(load(name), n_people=3000, rng=seed, **options), {}
+    known = {"person_factors": truth.person_factors, "item_factors": truth.item_factors}
+    for label, settings in fits.items():
+        settings = {
+            "n_resamples": 0,
+            **settings,
+            **(known if settings["method"] == "oracle" else {}),
+        }
+        result = nk.estimate_influence(truth.activity, rng=seed, **settings)
+        found = result.to_frame().dropna(subset="influence")
+        is_real = truth.influence[found.index] > 0.01
+        hits, misses = found["influence"][is_real], found["influence"][~is_real]
+        rows[label] = {
+            "mse": 1e3 * ((found["influence"] - truth.influence) ** 2).mean(),
+            "auc": mannwhitneyu(hits, misses).statistic / len(hits) / len(misses)
+            if len(hits)
+            else np.nan,
+            "share": result.share,
+            "true": truth.share,
+            "flagged": (found["pvalue"] <= 0.05).mean() if "pvalue" in found else np.nan,
+        }
+    return pd.DataFrame(rows).T
+
+
+def _mean_scores(name, n_seeds, fits, **options):
+    runs = joblib.Parallel(-1)(
+        joblib.delayed(_scores)(name, seed, fits, **options) for seed in range(n_seeds)
+    )
+    return sum(runs) / n_seeds
+
+
+def accuracy():
+    fits = {name: {"method": name} for name in ("oracle", "unadjusted", "pif-joint")}
+    header("Setting, 5 seeds", "Method", "MSE × 10³", "AUC", "Share", "True share", "Flagged")
+    for label, name, chosen, options in (
+        ("pokec", "pokec", fits, {}),
+        (
+            "pokec, no influence",
+            "pokec",
+            {"pif-joint": {"method": "pif-joint", "n_resamples": 2}},
+            {"influence": 0},
+        ),
+        ("lastfm_asia", "lastfm_asia", fits, {"regions": "country"}),
+    ):
+        for method, scores in _mean_scores(name, 5, chosen, **options).iterrows():
+            row(label, method, *("–" if np.isnan(value) else f"{value:.3f}" for value in scores))
+
+
+def tables():
+    """The paper's Tables 1 and 2, with its five factors."""
+    fits = {name: {"method": name, "n_factors": 5} for name in METHODS}
+    settings = [(kind, None) for kind in ("item", "homophily", "both")] + [("both", 0)]
+    header("Confounding", "Strength", *fits)
+    for kind, influence in settings:
+        for strength in (10, 50, 100):
+            errors = _mean_scores(
+                "pokec", 2, fits, confounding=kind, strength=strength, influence=influence
+            )["mse"]
+            row(
+                kind if influence is None else "both, no influence",
+                strength,
+                *(f"{e:.3f}" for e in errors),
+            )
+
+
+def _fit(activity, steps):
+    return nk.estimate_influence(activity, n_factors=5, n_resamples=0, max_iterations=steps, rng=0)
+
+
+def _sample():
+    return nk.pif.simulate(load("pokec"), n_people=3000, rng=0).activity
+
+
+def speed():
+    activity, rng = _sample(), np.random.default_rng(0)
+    a, x, y = (
+        m.toarray().astype(float)
+        for m in (activity.network.adjacency, activity.before, activity.after)
+    )
+    both, factor, beta = (
+        ((a + a.T) > 0) * 1.0,
+        (1 + rng.random((3000, 5)), 10.0),
+        (np.ones(3000), 10.0),
+    )
+
+    def dense_steps():
+        plain.factorization_step(x, factor, factor)
+        plain.joint_step(both, x, factor, factor)
+        plain.outcome_step(a, x, y, factor[0], factor[0], factor, factor, beta)
+
+    _fit(activity, 2)
+    dense, own = cpu_seconds(dense_steps, 2), cpu_seconds(partial(_fit, activity, 20), 2) / 20
+    header("One step of all three models", "Plain dense, ms", "netkit, ms", "Ratio")
+    row("3,000 × 3,000", f"{1e3 * dense:.0f}", f"{1e3 * own:.0f}", f"{dense / own:.0f}×")
+
+
+def _fit_by_default(activity):
+    return nk.estimate_influence(activity, rng=0).share
+
+
+def _fit_all(n_items):
+    activity = nk.pif.simulate(load("pokec"), n_items=n_items, rng=0).activity
+    _fit(nk.datasets.load("demo_activity"), 2)
+    return activity.before.sum() + activity.after.sum(), cpu_seconds(partial(_fit, activity, 20))
+
+
+def memory():
+    header("Data", "Events", "CPU seconds for 20 steps", "Peak MB")
+    row("3,000 × 3,000, default settings", "–", "–", f"{in_fresh_process(_fit_by_default, _sample())[2]:.0f}")
+    for n_items in (300, 1200):
+        (events, seconds), _, peak = in_fresh_process(_fit_all, n_items)
+        row("all of pokec", f"{events:,}", f"{seconds:.1f}", f"{peak:.0f}")
+
+
+if __name__ == "__main__":
+    run(accuracy, tables, speed, memory)
