@@ -1,6 +1,5 @@
 """The dependence test: speed against SciPy, memory on large networks, size and power."""
 
-import os
 import warnings
 from functools import partial
 
@@ -13,9 +12,6 @@ from scipy.stats import multiscale_graphcorr
 
 import netkit as nk
 from netkit.dependence.simulation import MODELS
-
-
-JOBS = int(os.environ.get("NETKIT_BENCHMARK_JOBS", -1))
 
 
 def speed():
@@ -65,7 +61,7 @@ def memory():
 
 def _rates(**options):
     with joblib.parallel_config("loky"):
-        study = nk.dependence.power_study(rng=0, n_jobs=JOBS, **options)
+        study = nk.dependence.power_study(rng=0, n_jobs=-1, **options)
     return [f"{rate:.3f}" for rate in study["rejection_rate"]]
 
 

@@ -3,7 +3,7 @@
 from harness import cpu_seconds, header, in_fresh_process, row, run
 
 import sys
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
 import joblib
@@ -17,11 +17,9 @@ from netkit.pif.models import METHODS
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import pif_reference as plain
 
-load = cache(nk.datasets.load)
-
 
 def _scores(name, seed, fits, **options):
-    truth, rows = nk.pif.simulate(load(name), n_people=3000, rng=seed, **options), {}
+    truth, rows = nk.pif.simulate(nk.datasets.load(name), n_people=3000, rng=seed, **options), {}
     known = {"person_factors": truth.person_factors, "item_factors": truth.item_factors}
     for label, settings in fits.items():
         settings = {
@@ -91,7 +89,7 @@ def _fit(activity, steps):
 
 
 def _sample():
-    return nk.pif.simulate(load("pokec"), n_people=3000, rng=0).activity
+    return nk.pif.simulate(nk.datasets.load("pokec"), n_people=3000, rng=0).activity
 
 
 def speed():
@@ -121,15 +119,26 @@ def _fit_by_default(activity):
     return nk.estimate_influence(activity, rng=0).share
 
 
+def _fit_five_factors(activity):
+    return _fit(activity, 1000).share
+
+
 def _fit_all(n_items):
-    activity = nk.pif.simulate(load("pokec"), n_items=n_items, rng=0).activity
+    activity = nk.pif.simulate(nk.datasets.load("pokec"), n_items=n_items, rng=0).activity
     _fit(nk.datasets.load("demo_activity"), 2)
     return activity.before.sum() + activity.after.sum(), cpu_seconds(partial(_fit, activity, 20))
 
 
 def memory():
     header("Data", "Events", "CPU seconds for 20 steps", "Peak MB")
-    row("3,000 × 3,000, default settings", "–", "–", f"{in_fresh_process(_fit_by_default, _sample())[2]:.0f}")
+    row(
+        "3,000 × 3,000, default settings",
+        "–",
+        "–",
+        f"{in_fresh_process(_fit_by_default, _sample())[2]:.0f}",
+    )
+    peak = in_fresh_process(_fit_five_factors, _sample())[2]
+    row("3,000 × 3,000, five factors", "–", "–", f"{peak:.0f}")
     for n_items in (300, 1200):
         (events, seconds), _, peak = in_fresh_process(_fit_all, n_items)
         row("all of pokec", f"{events:,}", f"{seconds:.1f}", f"{peak:.0f}")
