@@ -15,8 +15,10 @@ if TYPE_CHECKING:
     from netkit.ergm import find_outliers, fit_ergm
     from netkit.imputation import impute
     from netkit.io.activity import read_activity
+    from netkit.io.export import export
     from netkit.io.network import read_network
     from netkit.io.panel import read_panel
+    from netkit.io.storage import load, save
     from netkit.pif import estimate_influence
     from netkit.randomization import homophily_influence_test
     from netkit.reports import report
@@ -34,11 +36,13 @@ __all__ = [
     "ergm",
     "estimate_influence",
     "explore",
+    "export",
     "find_outliers",
     "fit_ergm",
     "homophily_influence_test",
     "imputation",
     "impute",
+    "load",
     "pif",
     "randomization",
     "read_activity",
@@ -46,6 +50,7 @@ __all__ = [
     "read_panel",
     "report",
     "reports",
+    "save",
 ]
 
 # Names load on first use, which keeps `import netkit` and `netkit --help` quick.
@@ -57,6 +62,9 @@ _HOMES = {
     "dependence_test": "dependence",
     "estimate_influence": "pif",
     "explore": "widgets",
+    "export": "io.export",
+    "load": "io.storage",
+    "save": "io.storage",
     "find_outliers": "ergm",
     "fit_ergm": "ergm",
     "homophily_influence_test": "randomization",

@@ -11,6 +11,16 @@ import click
 from netkit.core.errors import DataError
 from netkit.core.version import __version__
 
+
+def _by_column(_context: Any, _option: Any, given: tuple[str, ...]) -> Any:
+    pairs = [text.rpartition("=")[::2] for text in given]
+    if not any(column for column, _ in pairs):
+        return given
+    if not all(column for column, _ in pairs):
+        raise click.BadParameter("name a column for every code, or for none.")
+    return {name: [code for column, code in pairs if column == name] for name, _ in pairs}
+
+
 _READ_OPTIONS = [
     click.argument("data", nargs=-1, required=True),
     click.option("--nodes", metavar="FILE", help="Table of node attributes."),
@@ -20,17 +30,35 @@ _READ_OPTIONS = [
     click.option("--split", metavar="TIME", multiple=True, help="Log: a date, time or quantile."),
     click.option("--dayfirst/--monthfirst", default=None, help="Log: how to read 03/04/2024."),
     click.option("--directed/--undirected", default=None, help="Inferred by default."),
-    click.option("--shape", type=click.Choice(["edges", "matrix"]), help="Inferred by default."),
+    click.option(
+        "--shape", type=click.Choice(["edges", "matrix", "nominations"]),
+        help="Inferred by default.",
+    ),
     click.option("--source", metavar="COLUMN", help="Edge list: who sends the tie."),
     click.option("--target", metavar="COLUMN", help="Edge list: who receives it."),
     click.option("--weight", metavar="COLUMN", help="Edge list: the tie's weight."),
     click.option("--header/--no-header", default=None, help="Edge list: is row 1 column names?"),
+    click.option("--nominations", metavar="COLUMN", multiple=True, help="Who is named, or a stem."),
+    click.option("--part", metavar="NAME", multiple=True, help="Sheet, relation or R object."),
+    click.option("--node-part", metavar="NAME", help="The part with the node table."),
+    click.option("--missing", metavar="CODE", multiple=True, help="Tie value: unobserved."),
+    click.option("--structural-zero", metavar="CODE", multiple=True, help="Tie value: impossible."),
+    click.option("--structural-one", metavar="CODE", multiple=True, help="Tie value: by design."),
+    click.option("--codes", metavar="rsiena", help="Read 9, 10 and 11 as RSiena does."),
+    click.option("--threshold", type=float, help="The least weight that counts as a tie."),
+    click.option(
+        "--nonrespondents", metavar="WHO", multiple=True, help="An id, COLUMN or COLUMN=VALUE."
+    ),
+    click.option(
+        "--node-missing", metavar="[COLUMN=]CODE", multiple=True, callback=_by_column,
+        help="Attribute value: missing.",
+    ),
     click.option("--id-column", metavar="COLUMN", help="Node table: the ids."),
     click.option(
         "--categorical", metavar="COLUMN", multiple=True, help="Numbers that are only labels."
     ),
     click.option("--encoding", metavar="NAME", help="For files that are not Unicode."),
-]
+]  # fmt: skip
 
 
 def _reads_data(command: Callable[..., None]) -> Callable[..., None]:

@@ -20,12 +20,23 @@ def id_text(value: Any) -> str:
 
 def as_text(ids: Iterable[Any]) -> pd.Index:
     """Spell every id as text."""
+    if isinstance(ids, pd.Index) and ids.inferred_type == "string" and not ids.hasnans:
+        return ids.astype(object, copy=False).rename("id")
     return pd.Index([id_text(value) for value in ids], dtype=object, name="id")
 
 
 def checked_ids(ids: Iterable[Any]) -> pd.Index:
     """Return the ids as a flat index, refusing gaps and repeats."""
-    index = pd.Index(list(ids), name="id", tupleize_cols=False)
+    if (
+        isinstance(ids, pd.Index)
+        and ids.dtype == object
+        and ids.inferred_type == "string"
+        and ids.is_unique
+    ):
+        return pd.Index(ids.to_numpy(), name="id")  # what the readers pass, so worth a short cut
+    index = pd.Index(
+        ids.tolist() if isinstance(ids, pd.Index) else list(ids), name="id", tupleize_cols=False
+    )
     if index.hasnans:
         row = int(np.flatnonzero(index.isna())[0]) + 1
         raise DataError(f"Node {row} has no id; give every node one.")
@@ -48,7 +59,7 @@ def require_positions(wanted: Iterable[Any], ids: pd.Index, role: str) -> Ints:
     wanted = [wanted] if isinstance(wanted, str) else list(wanted)
     if wanted and all(isinstance(value, bool | np.bool_) for value in wanted):
         raise DataError(f"{role} takes ids, not True and False; pass net.ids[mask].")
-    positions = positions_of(wanted, ids)
+    positions = positions_of(wanted, ids) if wanted else np.empty(0, np.int64)
     if (positions < 0).any():
         strangers = listing(wanted[i] for i in np.flatnonzero(positions < 0))
         raise DataError(f"{role} lists ids that are not in the network: {strangers}.")

@@ -11,6 +11,8 @@ from netkit.core.arrays import Ints, Mask
 from netkit.core.errors import DataError
 from netkit.core.text import count
 
+WEIGHTS_NOTE = "Ties carry weights"
+
 
 @dataclass(frozen=True)
 class Ties:
@@ -128,7 +130,10 @@ def build_ties(
     is_nan, is_loop = np.isnan(entries.data), entries.row == entries.col
     if loops := int((is_loop & ~is_nan).sum()):
         notes.append(f"Left out {count(loops, 'self-tie')}.")
-    values = _select(entries, ~is_nan & ~is_loop)
+    if loops or is_nan.any():
+        values = values.copy()
+        values.data[is_nan | is_loop] = 0
+        values.eliminate_zeros()
     unobserved, impossible = _off_diagonal(unobserved), _off_diagonal(impossible)
     _refuse_contradictions(values, unobserved, impossible, outside)
     unobserved = unobserved + pattern(_select(entries, is_nan & ~is_loop))
@@ -157,7 +162,7 @@ def build_ties(
 
     if (values.data != 1).any():
         notes.append(
-            f"Ties carry weights from {values.data.min():g} to {values.data.max():g}. Any "
+            f"{WEIGHTS_NOTE} from {values.data.min():g} to {values.data.max():g}. Any "
             "non-zero weight is a tie, and an analysis uses the weights only when asked to."
         )
 
@@ -180,6 +185,8 @@ def _refuse_contradictions(
     values: sparse.csr_array, unobserved: sparse.csr_array, impossible: sparse.csr_array,
     outside: Mask,
 ) -> None:  # fmt: skip
+    if not (unobserved.nnz or impossible.nnz or outside.any()):
+        return
     present = pattern(values)
     clashes = {
         "marked as unobserved": present.multiply(unobserved),

@@ -12,8 +12,9 @@ from netkit.core.activity import Activity
 from netkit.core.ids import as_text
 from netkit.core.network import Network
 from netkit.core.panel import Panel
+from netkit.io.files import read_bytes
+from netkit.io.formats.r import r_objects
 from netkit.io.network import read_network
-from netkit.io.rdata import from_igraph, from_statnet, read_r_objects
 
 # RSiena's codes in a tie matrix.
 _UNOBSERVED, _IMPOSSIBLE = 9, 10
@@ -24,7 +25,7 @@ def karate() -> Network:
 
 
 def brain(folder: Path) -> Network:
-    net = from_igraph(read_r_objects(folder / "SubBrain.RData")["SubBrain"], id_attribute="id")
+    net = _from_r(folder / "SubBrain.RData", "SubBrain", ids="id")
     # A Morton code: bit 3b + a holds bit b of axis a.
     code = net.nodes["spatial_id"].astype(np.int64).to_numpy()
     axes = {
@@ -36,8 +37,8 @@ def brain(folder: Path) -> Network:
 
 
 def lazega(folder: Path) -> Network:
-    ties = read_r_objects(folder / "elist.lazega.rda")["elist.lazega"]
-    raw = read_r_objects(folder / "v.attr.lazega.rda")["v.attr.lazega"]
+    ties = _r_objects(folder / "elist.lazega.rda")["elist.lazega"]
+    raw = _r_objects(folder / "v.attr.lazega.rda")["v.attr.lazega"]
     partners = pd.DataFrame(
         {
             "id": raw["Name"],
@@ -64,17 +65,17 @@ def lazega(folder: Path) -> Network:
 
 
 def november17(folder: Path) -> Network:
-    return from_igraph(read_r_objects(folder / "covert_1.rda")["covert_1"][2])
+    return _from_r(folder / "covert_1.rda", "covert_1$3")
 
 
 def florentine(folder: Path) -> Network:
-    net = from_statnet(read_r_objects(folder / "florentine.RData")["flomarriage"])
+    net = _from_r(folder / "florentine.RData", "flomarriage")
     net.nodes = net.nodes[["wealth", "priorates"]]
     return net
 
 
 def sampson(folder: Path) -> Network:
-    net = from_statnet(read_r_objects(folder / "sampson.RData")["samplike"])
+    net = _from_r(folder / "sampson.RData", "samplike")
     net.nodes = net.nodes[["group"]].map(str).astype("category")
     return net
 
@@ -122,7 +123,7 @@ def knecht(folder: Path) -> Panel:
 def glasgow(folder: Path) -> Panel:
     objects: dict[str, Any] = {}
     for part in ("friendship", "lifestyle", "substances", "demographic", "selections"):
-        objects |= read_r_objects(folder / f"Glasgow-{part}.RData")
+        objects |= _r_objects(folder / f"Glasgow-{part}.RData")
     ids = [str(label) for label in objects["age"].coords["dim_0"].values]
     waves = []
     for wave in range(3):
@@ -197,3 +198,14 @@ def _coded_wave(
         directed=True,
         nonmembers=nodes.index[is_impossible.all(axis=1)],
     )
+
+
+def _r_objects(path: Path) -> dict[str, Any]:
+    return r_objects(read_bytes(path), path.name)
+
+
+def _from_r(path: Path, part: str, *, ids: str | None = None) -> Network:
+    """Read a graph without the reader's notes, which concern a file that the user never sees."""
+    net = read_network(path, part=part)
+    nodes = net.nodes if ids is None else net.nodes.set_index(ids).rename(index=str)
+    return Network(net._ties.values, nodes=nodes, directed=net.directed)

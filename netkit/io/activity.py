@@ -15,37 +15,21 @@ from netkit.core.network import Network
 from netkit.core.text import count, listing, series
 from netkit.io.network import read_network
 from netkit.io.options import ReadOptions
-from netkit.io.table import Source, Table, read_table
+from netkit.io.sources import read_table
+from netkit.io.table import Source, Table
 from netkit.io.times import cut_point, parse_times, show_time
 from netkit.io.values import parse_numbers, without_float_suffix
 
 _NAMES = {
     "person": (
-        "person",
-        "personid",
-        "user",
-        "userid",
-        "actor",
-        "who",
-        "node",
-        "member",
-        "customer",
-        "id",
+        "person", "personid", "user", "userid", "actor", "who", "node", "member", "customer", "id",
     ),
     "item": (
-        "item",
-        "itemid",
-        "product",
-        "productid",
-        "artist",
-        "artistid",
-        "object",
-        "what",
-        "tag",
+        "item", "itemid", "product", "productid", "artist", "artistid", "object", "what", "tag",
     ),
     "time": ("time", "timestamp", "date", "datetime", "when", "period", "wave"),
     "count": ("count", "n", "weight", "quantity", "times", "plays"),
-}
+}  # fmt: skip
 
 
 def read_activity(
@@ -89,8 +73,10 @@ def read_activity(
     >>> nk.read_activity(ties, log, split="2024-01-01", directed=True).after.toarray().tolist()
     [[1], [0]]
     """
-    ReadOptions.checked(**{name: value for name, value in options.items() if name != "nodes"})
-    network = ties if isinstance(ties, Network) else read_network(ties, **options)
+    settings = ReadOptions.checked(
+        **{name: value for name, value in options.items() if name != "nodes"}
+    )
+    network = ties if isinstance(ties, Network) and not options else read_network(ties, **options)
     dayfirst = None if dayfirst is None else check_flag("dayfirst", dayfirst)
     named = {
         check_choice("kind of column", role, _NAMES): name for role, name in (columns or {}).items()
@@ -101,7 +87,7 @@ def read_activity(
     notes: list[str] = []
     logs = [
         _read_log(
-            read_table(source, "events", encoding=options.get("encoding")),
+            read_table(source, "events", settings, ("events", "log")),
             named,
             len(sources) == 1,
             dayfirst,
@@ -190,14 +176,13 @@ def _read_log(
 ) -> pd.DataFrame:
     notes += table.notes
     if not table.has_header and any(cell[:1].isdigit() for cell in table.cells[0]):
-        header = np.array(
-            [role for role in _NAMES if timed or role != "time"] + [""] * len(table.cells.T), object
+        width = len(table.header)
+        table = table.under(
+            ([role for role in _NAMES if timed or role != "time"] + [""] * width)[:width]
         )
-        cells = np.vstack([header[: table.cells.shape[1]], table.cells])
-        table = replace(table, cells=cells, lines=np.append(0, table.lines))
         notes.append(
             f"There is no header in {table.name}; took its columns as "
-            f"{series(filter(None, cells[0]))}."
+            f"{series(filter(None, table.header))}."
         )
     found, body = _find_columns(table, named, timed, notes), table.cells[1:]
     log = pd.DataFrame(

@@ -1,49 +1,75 @@
 """The one path from ties and a node table into a Network."""
 
+import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from netkit.core.arrays import Ints
+from netkit.core.attributes import select_attributes
 from netkit.core.errors import DataError
 from netkit.core.ids import checked_ids
 from netkit.core.network import Network
 from netkit.core.text import count, listing
+from netkit.io.codes import decode_attributes, named_nonrespondents
+from netkit.io.options import ReadOptions
 from netkit.io.raw import RawTies
 
 
 def assemble(
     raw: RawTies,
     attributes: pd.DataFrame | None,
+    options: ReadOptions,
     *,
     directed: bool,
-    name: str | None,
+    name: str | None = None,
     notes: Iterable[str] = (),
-    nonmembers: Iterable[str] = (),
+    wave: str | None = None,
 ) -> Network:
     """Join ties and attributes by id, keeping everyone whom either one lists."""
-    checked_ids(raw.ids)
+    if not raw.ids.is_unique:
+        checked_ids(raw.ids)
     notes = [*raw.notes, *notes]
     if attributes is None:
         attributes = pd.DataFrame(index=raw.ids)
     elif raw.labelled:
         attributes = with_everyone(attributes, raw.ids, notes)
-    if raw.labelled:
-        positions = attributes.index.get_indexer(raw.ids)
+        unheard = attributes.index.difference(raw.ids, sort=False) if raw.lists_respondents else []
+        if len(unheard):
+            notes.append(
+                f"Took those without a row of nominations as non-respondents: {listing(unheard)}."
+            )
+            raw = replace(raw, nonrespondents=(*raw.nonrespondents, *unheard))
+        raw = raw.moved(attributes.index, attributes.index.get_indexer(raw.ids))
     else:
-        positions = _match_unlabelled(raw.ids, attributes.index, notes)
-    places = (positions[raw.senders], positions[raw.receivers])
-    adjacency = sparse.csr_array((raw.values, places), shape=(len(attributes),) * 2)
-    return Network(
-        adjacency,
+        raw = raw.moved(attributes.index, _match_unlabelled(raw.ids, attributes.index, notes))
+    attributes, remarks = decode_attributes(_with_own(attributes, raw, options), options)
+    notes += [*remarks, *_lookalike_ids(raw.ids)]
+
+    named = [*options.nonrespondents.get(None, ()), *options.nonrespondents.get(wave or "", ())]
+    silent = named_nonrespondents(attributes, tuple(named))
+    if named:
+        notes.append(
+            f"Took {count(len(silent), 'node')} as non-respondents: {listing(silent) or 'none'}."
+        )
+    shape = (len(attributes),) * 2
+    impossible = sparse.csr_array((np.ones(raw.impossible.shape[1], bool), raw.impossible), shape)
+    network = Network(
+        sparse.csr_array((raw.values, (raw.senders, raw.receivers)), shape),
         nodes=attributes,
         directed=directed,
-        nonmembers=nonmembers,
+        impossible=impossible,
+        nonrespondents=[*raw.nonrespondents, *silent],
+        nonmembers=[*raw.nonmembers, *_barred_from_all(impossible, raw.ids, directed, notes)],
         name=name,
         notes=notes,
     )
+    if directed and not named and (raw.lists_respondents or not raw.is_list):
+        network.notes += _empty_rows(network)
+    return network
 
 
 def with_everyone(attributes: pd.DataFrame, tie_ids: pd.Index, notes: list[str]) -> pd.DataFrame:
@@ -61,6 +87,79 @@ def with_everyone(attributes: pd.DataFrame, tie_ids: pd.Index, notes: list[str])
             f"unobserved attributes: {listing(undescribed)}."
         )
     return attributes.reindex(attributes.index.append(undescribed))
+
+
+def under_known_ids(raw: RawTies, known_ids: set[str]) -> RawTies:
+    """Go by a graph's labels where the node table uses those, and not the file's own ids."""
+    if raw.attributes is None or not known_ids or not known_ids.isdisjoint(raw.ids):
+        return raw
+    for column in raw.attributes.columns.intersection(["label", "name"]):
+        labels = pd.Index(raw.attributes[column].astype(object), dtype=object, name="id")
+        if labels.is_unique and not labels.hasnans and not known_ids.isdisjoint(labels):
+            attributes = raw.attributes.drop(columns=column).set_axis(labels)
+            return replace(raw, ids=labels, attributes=attributes).noting(
+                f"Took each node's {column} as its id, as the node table does."
+            )
+    return raw
+
+
+def _with_own(attributes: pd.DataFrame, raw: RawTies, options: ReadOptions) -> pd.DataFrame:
+    """Add the attributes that came with the ties."""
+    if raw.attributes is None:
+        return attributes
+    own = raw.attributes.reindex(attributes.index)
+    for name in own.columns.intersection(options.categorical):
+        own[name] = select_attributes(own, name)[name].astype("category")
+    shared = own.columns.intersection(attributes.columns)
+    for name in shared:
+        first, second = (frame[name].dropna().astype(object) for frame in (own, attributes))
+        if not first.equals(second.reindex(first.index)):
+            raise DataError(f"Both the graph and the node table have {name!r}; drop one.")
+    return pd.concat([own.drop(columns=shared), attributes], axis=1)
+
+
+def _lookalike_ids(ids: pd.Index) -> list[str]:
+    spelt = "\0".join(ids.tolist())
+    plain = (
+        re.sub(r"(?<![^\0])0+(?=\d)|\.0(?![^\0])", "", spelt)
+        if "\x000" in f"\0{spelt}" or ".0" in spelt
+        else spelt
+    )
+    plain = "".join(plain.casefold().split())
+    if plain == spelt or len(keys := pd.Index(plain.split("\0"), dtype=object)) != len(ids):
+        return []
+    if keys.is_unique:
+        return []
+    alike = keys.duplicated(keep=False)
+    return [
+        "These ids differ only in case, spacing or zeros, and were kept as different nodes: "
+        f"{listing(ids[alike][keys[alike].argsort()], most=8)}."
+    ]
+
+
+def _barred_from_all(
+    impossible: sparse.csr_array, ids: pd.Index, directed: bool, notes: list[str]
+) -> pd.Index:
+    if impossible.nnz == 0:
+        return ids[:0]
+    barred = (impossible.multiply(impossible.T) if directed else impossible + impossible.T).tocsr()
+    outsiders = ids[barred.sum(axis=1) - barred.diagonal() == len(ids) - 1]
+    if len(outsiders):
+        notes.append(
+            f"Took {count(len(outsiders), 'node')} with no possible tie as not there: "
+            f"{listing(outsiders)}."
+        )
+    return outsiders
+
+
+def _empty_rows(network: Network) -> tuple[str, ...]:
+    ties = network._ties
+    empty = network.ids[(np.diff(ties.values.indptr) == 0) & ~ties.silent & ~ties.outside]
+    note = (
+        f"Took {count(len(empty), 'node')} with an empty row as naming nobody: {listing(empty)}. "
+        "List any that did not respond in nonrespondents=."
+    )
+    return (note,) if len(empty) else ()
 
 
 def _match_unlabelled(row_numbers: pd.Index, ids: pd.Index, notes: list[str]) -> Ints:

@@ -1,9 +1,11 @@
 """Edge lists: one tie per row."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from netkit.core.arrays import Floats, Ints
+from netkit.core.arrays import Floats, Ints, Mask
 from netkit.core.errors import DataError
 from netkit.core.text import count, listing
 from netkit.io.options import ReadOptions
@@ -18,10 +20,12 @@ _END_NAMES = [
     ("fromnodeid", "tonodeid"), ("userid", "friendid"), ("nominator", "nominee"),
 ]  # fmt: skip
 _WEIGHT_NAMES = ("weight", "value", "strength", "count", "tie")
+# Columns that describe a tie: Gephi's, and the one in which an export keeps gaps.
+_STATED = {"type": {"directed", "undirected"}, "state": {"present", "unobserved", "impossible", ""}}
 
 
 class SeveralWaves(DataError):
-    """The edge list is a panel's."""
+    """The ties are a panel's."""
 
 
 def named_ends(table: Table) -> tuple[int, int] | None:
@@ -36,7 +40,7 @@ def named_ends(table: Table) -> tuple[int, int] | None:
 def read_edges(table: Table, options: ReadOptions, known_ids: set[str]) -> RawTies:
     """Read an edge list."""
     source, target, weight, header = options.source, options.target, options.weight, options.header
-    if table.cells.shape[1] < 2:
+    if table.codes.shape[1] < 2:
         raise DataError(
             f"{table.name} has one column, but an edge list needs two; separate the cells with "
             "commas, semicolons or tabs."
@@ -53,60 +57,99 @@ def read_edges(table: Table, options: ReadOptions, known_ids: set[str]) -> RawTi
             header = _starts_with_header(table, known_ids)
             role = "column names" if header else "a tie"
             notes.append(
-                f"Took the first row of {table.name} ({listing(table.cells[0])}) as {role}; "
+                f"Took the first row of {table.name} ({listing(table.header)}) as {role}; "
                 f"set header={not header} to overrule this."
             )
     first = 1 if header or table.has_header else 0
-    names = (
-        list(table.cells[0]) if first else [f"column {i + 1}" for i in range(len(table.cells.T))]
-    )
+    names = list(table.header) if first else [f"column {i + 1}" for i in range(len(table.header))]
     if ends is None:
         # R and pandas write row numbers under a blank header.
         ends = (1, 2) if first and names[0] == "" and len(names) > 2 else (0, 1)
         if first and len(names) > 2:
             notes.append(f"Read ties from {names[ends[0]]!r} to {names[ends[1]]!r}.")
     if first:
-        _refuse_overflow_and_waves(table)
+        _refuse_overflow(table)
+        refuse_waves(table)
 
     weights = _weight_column(table, weight, ends, has_header=bool(first))
-    if unused := [name for i, name in enumerate(names) if name and i not in (*ends, weights)]:
+    stated = {key: _stated_column(table, key) if first else None for key in _STATED}
+    used = (*ends, weights, *stated.values())
+    body = table.codes[first:]
+    if unused := [
+        name for i, name in enumerate(names) if name and i not in used and body[:, i].any()
+    ]:
         notes.append(f"Columns of {table.name} not used: {listing(unused)}.")
     senders, receivers, ids = _endpoints(table, first, ends, known_ids, notes)
-    values = _tie_values(table, first, weights)
+    raw = RawTies(
+        ids, senders, receivers, _tie_values(table, first, weights), True, has_roster=False
+    )
     is_pair = (senders >= 0) & (receivers >= 0)
     if lone := int((~is_pair).sum()):
         notes.append(f"Took {count(lone, 'row')} with an empty end as naming no tie.")
-    senders, receivers, values = senders[is_pair], receivers[is_pair], values[is_pair]
-    if zeros := int((values == 0).sum()):
+        raw, body = raw.rows(is_pair), body[is_pair]
+
+    def says(key: str, word: str) -> Mask:
+        return _lower(table.words[body[:, stated[key]]]) == word
+
+    if stated["state"] is not None:
+        is_barred = says("state", "impossible")
+        raw = replace(raw, values=np.where(says("state", "unobserved"), np.nan, raw.values))
+        raw, body = raw.barring(is_barred), body[~is_barred]
+    if zeros := int((raw.values == 0).sum()):
         notes.append(f"Took {count(zeros, 'row')} with weight 0 as absent ties.")
-    if gaps := int(np.isnan(values).sum()):
+    if gaps := int(np.isnan(raw.values).sum()):
         notes.append(f"Took {count(gaps, 'row')} with a missing weight as unobserved ties.")
-    return RawTies(ids, senders, receivers, values, is_list=True, notes=tuple(notes))
+    if stated["type"] is not None:
+        kind = _lower(table.words[table.codes[1:2, stated["type"]]])[0]
+        raw = raw.stating(says("type", "directed"), default=kind == "directed")
+    return raw.noting(*notes)
+
+
+def _lower(cells: Cells) -> Cells:
+    codes, distinct = pd.factorize(cells)
+    return np.array([word.lower() for word in distinct], object)[codes]
+
+
+def _stated_column(table: Table, key: str) -> int | None:
+    keys = table.header_keys()
+    if key not in keys or len(table.codes) < 2:
+        return None
+    words = table.words[pd.unique(table.codes[1:, keys.index(key)])]
+    return keys.index(key) if set(_lower(words)) <= _STATED[key] else None
 
 
 def _starts_with_header(table: Table, known_ids: set[str]) -> bool:
-    top, rest = table.cells[0], table.cells[1:]
+    sample = table.rows(slice(1000)).cells
+    top, rest = sample[0], sample[1:]
     if len(rest) == 0:
         return False
     if not parse_numbers(top[:2])[1].any():
         return top[0] == "" and len(top) > 2
-    is_text = parse_numbers(table.cells[:1000], decimal_comma=table.decimal_comma)[1]
-    if (is_text[0] & ~is_text[1:].any(axis=0) & (rest[:999] != "").any(axis=0)).any():
+    is_text = parse_numbers(sample, decimal_comma=table.decimal_comma)[1]
+    if (is_text[0] & ~is_text[1:].any(axis=0) & (rest != "").any(axis=0)).any():
         return True
     if len(top) > 2 and not is_text[:, 2].any():
         return False
-    return not any(cell in known_ids or (rest[:, :2] == cell).any() for cell in top[:2] if cell)
+    return not any(
+        table.words[code] in known_ids or (table.codes[1:, :2] == code).any()
+        for code in table.codes[0, :2]
+        if code
+    )
 
 
-def _refuse_overflow_and_waves(table: Table) -> None:
-    if table.cells[0, -1] == "" and not table.has_header:
-        row = int(np.argmax(table.cells[:, -1] != ""))
+def _refuse_overflow(table: Table) -> None:
+    if table.header[-1] == "" and not table.has_header:
+        row = int(np.argmax(table.codes[:, -1] > 0))
         raise DataError(
             f"{table.place(row)} has more cells than the header; name every column, and put "
             "quotes around any text that contains the separator."
         )
+
+
+def refuse_waves(table: Table) -> None:
+    """Raise if a column says that the rows belong to several waves."""
     if "wave" in table.header_keys():
-        waves = pd.unique(table.cells[1:, table.header_keys().index("wave")])
+        waves = pd.unique(table.codes[1:, table.header_keys().index("wave")])
         if len(waves) > 1:
             raise SeveralWaves(
                 f"{table.name} holds {len(waves)} waves, which one network would merge; "
@@ -125,8 +168,7 @@ def _weight_column(
     else:
         candidates = [2] if len(keys) == 3 else []
     for column in candidates:
-        cells = table.cells[int(has_header) :, column]
-        numbers, is_text = parse_numbers(cells, decimal_comma=table.decimal_comma, logical=True)
+        numbers, is_text = _numbers(table, int(has_header), column)
         if column not in ends and np.isfinite(numbers).sum() > is_text.sum():
             return column
     return None
@@ -135,33 +177,54 @@ def _weight_column(
 def _endpoints(
     table: Table, first: int, ends: tuple[int, int], known_ids: set[str], notes: list[str]
 ) -> tuple[Ints, Ints, pd.Index]:
-    columns: list[Cells] = []
-    for end in ends:
-        ids, changed = without_float_suffix(table.cells[first:, end])
+    """Return both ends' positions, or -1, among the ids in order of appearance."""
+    pairs, words = table.codes[first:, ends], table.words
+    for side, end in enumerate(ends):
+        if len(pairs) == 0 or not words[pairs[np.argmax(pairs[:, side] > 0), side]].endswith(".0"):
+            continue
+        used = pd.unique(pairs[:, side])
+        spelt, changed = without_float_suffix(words[used])
         if changed:
             notes.append(f"Read ids such as '1.0' as '1' in column {end + 1} of {table.name}.")
-        columns.append(ids)
-    if "NA" not in known_ids and (columns[1] == "NA").any() and not (columns[0] == "NA").any():
-        if known_ids:
-            columns[1] = np.where(columns[1] == "NA", "", columns[1])
-            notes.append("Took the target 'NA', which the node table lacks, as an empty cell.")
-        else:
-            notes.append("Took 'NA' as a node's id; if it means nobody, leave those cells empty.")
-    pairs = np.column_stack(columns).ravel()
-    pairs[pairs == ""] = None
-    codes, ids = pd.factorize(pairs)
-    return codes[0::2], codes[1::2], pd.Index(ids, dtype=object)
+            merged, words = pd.factorize(np.append(words, spelt))
+            respelt = np.zeros(len(merged), np.int32)
+            respelt[used] = merged[-len(used) :]
+            pairs[:, side] = respelt[pairs[:, side]]
+    for code in np.flatnonzero(words == "NA") if "NA" not in known_ids else ():
+        is_na = pairs == code
+        if is_na[:, 1].any() and not is_na[:, 0].any():
+            if known_ids:
+                pairs[is_na] = 0
+                notes.append("Took the target 'NA', which the node table lacks, as an empty cell.")
+            else:
+                notes.append(
+                    "Took 'NA' as a node's id; if it means nobody, leave those cells empty."
+                )
+    unseen = 2 * len(pairs)
+    first_seen = np.full(len(words), unseen, np.int32)
+    for side in (0, 1):
+        np.minimum.at(first_seen, pairs[:, side], np.arange(side, unseen, 2, dtype=np.int32))
+    first_seen[0] = unseen
+    order = np.argsort(first_seen)[: (first_seen < unseen).sum()]
+    position = np.full(len(words), -1, np.int32)
+    position[order] = np.arange(len(order))
+    return position[pairs[:, 0]], position[pairs[:, 1]], pd.Index(words[order], dtype=object)
+
+
+def _numbers(table: Table, first: int, column: int) -> tuple[Floats, Mask]:
+    rows, used = pd.factorize(table.codes[first:, column])
+    parsed = parse_numbers(table.words[used], decimal_comma=table.decimal_comma, logical=True)
+    return parsed[0][rows], parsed[1][rows]
 
 
 def _tie_values(table: Table, first: int, column: int | None) -> Floats:
     if column is None:
-        return np.ones(len(table.cells) - first)
-    cells = table.cells[first:, column]
-    values, is_text = parse_numbers(cells, decimal_comma=table.decimal_comma, logical=True)
+        return np.ones(len(table.codes) - first)
+    values, is_text = _numbers(table, first, column)
     if is_text.any():
-        row = int(np.argmax(is_text))
+        row = int(np.argmax(is_text)) + first
         raise DataError(
-            f"{table.place(row + first)}: the weight {cells[row]!r} is not a number; correct it, "
-            "or leave it empty if the tie is unobserved."
+            f"{table.place(row)}: the weight {table.words[table.codes[row, column]]!r} is not a "
+            "number; correct it, or list it in missing= if the tie is unobserved."
         )
     return values

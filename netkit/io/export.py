@@ -1,12 +1,97 @@
-"""Data as tables, with imputed cells marked."""
+"""Data as tables or GraphML, for other programs; imputed cells are marked."""
 
+import json
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from netkit.core.activity import Activity
+from netkit.core.attributes import attribute_kind
 from netkit.core.data import Data, networks_of
+from netkit.core.display import with_index_as_column
+from netkit.core.errors import DataError
+from netkit.core.ids import as_text, id_text
 from netkit.core.network import Network
 from netkit.core.panel import Panel
+from netkit.io.files import replacing
+from netkit.io.formats.xml import STATES
+
+_FORMULA = re.compile(r"'*\s*[=+@-]")
+_PLAIN_NUMBER = re.compile(r"-\d+(\.\d+)?")
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
+
+
+def export(data: Data, path: str | os.PathLike[str]) -> list[Path]:
+    """Write data for other programs. To keep everything, for netkit itself, use `save`.
+
+    Parameters
+    ----------
+    data : Network, Panel or Activity
+    path : path
+        Ending in ``.graphml`` for one network, or in ``.csv`` for the ties. Beside ``study.csv``
+        go ``study_nodes.csv`` and any tables of memberships or events.
+
+    Returns
+    -------
+    list of Path
+        The files written.
+
+    Examples
+    --------
+    >>> import tempfile, netkit as nk
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     [file.name for file in nk.export(nk.datasets.load("karate"), f"{folder}/club.csv")]
+    ['club.csv', 'club_nodes.csv']
+    """
+    if not isinstance(data, Data):
+        raise DataError(
+            f"export takes a Network, Panel or Activity first, not {type(data).__name__}."
+        )
+    path = Path(path).expanduser()
+    if path.suffix.lower() == ".graphml":
+        if not isinstance(data, Network):
+            raise DataError(
+                "GraphML holds one network; export panel.waves[0] or activity.network, or use CSV."
+            )
+        graph = _plain_graph(data)
+        with replacing(path) as draft:
+            nx.write_graphml_xml(graph, draft, named_key_ids=False)
+        return [path]
+    if path.suffix.lower() != ".csv":
+        raise DataError(f"Cannot export to {path.name!r}; end the name in .csv or .graphml.")
+    tables = {
+        "": _by_wave(data, [_all_states(net, data) for net in networks_of(data)]),
+        "_nodes": node_table(data),
+    }
+    if isinstance(data, Panel) and data.memberships is not None:
+        tables["_memberships"] = data.memberships
+    if isinstance(data, Activity):
+        tables |= _event_tables(data)
+    files = [path.with_stem(path.stem + ending) for ending in tables]
+    for file, table in zip(files, tables.values(), strict=True):
+        with replacing(file) as draft:
+            # The byte-order mark tells Excel that the text is UTF-8.
+            draft.write_bytes(as_csv(table.reset_index(drop=True)).encode("utf-8-sig"))
+    return files
+
+
+def as_csv(frame: pd.DataFrame) -> str:
+    """Write a table in which no text is run as a formula by a spreadsheet."""
+    table = with_index_as_column(frame).astype(object)
+    return table.map(_defused).rename(columns=_defused).to_csv(index=False, lineterminator="\n")
+
+
+def _defused(cell: Any) -> Any:
+    is_formula = (
+        isinstance(cell, str) and _FORMULA.match(cell) and not _PLAIN_NUMBER.fullmatch(cell)
+    )
+    return f"'{cell}" if is_formula else cell
 
 
 def tie_table(data: Data) -> pd.DataFrame:
@@ -49,3 +134,72 @@ def _by_wave(data: Data, tables: list[pd.DataFrame]) -> pd.DataFrame:
         if "imputed" in table and "source" in table
         else table
     )
+
+
+def _all_states(network: Network, data: Data) -> pd.DataFrame:
+    """List ties as Gephi does, with the state of each if some are not simply present."""
+    table = _ties(network)
+    # In a panel, the node table already says who was not there.
+    barred = network._ties.impossible_pairs if isinstance(data, Panel) else network.impossible
+    if any(net.n_unobserved or net.n_impossible for net in networks_of(data)):
+        table["state"] = np.where(table["weight"].isna(), "unobserved", "present")
+    if barred.nnz:
+        ends = [
+            network.ids[end]
+            for end in (barred if network.directed else sparse.triu(barred)).nonzero()
+        ]
+        pairs = pd.DataFrame({"source": ends[0], "target": ends[1], "state": "impossible"})
+        table = pd.concat([table, pairs], ignore_index=True)
+    return table.assign(type="Directed" if network.directed else "Undirected")
+
+
+def _event_tables(activity: Activity) -> dict[str, pd.DataFrame]:
+    tables = {}
+    for period in ("before", "after", "held_out"):
+        if getattr(activity, period) is not None:
+            events = getattr(activity, period).tocoo()
+            people, items = activity.network.ids[events.row], activity.items[events.col]
+            tables[f"_{period}"] = pd.DataFrame(
+                {"person": people, "item": items, "count": events.data}
+            )
+    return tables
+
+
+def _plain_graph(network: Network) -> nx.Graph:
+    """Convert to a graph that holds only the types GraphML has."""
+    graph, ids, ties = (
+        nx.DiGraph() if network.directed else nx.Graph(),
+        as_text(network.ids),
+        network._ties,
+    )
+    graph.add_nodes_from(ids)
+    texts = list(ids)
+    for name, values in node_table(network).iloc[:, 1:].set_axis(ids).items():
+        values = values.dropna()
+        if pd.api.types.infer_dtype(values) != "boolean":
+            is_number = attribute_kind(values) == "numeric"
+            values = pd.to_numeric(values) if is_number else values.astype(object).map(id_text)
+            texts += [str(name), *([] if is_number else values)]
+        nx.set_node_attributes(graph, values.to_dict(), str(name))
+    if unfit := [text for text in texts if _NOT_XML.search(text)]:
+        raise DataError(f"GraphML cannot hold the control character in {unfit[0]!r}; use CSV.")
+
+    def pairs(matrix: sparse.csr_array) -> list[tuple[str, str]]:
+        rows, columns = (matrix if network.directed else sparse.triu(matrix)).nonzero()
+        return list(zip(ids[rows], ids[columns], strict=True))
+
+    graph.add_edges_from(pairs(ties.values))
+    if network.weights is not None:
+        weights = (ties.values if network.directed else sparse.triu(ties.values)).tocoo().data
+        nx.set_edge_attributes(
+            graph, dict(zip(pairs(ties.values), weights.tolist(), strict=True)), "weight"
+        )
+    nx.set_edge_attributes(graph, dict.fromkeys(pairs(ties.imputed_pairs), True), "imputed")
+    states = {
+        "unobserved": pairs(ties.unobserved_pairs),
+        "impossible": pairs(ties.impossible_pairs),
+        "nonrespondents": list(ids[ties.silent]),
+        "nonmembers": list(ids[ties.outside]),
+    }
+    graph.graph[STATES] = json.dumps(states)
+    return graph

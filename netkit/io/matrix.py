@@ -29,8 +29,8 @@ class MatrixLayout:
 
 def find_matrix(table: Table, *, required: bool) -> MatrixLayout | None:
     """Recognise a matrix. Return None for what must be an edge list, unless one is `required`."""
-    cells = table.cells
-    height, width = cells.shape
+    height, width = table.codes.shape
+    cells = table.rows(slice(width + 50)).cells  # all of anything that can be a matrix
     top, left = cells[0], cells[:, 0]
     is_wide = width > _WIDEST_EDGE_LIST
 

@@ -1,26 +1,23 @@
 """Read one network from its ties and its node table."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import Any
 
-import networkx as nx
-import pandas as pd
-
-from netkit.core.attributes import select_attributes
-from netkit.core.errors import DataError
-from netkit.core.ids import as_text
+from netkit.core.errors import DataError, unknown_name
 from netkit.core.network import Network
-from netkit.core.text import listing
-from netkit.io.assembly import assemble, with_everyone
-from netkit.io.direction import settle_direction
-from netkit.io.nodes import NodeTable
+from netkit.io.assembly import assemble
+from netkit.io.direction import settle_ties
 from netkit.io.options import ReadOptions
+from netkit.io.parts import node_table_of, own_node_table, tie_titles
+from netkit.io.raw import RawTies
+from netkit.io.sources import open_source
 from netkit.io.table import Source
-from netkit.io.ties import name_of, read_ties, ties_table
+from netkit.io.ties import laid_out, name_of, read_ties
 
 
 def read_network(
-    ties: Source | nx.Graph,
+    ties: Any,
     *,
     nodes: Source | None = None,
     directed: bool | None = None,
@@ -29,32 +26,59 @@ def read_network(
     target: str | None = None,
     weight: str | None = None,
     header: bool | None = None,
+    nominations: str | Iterable[str] = (),
+    part: str | int | None = None,
+    node_part: str | None = None,
+    missing: Any = (),
+    structural_zero: Any = (),
+    structural_one: Any = (),
+    codes: str | None = None,
+    threshold: float | None = None,
+    nonrespondents: Any = None,
     id_column: str | None = None,
     categorical: str | Iterable[str] = (),
+    node_missing: Any | Mapping[str, Any] = None,
     encoding: str | None = None,
 ) -> Network:
-    """Read a network from an edge list or a matrix, with an optional table of attributes.
+    """Read a network from a file or an object, with an optional table of attributes.
 
     Ids are read as text. Every guess, and every change to the data, is in the result's `notes`.
 
     Parameters
     ----------
-    ties : path, DataFrame or NetworkX graph
-        An edge list or an adjacency matrix, separated by commas, semicolons, tabs or spaces.
+    ties : path, DataFrame, square array, or NetworkX or igraph graph
+        An edge list, matrix or nomination sheet as text (also gzipped) or Excel; or GraphML, GML,
+        GEXF, Pajek, UCINET DL, Matrix Market or R data.
     nodes : path or DataFrame, optional
-        One row per node, under a header. A node without ties is kept as an isolate.
+        One row per node, as text, Excel, R, Stata or SPSS data.
+        A node without ties is kept as an isolate.
     directed : bool, optional
-        Inferred by default: directed if some pairs are tied both ways and others one way.
-    shape : {"edges", "matrix"}, optional
-        Needed only where a small table could be either.
+        As the format states it; otherwise directed if some pairs are tied both ways and
+        others one way.
+    shape : {"edges", "matrix", "nominations"}, optional
+        Needed only where a table could be more than one of them.
     source, target, weight : str, optional
         The edge list's columns. By default customary names, or else the first two columns.
     header : bool, optional
         Whether the edge list's first row holds column names.
+    nominations : str or iterable of str, optional
+        A nomination sheet's columns, or their stem: "friend" for friend1, friend2, …
+    part, node_part : str, optional
+        The sheet, relation or R object with the ties, and the one with the node table.
+    missing, structural_zero, structural_one : value or iterable of values, optional
+        Tie values that mean unobserved, impossible, and present by design.
+    codes : {"rsiena"}, optional
+        Short for ``missing=9, structural_zero=10, structural_one=11``.
+    threshold : float, optional
+        The least weight that counts as a tie.
+    nonrespondents : iterable of ids, or str, optional
+        Who did not answer: ids, an attribute that is true for them, or "attribute=value".
     id_column : str, optional
         The node table's column of ids. By default the one that matches the ties.
     categorical : str or iterable of str, optional
         Attributes whose numbers are only labels, such as an office code.
+    node_missing : value, iterable or mapping, optional
+        Attribute values that mean missing: in every column, or by column name.
     encoding : str, optional
         For files that are neither UTF-8 nor UTF-16, such as "cp1251".
 
@@ -73,50 +97,41 @@ def read_network(
     """
     options = ReadOptions.checked(
         directed=directed, shape=shape, source=source, target=target, weight=weight, header=header,
-        id_column=id_column, categorical=categorical, encoding=encoding,
+        nominations=nominations, part=part, node_part=node_part, missing=missing,
+        structural_zero=structural_zero, structural_one=structural_one, codes=codes,
+        threshold=threshold, nonrespondents=nonrespondents, id_column=id_column,
+        categorical=categorical, node_missing=node_missing, encoding=encoding,
     )  # fmt: skip
-    if isinstance(ties, nx.Graph):
-        return _from_graph(Network.from_networkx(ties, weight=weight or "weight"), nodes, options)
-    if nodes is None and (options.categorical or id_column):
-        raise DataError("categorical and id_column describe a node table; give one with nodes=.")
-    node_table = None if nodes is None else NodeTable.read(nodes, encoding=encoding)
-    table = ties_table(ties, options)
-    raw = read_ties(table, options, set() if node_table is None else node_table.possible_ids())
-    (raw,), is_directed = settle_direction([raw], options.directed)
-    if node_table is None:
-        if raw.ids.empty:
-            raise DataError(f"There are no ties in {table.name}, so the network is empty.")
-        return assemble(raw, None, directed=is_directed, name=name_of(ties))
-    attributes, notes = node_table.attributes(raw.ids if raw.labelled else None, options)
-    return assemble(raw, attributes, directed=is_directed, name=name_of(ties), notes=notes)
-
-
-def _from_graph(graph: Network, nodes: Source | None, options: ReadOptions) -> Network:
-    directed, categorical, encoding = options.directed, options.categorical, options.encoding
-    attributes, notes = graph.nodes.set_axis(as_text(graph.ids)), list(graph.notes)
-    if nodes is not None:
-        table = NodeTable.read(nodes, encoding=encoding)
-        own = tuple(name for name in categorical if name not in attributes)
-        added, remarks = table.attributes(attributes.index, replace(options, categorical=own))
-        if clashes := [name for name in added if name in attributes]:
-            raise DataError(f"Both the graph and the node table have {listing(clashes)}; drop one.")
-        notes += remarks
-        added = with_everyone(added, attributes.index, notes)
-        attributes = pd.concat([attributes, added], axis=1, sort=False)
-    for name in categorical:
-        attributes[name] = select_attributes(attributes, name)[name].astype("category")
-    ties = graph._ties
-    matrices = [m.copy() for m in (ties.values, ties.unobserved_pairs, ties.impossible_pairs)]
-    for matrix in matrices:
-        matrix.resize((len(attributes),) * 2)
-    return Network(
-        matrices[0],
-        nodes=attributes,
-        directed=graph.directed if directed is None else directed,
-        unobserved=matrices[1],
-        impossible=matrices[2],
-        nonrespondents=graph.nonrespondents,
-        nonmembers=graph.nonmembers,
-        name=graph.name,
-        notes=notes,
+    if options.nonrespondents.keys() - {None}:
+        raise DataError("nonrespondents lists waves, which one network lacks; use read_panel.")
+    contents = open_source(ties, "ties", options)
+    (title,), notes = tie_titles(contents, options, as_waves=False)
+    node_table = (
+        own_node_table(contents, options) if nodes is None else node_table_of(nodes, options)
     )
+    table = laid_out(contents.get(title), contents.name, options)
+    raw = read_ties(table, options, set() if node_table is None else node_table.possible_ids())
+    del table, contents  # a long list's cells need not outlive it
+    (raw,), is_directed = settle_ties([raw.noting(*notes)], options)
+    rest = for_node_table(options, [raw], has_node_table=node_table is not None)
+    attributes, notes = None, []
+    if node_table is not None:
+        node_table = node_table.with_header(by_position=not raw.labelled)
+        attributes, notes = node_table.attributes(raw.ids if raw.labelled else None, rest)
+    elif raw.ids.empty:
+        where = "the ties" if name_of(ties) is None else name_of(ties)
+        raise DataError(f"There are no ties in {where}, so the network is empty.")
+    return assemble(raw, attributes, options, directed=is_directed, name=name_of(ties), notes=notes)
+
+
+def for_node_table(
+    options: ReadOptions, raws: list[RawTies], *, has_node_table: bool
+) -> ReadOptions:
+    """Keep the options that the attributes stored with the ties have not used up."""
+    own = [name for raw in raws if raw.attributes is not None for name in raw.attributes]
+    rest = tuple(name for name in options.categorical if name not in own)
+    if not has_node_table and rest and own:
+        raise unknown_name("attribute", rest[0], own)
+    if not has_node_table and (rest or (options.id_column and not raws[0].lists_respondents)):
+        raise DataError("categorical and id_column describe a node table; give one with nodes=.")
+    return replace(options, categorical=rest)

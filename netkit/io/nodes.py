@@ -9,10 +9,11 @@ import pandas as pd
 from netkit.core.errors import DataError
 from netkit.core.text import count, listing
 from netkit.io.options import ReadOptions
-from netkit.io.table import Cells, Source, Table, frame_cells, header_key, read_table
-from netkit.io.values import parse_attribute, without_float_suffix
+from netkit.io.raw import RawTies
+from netkit.io.table import Cells, Table, frame_cells, from_frame, header_key
+from netkit.io.values import parse_attribute, parse_numbers, without_float_suffix
 
-_ID_NAMES = ("id", "nodeid", "node", "vertex", "name", "label")
+ID_NAMES = ("id", "nodeid", "node", "vertex", "name", "label")
 
 
 @dataclass(frozen=True)
@@ -23,18 +24,40 @@ class NodeTable:
     frame: pd.DataFrame | None
 
     @classmethod
-    def read(cls, source: Source, *, encoding: str | None) -> "NodeTable":
-        """Read a file or DataFrame; an index that is not just row numbers becomes a column."""
-        if not isinstance(source, pd.DataFrame):
-            return cls(read_table(source, "node table", encoding=encoding), None)
+    def of(cls, source: Table | pd.DataFrame | RawTies, name: str) -> "NodeTable":
+        """Take a table or DataFrame; an index that is not just row numbers becomes a column."""
+        if isinstance(source, Table):
+            return cls(source, None)
+        if isinstance(source, RawTies):
+            raise DataError(f"{name} is a network, where a node table is needed.")
         frame = source
         if frame.index.name is not None or frame.shape[1] == 0 or not _numbers_rows(frame.index):
-            name = frame.index.name
+            title = frame.index.name
             frame = frame.copy()
             frame.insert(
-                0, "" if name is None or name in frame else name, frame.index.to_flat_index()
+                0, "" if title is None or title in frame else title, frame.index.to_flat_index()
             )
-        return cls(read_table(frame, "node table"), frame)
+        return cls(from_frame(frame, name), frame)
+
+    def noting(self, note: str) -> "NodeTable":
+        """Add a note."""
+        return replace(self, table=replace(self.table, notes=(*self.table.notes, note)))
+
+    def with_header(self, *, by_position: bool) -> "NodeTable":
+        """Name the columns of a bare block of numbers, as RSiena users keep attributes."""
+        table = self.table
+        if self.frame is not None or table.has_header or parse_numbers(table.header)[1].any():
+            return self
+        width = len(table.header)
+        if table.header[0] == "" and (table.header[1:] != "").all():
+            return self  # row labels under a blank corner, and years as names
+        stem = table.name.split(".")[0]
+        if by_position:
+            names = [stem] if width == 1 else [f"{stem}_{i + 1}" for i in range(width)]
+        else:
+            names = ["id", *(f"{stem} ({i + 1})" for i in range(1, width))]
+        note = f"{table.name} has no header, so its columns were called {listing(names)}."
+        return NodeTable(table.under(names), None).noting(note)
 
     def possible_ids(self) -> set[str]:
         """Return the cells of the columns most likely to hold the ids."""
@@ -64,7 +87,7 @@ class NodeTable:
             column = self._id_column(tie_ids, notes)
         else:  # choose it from one wave's rows, where ids do not repeat
             rows = np.append(True, waves == waves[0])
-            one_wave = replace(table, cells=table.cells[rows], lines=table.lines[rows])
+            one_wave = table.rows(rows)
             column = NodeTable(one_wave, None)._id_column(tie_ids, notes)
         ids = self._ids(column, first=1 if tie_ids is None else 0)
         if column is not None:
@@ -108,7 +131,7 @@ class NodeTable:
 
     def _named_columns(self) -> list[int]:
         keys = self.table.header_keys()
-        return [keys.index(name) for name in _ID_NAMES if name in keys]
+        return [keys.index(name) for name in ID_NAMES if name in keys]
 
     def _likely_columns(self) -> list[int]:
         named = self._named_columns()

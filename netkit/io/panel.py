@@ -1,6 +1,6 @@
 """Read a panel from one source per wave, or from one long table."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,21 +8,23 @@ import numpy as np
 import pandas as pd
 
 from netkit.core.errors import DataError
-from netkit.core.network import Network
 from netkit.core.panel import Panel
 from netkit.core.text import count, listing
 from netkit.io.assembly import assemble, with_everyone
-from netkit.io.direction import settle_direction
+from netkit.io.direction import settle_ties
+from netkit.io.network import for_node_table
 from netkit.io.nodes import NodeTable
 from netkit.io.options import ReadOptions
+from netkit.io.parts import node_table_of, own_node_table, tie_titles
 from netkit.io.raw import RawTies
-from netkit.io.table import Source, Table, read_table
-from netkit.io.ties import name_of, read_ties, ties_table
+from netkit.io.sources import Contents, open_source, read_table
+from netkit.io.table import Source, Table
+from netkit.io.ties import laid_out, name_of, read_ties
 from netkit.io.waves import match_wave, split_waves, unstack_wide, wave_column
 
 
 def read_panel(
-    ties: Source | Sequence[Source],
+    ties: Any,
     *,
     nodes: Source | Sequence[Source] | None = None,
     memberships: Source | None = None,
@@ -36,8 +38,9 @@ def read_panel(
 
     Parameters
     ----------
-    ties : list of paths or DataFrames, or one of them
-        One per wave in order of time, or one edge list with a column of waves.
+    ties : list of sources, or one source
+        One per wave in order of time, each as for `read_network`; or one table with a column of
+        waves; or one file with a sheet, relation or R object per wave.
     nodes : path or DataFrame, or a list of them, optional
         Wide (``alcohol_1``, ``alcohol_2``), long (with a column of waves), or one per wave.
     memberships : path or DataFrame, optional
@@ -45,7 +48,8 @@ def read_panel(
     wave : str, optional
         The name of the column of waves, if it is not "wave".
     **options
-        As for `read_network`.
+        As for `read_network`. `part` may list the waves, and `nonrespondents` may map each
+        wave's number, from 1, to its ids.
 
     Returns
     -------
@@ -60,13 +64,25 @@ def read_panel(
     [3, 2, 3]
     """
     settings = ReadOptions.checked(**options)
-    tables, notes = _tie_tables(ties, wave, settings)
+    given = list(ties) if isinstance(ties, list | tuple) else [ties]
+    opened = [open_source(source, "ties", settings) for source in given]
+    tables, notes = _tie_tables(opened, wave, settings)
     labels = list(tables)
-    sources = [] if nodes is None else nodes if isinstance(nodes, list | tuple) else [nodes]
-    node_tables = [NodeTable.read(source, encoding=settings.encoding) for source in sources]
+    numbers = [str(number + 1) for number in range(len(labels))]
+    for unknown in settings.nonrespondents.keys() - {None, *numbers}:
+        raise DataError(
+            f"nonrespondents has a wave {unknown!r}; number them from 1 to {len(labels)}."
+        )
+    if nodes is None:
+        node_tables = list(filter(None, (own_node_table(each, settings) for each in opened)))
+    else:
+        sources = nodes if isinstance(nodes, list | tuple) else [nodes]
+        node_tables = [node_table_of(source, settings) for source in sources]
     known = {label for table in node_tables for label in table.possible_ids()}
     raws = [read_ties(table, settings, known) for table in tables.values()]
-    raws, directed = settle_direction(raws, settings.directed)
+    raws, directed = settle_ties(raws, settings)
+    node_tables = [table.with_header(by_position=not raws[0].labelled) for table in node_tables]
+    rest = for_node_table(settings, raws, has_node_table=bool(node_tables))
     if len({raw.labelled for raw in raws}) > 1 or (
         not raws[0].labelled and len({len(raw.ids) for raw in raws}) > 1
     ):
@@ -74,7 +90,7 @@ def read_panel(
     everyone = raws[0].ids.append([raw.ids for raw in raws[1:]]).unique()
 
     by_wave, is_roster = _attributes(
-        node_tables, labels, everyone if raws[0].labelled else None, wave, settings, notes
+        node_tables, labels, everyone if raws[0].labelled else None, wave, rest, notes
     )
     if raws[0].labelled:
         listed = pd.Index([], dtype=object).append([frame.index for frame in by_wave]).unique()
@@ -85,23 +101,33 @@ def read_panel(
     if everyone.empty:
         raise DataError("There are no ties in any wave, so the panel is empty.")
     waves = [
-        _wave(raw, attributes, everyone, directed, is_roster)
-        for raw, attributes in zip(raws, by_wave, strict=True)
+        assemble(
+            *_on_everyone(raw, attributes, everyone, is_roster),
+            settings,
+            directed=directed,
+            wave=number,
+        )
+        for raw, attributes, number in zip(raws, by_wave, numbers, strict=True)
     ]
     groups = None if memberships is None else _memberships(memberships, labels, wave, settings)
-    name = name_of(ties[0] if isinstance(ties, list | tuple) else ties)
+    name = name_of(given[0])
     return Panel(waves, memberships=groups, name=name, notes=notes)
 
 
 def _tie_tables(
-    ties: Any, wave: str | None, options: ReadOptions
-) -> tuple[dict[str, Table], list[str]]:
-    sources = list(ties) if isinstance(ties, list | tuple) else [ties]
-    tables = [ties_table(source, options) for source in sources]
+    opened: list[Contents], wave: str | None, options: ReadOptions
+) -> tuple[Mapping[str, Table | RawTies], list[str]]:
+    tables, notes = [], []
+    for contents in opened:
+        titles, remarks = tie_titles(contents, options, as_waves=len(opened) == 1)
+        tables += [laid_out(contents.get(title), contents.name, options) for title in titles]
+        notes += remarks
     if not tables:
         raise DataError("No ties were given; list one file or DataFrame per wave.")
     if len(tables) > 1:
-        return {str(number): table for number, table in enumerate(tables, 1)}, []
+        return {str(number): table for number, table in enumerate(tables, 1)}, notes
+    if isinstance(tables[0], RawTies):
+        raise DataError(f"{opened[0].name} holds one network; give one file per wave.")
     column = wave_column(tables[0], wave)
     if column is None:
         raise DataError(
@@ -112,7 +138,10 @@ def _tie_tables(
     if not parts:
         raise DataError(f"There are no ties in {tables[0].name}, so the panel is empty.")
     is_plain = list(parts) == [str(number + 1) for number in range(len(parts))]
-    return parts, [] if is_plain else [f"The waves, in order, are {listing(parts, most=12)}."]
+    return parts, notes if is_plain else [
+        *notes,
+        f"The waves, in order, are {listing(parts, most=12)}.",
+    ]
 
 
 def _attributes(
@@ -157,37 +186,38 @@ def _wave_numbers(table: Table, column: int, labels: list[str]) -> np.ndarray:
     return cells.map({label: match_wave(label, labels, table.name) for label in own}).to_numpy()
 
 
-def _wave(
-    raw: RawTies, attributes: pd.DataFrame, everyone: pd.Index, directed: bool, is_roster: bool
-) -> Network:
+def _on_everyone(
+    raw: RawTies, attributes: pd.DataFrame, everyone: pd.Index, is_roster: bool
+) -> tuple[RawTies, pd.DataFrame]:
+    """Extend a wave to the people of all waves."""
     if not raw.labelled:
-        return assemble(raw, attributes, directed=directed, name=None)
+        return raw, attributes
     present = everyone.isin(raw.ids)
-    if raw.is_list:
+    unheard = everyone[:0]
+    if raw.lists_respondents:  # neither a row nor a mention: on the roster, or else not there
+        unheard = everyone[~present & everyone.isin(attributes.index) & is_roster]
+        present |= everyone.isin(unheard)
+    elif not raw.has_roster:
         present |= everyone.isin(attributes.index) | (not is_roster or attributes.index.empty)
-    notes = []
     if len(absent := everyone[~present]):
-        notes.append(
+        raw = raw.noting(
             f"Took {count(len(absent), 'node')} as not there at the time: {listing(absent)}."
         )
-    positions = everyone.get_indexer(raw.ids)
-    whole = replace(
-        raw, ids=everyone, senders=positions[raw.senders], receivers=positions[raw.receivers]
+    if len(unheard):
+        raw = raw.noting(
+            f"Took {count(len(unheard), 'node')} without a row as non-respondents: "
+            f"{listing(unheard)}."
+        )
+    raw = replace(
+        raw, nonmembers=(*raw.nonmembers, *absent), nonrespondents=(*raw.nonrespondents, *unheard)
     )
-    return assemble(
-        whole,
-        attributes.reindex(everyone),
-        directed=directed,
-        name=None,
-        notes=notes,
-        nonmembers=absent,
-    )
+    return raw.moved(everyone, everyone.get_indexer(raw.ids)), attributes.reindex(everyone)
 
 
 def _memberships(
     source: Source, labels: list[str], wave: str | None, options: ReadOptions
 ) -> pd.DataFrame:
-    table = read_table(source, "memberships", encoding=options.encoding)
+    table = read_table(source, "memberships", options, ("memberships", "groups"))
     column = wave_column(table, wave if wave in list(table.cells[0]) else None)
     if column is None or table.cells.shape[1] != 3:
         raise DataError(f"There must be three columns in {table.name}: person, group and wave.")

@@ -1,9 +1,11 @@
 """Ties as a source states them, before their direction is settled or they meet the node table."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from netkit.core.arrays import Floats, Ints, Mask
 
@@ -13,7 +15,10 @@ class RawTies:
     """Listed pairs; `senders` and `receivers` index `ids`, and a NaN value is unobserved.
 
     A list may leave out isolates and the second direction of an undirected tie; a matrix may not.
-    `labelled` is False for a matrix whose ids only number its rows.
+    `labelled` is False where the ids only number the rows, and `has_roster` is True where they
+    include the isolates; `lists_respondents` marks a nomination sheet.
+    The remaining fields hold what some formats state beside the ties;
+    `impossible` has a row of senders and a row of receivers.
     """
 
     ids: pd.Index
@@ -23,13 +28,30 @@ class RawTies:
     is_list: bool
     labelled: bool = True
     notes: tuple[str, ...] = ()
+    has_roster: bool = True
+    lists_respondents: bool = False
+    directed: bool | None = None
+    attributes: pd.DataFrame | None = None
+    impossible: Ints = field(default_factory=lambda: np.empty((2, 0), np.int64))
+    nonrespondents: tuple[str, ...] = ()
+    nonmembers: tuple[str, ...] = ()
 
-    def keys(self, *, reverse: bool = False) -> pd.Index:
+    @classmethod
+    def of_matrix(cls, matrix: Any, labels: Any = None) -> "RawTies":
+        """Take the entries of a dense or sparse square matrix."""
+        entries = sparse.coo_array(matrix, dtype=float)
+        ids = numbered(entries.shape[0]) if labels is None else pd.Index(labels, dtype=object)
+        return cls(ids, entries.row, entries.col, entries.data, False, labels is not None)
+
+    def keys(self, *, reverse: bool = False) -> Ints:
         """Number each listed pair, or its reverse."""
         first, second = (
             (self.receivers, self.senders) if reverse else (self.senders, self.receivers)
         )
-        return pd.Index(first.astype(np.int64) << 32 | second)
+        keys = first.astype(np.int64)
+        keys <<= 32
+        keys |= second
+        return keys
 
     def rows(self, kept: Mask | Ints) -> "RawTies":
         """Keep some of the listed pairs."""
@@ -40,6 +62,50 @@ class RawTies:
             values=self.values[kept],
         )
 
+    def with_reverse_of(self, rows: Mask) -> "RawTies":
+        """List some of the pairs in the other direction too."""
+        return replace(
+            self,
+            senders=np.concatenate([self.senders, self.receivers[rows]]),
+            receivers=np.concatenate([self.receivers, self.senders[rows]]),
+            values=np.concatenate([self.values, self.values[rows]]),
+        )
+
+    def stating(self, is_arc: Mask, *, default: bool | None = None) -> "RawTies":
+        """Record which rows the source calls directed; `default` is for a source without ties."""
+        if len(is_arc) == 0:
+            return replace(self, directed=default)
+        if not is_arc.any():
+            ends = np.sort([self.senders, self.receivers], axis=0)
+            return replace(self, senders=ends[0], receivers=ends[1], directed=False)
+        stated = replace(self, directed=True)
+        if is_arc.all():
+            return stated
+        return stated.with_reverse_of(~is_arc & (self.senders != self.receivers)).noting(
+            f"The source mixes directed ties ({is_arc.sum():,}) with undirected ones "
+            f"({(~is_arc).sum():,}), each of which counts in both directions."
+        )
+
+    def barring(self, rows: Mask) -> "RawTies":
+        """Turn some of the listed pairs into impossible ones."""
+        pairs = np.hstack([self.impossible, [self.senders[rows], self.receivers[rows]]])
+        return replace(self.rows(~rows), impossible=pairs)
+
+    def moved(self, ids: pd.Index, positions: Ints) -> "RawTies":
+        """Put the nodes at `positions` of other ids."""
+        return replace(
+            self,
+            ids=ids,
+            senders=positions[self.senders],
+            receivers=positions[self.receivers],
+            impossible=positions[self.impossible],
+        )
+
     def noting(self, *notes: str) -> "RawTies":
         """Add notes."""
         return replace(self, notes=(*self.notes, *notes))
+
+
+def numbered(n: int) -> pd.Index:
+    """Return the ids of nodes without labels."""
+    return pd.Index([str(i + 1) for i in range(n)], dtype=object)

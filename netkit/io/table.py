@@ -1,51 +1,73 @@
-"""Turn a delimited file or a DataFrame into a grid of text cells."""
+"""A grid of text cells, which every tabular format becomes."""
 
-import codecs
-import csv
-import io
 import os
-from collections import Counter
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
-from charset_normalizer import from_bytes
 from numpy.typing import NDArray
 
-from netkit.core.arrays import Ints
+from netkit.core.arrays import Ints, Mask
 from netkit.core.errors import DataError, unknown_name
 from netkit.core.ids import id_text
-from netkit.core.text import count
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 Cells = NDArray[np.object_]
 
-_MARKED_ENCODINGS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_SEPARATORS = ("\t", ";", ",", "|", " ")
-_SAMPLE_LINES = 200
-
 
 @dataclass(frozen=True)
 class Table:
-    """Cells as trimmed text, header included; an empty cell is "".
+    """Cells as trimmed text, header included.
 
-    `lines` gives each row's number in the source, for error messages.
+    Each distinct text is held once in `words`, whose first is "", and `codes` index it: a long
+    edge list is then read without touching a string per cell. `lines` gives each row's number
+    in the source, for error messages.
     """
 
-    cells: Cells
+    codes: Ints
+    words: Cells
     lines: Ints
     name: str
     has_header: bool | None = None
     decimal_comma: bool = False
-    notes: tuple[str, ...] = field(default=())
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def cells(self) -> Cells:
+        """Every cell's text."""
+        return self.words[self.codes]
+
+    @property
+    def header(self) -> Cells:
+        """The first row's text."""
+        return self.words[self.codes[0]]
+
+    def rows(self, kept: Mask | Ints | slice) -> "Table":
+        """Keep some rows."""
+        return replace(self, codes=self.codes[kept], lines=self.lines[kept])
+
+    def under(self, header: Sequence[str]) -> "Table":
+        """Put column names above a table that has none."""
+        top = len(self.words) + np.arange(len(header))
+        taller = replace(self, codes=np.vstack([top, self.codes]), lines=np.append(0, self.lines))
+        return taller.respelt([*self.words, *header])
+
+    def respelt(self, words: Sequence[str]) -> "Table":
+        """Replace each word by its counterpart in `words`."""
+        merged, distinct = pd.factorize(np.array(words, object))
+        return replace(self, codes=merged[self.codes], words=distinct)
+
+    def without_blanks(self) -> "Table":
+        """Drop empty rows and columns."""
+        if self.codes.all():
+            return self
+        rows, columns = self.codes.any(axis=1), self.codes.any(axis=0)
+        if not rows.any():
+            raise DataError(f"{self.name} is empty.")
+        return replace(self, codes=self.codes[np.ix_(rows, columns)], lines=self.lines[rows])
 
     def place(self, row: int) -> str:
         """Say where a row is."""
@@ -53,11 +75,11 @@ class Table:
 
     def header_keys(self) -> list[str]:
         """Return the first row in the form used to recognise column names."""
-        return [header_key(cell) for cell in self.cells[0]]
+        return [header_key(cell) for cell in self.header]
 
     def column(self, name: object) -> int:
         """Find a column by its header, preferring the exact spelling."""
-        header, keys = list(self.cells[0]), self.header_keys()
+        header, keys = list(self.header), self.header_keys()
         if str(name) in header:
             return header.index(str(name))
         if header_key(str(name)) in keys:
@@ -70,161 +92,53 @@ def header_key(name: str) -> str:
     return "".join(filter(str.isalnum, name.casefold()))
 
 
-def read_table(source: Source, role: str, *, encoding: str | None = None) -> Table:
-    """Read `source`; `role` names a DataFrame in messages."""
-    if isinstance(source, pd.DataFrame):
-        return _from_frame(source, f"the {role}")
-    if not isinstance(source, str | os.PathLike):
-        raise DataError(f"The {role} must be a path or a DataFrame, not {type(source).__name__}.")
-    path = Path(source).expanduser()
-    try:
-        raw = path.read_bytes()
-    except FileNotFoundError:
-        raise DataError(f"There is no file {str(source)!r}; check the name and folder.") from None
-    except OSError as error:
-        raise DataError(f"Cannot read {str(source)!r}: {error.strerror}.") from None
-    text, notes = _decode(raw, path.name, encoding)
-    table = _from_text(text, path.name)
-    return replace(table, notes=(*notes, *table.notes))
-
-
 def frame_cells(values: pd.Series | pd.Index) -> Cells:
     """Spell a column as text cells."""
     codes, distinct = pd.factorize(values)
     return np.array([*(id_text(value).strip() for value in distinct), ""], object)[codes]
 
 
-def _from_frame(frame: pd.DataFrame, name: str) -> Table:
+def coded(columns: Sequence[pd.Series], *, top: Cells | None = None) -> tuple[Ints, Cells]:
+    """Return the `codes` and `words` of a table with these columns, under the rows `top`."""
+    top = np.empty((0, len(columns)), object) if top is None else top
+    spellings = ["", *(cell.strip() for cell in top.ravel())]
+    groups = []
+    # Columns of one type share their words, as the two ends of an edge list do.
+    for dtype in dict.fromkeys(str(values.dtype) for values in columns):
+        places = [i for i, values in enumerate(columns) if str(values.dtype) == dtype]
+        keys, key_words, distinct = _distinct([columns[i] for i in places])
+        groups.append((places, keys, np.where(key_words < 0, 0, key_words + len(spellings))))
+        spellings += distinct
+    merged, words = pd.factorize(np.array(spellings, object))
+    codes = np.empty((len(top) + len(columns[0]), len(columns)), np.int32, order="F")
+    codes[: len(top)] = merged[1 : 1 + top.size].reshape(top.shape)
+    for places, keys, key_words in groups:
+        lookup = merged[key_words].astype(np.int32)
+        for place, own in zip(places, keys, strict=True):
+            codes[len(top) :, place] = lookup[own]
+    return codes, words
+
+
+def _distinct(columns: list[pd.Series]) -> tuple[list[Ints], Ints, list[str]]:
+    """Return a key per cell, each key's place among the spellings (or -1), and the spellings."""
+    if columns[0].dtype == np.int64 and len(columns[0]):
+        numbers = [values.to_numpy() for values in columns]
+        largest = max(each.max() for each in numbers)
+        # Small whole numbers are their own keys, which spares a hash table.
+        if min(each.min() for each in numbers) >= 0 and largest < 4 * len(columns[0]):
+            is_used = np.zeros(largest + 1, bool)
+            for each in numbers:
+                is_used[each] = True
+            return numbers, is_used.cumsum() - 1, list(map(str, np.flatnonzero(is_used).tolist()))
+    keys, distinct = pd.factorize(pd.concat(columns, ignore_index=True))
+    spellings = [(v if type(v) is str else id_text(v)).strip() for v in distinct.tolist()]
+    return np.split(keys, len(columns)), np.append(np.arange(len(distinct)), -1), spellings
+
+
+def from_frame(frame: pd.DataFrame, name: str) -> Table:
+    """Spell a DataFrame, without its index, as a table."""
     if frame.shape[1] == 0:
         raise DataError(f"There are no columns in {name}.")
-    body = np.column_stack([frame_cells(values) for _, values in frame.items()])
-    cells = np.vstack([frame_cells(frame.columns), body])
-    return Table(cells, np.arange(len(cells)), name, has_header=True)
-
-
-def _decode(raw: bytes, name: str, encoding: str | None) -> tuple[str, list[str]]:
-    marked = next((code for mark, code in _MARKED_ENCODINGS.items() if raw.startswith(mark)), None)
-    if marked is None and encoding is None and b"\0" in raw[:4096]:
-        sample = raw[:4096]
-        for zeros, code in ((sample[1::2], "utf-16-le"), (sample[0::2], "utf-16-be")):
-            if zeros.count(0) > 0.7 * len(zeros):
-                marked = code
-        if marked is None:
-            raise DataError(f"{name} is not a text table; save it as CSV and read that.")
-    try:
-        return raw.decode(marked or encoding or "utf-8"), []
-    except LookupError:
-        raise DataError(f"There is no encoding {encoding!r}; try 'utf-8' or 'cp1252'.") from None
-    except UnicodeDecodeError as error:
-        if marked or encoding:
-            raise DataError(
-                f"{name} is not {marked or encoding} at byte {error.start}; set encoding=."
-            ) from None
-    guess = _guess_code_page(raw)
-    if guess is None:
-        raise DataError(f"Cannot tell how {name} is encoded; set encoding= or save it as UTF-8.")
-    note = f"{name} is not UTF-8 and was read as {guess}; if names look wrong, set encoding=."
-    return raw.decode(guess), [note]
-
-
-def _guess_code_page(raw: bytes) -> str | None:
-    # A few accents amid ASCII are too little for statistical detection, and mostly Western.
-    is_high = np.frombuffer(raw, np.uint8) > 127
-    if (is_high[1:] & is_high[:-1]).sum() < 0.25 * is_high.sum():
-        try:
-            raw.decode("cp1252")
-        except UnicodeDecodeError:
-            pass
-        else:
-            return "cp1252"
-    best = from_bytes(raw).best()
-    return None if best is None else best.encoding
-
-
-def _from_text(text: str, name: str) -> Table:
-    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    head = text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]
-    declared = head[0].strip('"')[4:] if head[0].strip('"').lower().startswith("sep=") else ""
-    separator = declared if len(declared) == 1 else _find_separator(head)
-    widths = [len(_filled(line, separator)) for line in head]
-    if not any(widths):
-        raise DataError(f"{name} is empty.")
-    skipped = 1 if len(declared) == 1 else 0
-    start = skipped + _table_start(head[skipped:], widths[skipped:])
-    notes = []
-    if titles := sum(width > 0 for width in widths[skipped:start]):
-        notes.append(f"Skipped {count(titles, 'line')} above the table in {name}.")
-
-    body = text.split("\n", start)[-1]
-    width = max(len(_split(line, separator)) for line in head[start:])
-    cells = _parse(body, separator, width, name, start)
-    filled = cells != ""
-    rows = np.flatnonzero(filled.any(axis=1))
-    cells = cells[np.ix_(rows, filled.any(axis=0))]
-    return Table(cells, rows + start + 1, name, None, separator != ",", tuple(notes))
-
-
-def _parse(body: str, separator: str, width: int, name: str, start: int) -> Cells:
-    try:
-        frame = pd.read_csv(
-            io.StringIO(body),
-            sep=r"\s+" if separator == " " else separator,
-            header=None,
-            names=range(width),
-            dtype=object,
-            na_filter=False,
-            skip_blank_lines=False,
-            skipinitialspace=True,
-        )
-    except pd.errors.ParserError as error:
-        for number, line in enumerate(body.split("\n"), start + 1):
-            if len(_split(line, separator)) > width:
-                raise DataError(
-                    f"{name}, row {number} has more cells than the rows above it; put quotes "
-                    "around any text that contains the separator."
-                ) from error
-        raise DataError(f"{name} has a quotation mark that is never closed; remove it.") from error
-    return np.column_stack([frame_cells(values) for _, values in frame.items()])
-
-
-def _split(line: str, separator: str) -> list[str]:
-    line = line.replace("\t", " ").strip() if separator == " " else line
-    try:
-        return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-    except csv.Error:
-        return line.split(separator)
-
-
-def _filled(line: str, separator: str) -> list[str]:
-    return [cell for cell in _split(line, separator) if cell.strip()]
-
-
-def _find_separator(head: list[str]) -> str:
-    lines = [line for line in head if line.strip()]
-    lines = [line for line in lines if not _is_comment(line)] or lines
-
-    def agreement(separator: str) -> float:
-        widths = Counter(len(_split(line, separator)) for line in lines)
-        return max((seen for width, seen in widths.items() if width > 1), default=0) / len(lines)
-
-    if not lines:
-        return ","
-    best = max(_SEPARATORS[:-1], key=agreement)
-    # Spaces also occur inside names, so they separate cells only where nothing else does.
-    return best if agreement(best) >= 0.3 or agreement(" ") < 0.5 else " "
-
-
-def _is_comment(line: str) -> bool:
-    return line.rstrip() in ("#", "%") or line.startswith(("# ", "% ", "#\t", "%%"))
-
-
-def _table_start(head: list[str], widths: list[int]) -> int:
-    """Pass over comments, and over titles: lone cells above a table of several columns."""
-    start = 0
-    while start < len(head) - 1 and (widths[start] == 0 or _is_comment(head[start])):
-        start += 1
-    wide = next((i for i in range(start, min(len(head), start + 6)) if widths[i] > 1), start)
-    lone = [line for line in head[start:wide] if line.strip()]
-    # A lone word with no gap below it may be an isolate in an edge list without a header.
-    is_title = 0 in widths[start:wide] or all(len(line.split()) > 2 for line in lone)
-    return wide if is_title else start
+    columns = [values for _, values in frame.items()]
+    codes, words = coded(columns, top=frame_cells(frame.columns)[None])
+    return Table(codes, words, np.arange(len(codes)), name, has_header=True)

@@ -1,53 +1,81 @@
-"""Read one source of ties, whatever its shape."""
+"""Read one part's ties, whatever their shape."""
 
 import os
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
+import networkx as nx
 import pandas as pd
 
+from netkit.core.errors import DataError
 from netkit.core.ids import as_text
+from netkit.core.network import Network
+from netkit.io.assembly import under_known_ids
 from netkit.io.edges import named_ends, read_edges
+from netkit.io.files import plain_name
 from netkit.io.matrix import find_matrix, read_matrix
+from netkit.io.nominations import holds_nominations, read_nominations, refuse_if_nominations
 from netkit.io.options import ReadOptions
 from netkit.io.raw import RawTies
-from netkit.io.table import Source, Table, read_table
+from netkit.io.sources import Part
+from netkit.io.table import Table, from_frame
+from netkit.io.values import NUMBER
 
 
-def ties_table(source: Source, options: ReadOptions) -> Table:
-    """Read the cells. A square DataFrame is laid out as a file would be, with its row labels."""
-    table = read_table(source, "ties", encoding=options.encoding)
-    if (
-        isinstance(source, pd.DataFrame)
-        and not _is_list(table, options)
-        and _has_row_labels(source)
-    ):
-        labelled = source.copy()
-        labelled.insert(0, "", source.index.to_flat_index(), allow_duplicates=True)
-        with_labels = read_table(labelled, "ties")
-        if find_matrix(with_labels, required=options.shape == "matrix"):
+def laid_out(part: Part, name: str, options: ReadOptions) -> Table | RawTies:
+    """Lay a DataFrame out as a file would be: a square one with its row labels."""
+    if not isinstance(part, pd.DataFrame):
+        return part
+    table = from_frame(part, name)
+    shape = _stated_shape(table, options)
+    is_indexed = shape == "nominations" and (
+        part.index.name or not pd.api.types.is_integer_dtype(part.index)
+    )
+    if is_indexed or (shape in (None, "matrix") and _has_row_labels(part)):
+        labelled = part.copy()
+        title = (part.index.name or "id") if is_indexed else ""
+        if is_indexed and title in part:
+            return table
+        labelled.insert(0, title, part.index.to_flat_index(), allow_duplicates=True)
+        with_labels = from_frame(labelled, name)
+        if is_indexed or find_matrix(with_labels, required=shape == "matrix"):
             return with_labels
     return table
 
 
-def read_ties(table: Table, options: ReadOptions, known_ids: set[str]) -> RawTies:
+def read_ties(table: Table | RawTies, options: ReadOptions, known_ids: set[str]) -> RawTies:
     """Interpret the cells. `known_ids`, from the node table, help to tell a header from a tie."""
-    is_list = _is_list(table, options)
-    layout = None if is_list else find_matrix(table, required=options.shape == "matrix")
+    if isinstance(table, RawTies):
+        if options.source or options.target or options.nominations:
+            raise DataError("source, target and nominations name columns, but this is no table.")
+        return under_known_ids(table, known_ids)
+    shape = _stated_shape(table, options)
+    if shape == "nominations":
+        raw = read_nominations(table, options, known_ids, has_node_table=bool(known_ids))
+        return replace(raw, notes=(*table.notes, *raw.notes))
+    if words := {code for code in options.missing if not NUMBER.fullmatch(code)}:
+        table = table.respelt(["NA" if word in words else word for word in table.words])
+    layout = None if shape == "edges" else find_matrix(table, required=shape == "matrix")
+    if layout is None and shape is None:
+        refuse_if_nominations(table)
     raw = read_edges(table, options, known_ids) if layout is None else read_matrix(table, layout)
     return replace(raw, notes=(*table.notes, *raw.notes))
 
 
 def name_of(source: Any) -> str | None:
-    """Name data after their file."""
-    return Path(source).stem if isinstance(source, str | os.PathLike) else None
+    """Name data after their file, or as the graph was named."""
+    if isinstance(source, str | os.PathLike):
+        return plain_name(source).stem
+    name = source.name if isinstance(source, Network | nx.Graph) else None
+    return name if isinstance(name, str) and name else None
 
 
-def _is_list(table: Table, options: ReadOptions) -> bool:
+def _stated_shape(table: Table, options: ReadOptions) -> str | None:
     if options.shape is not None:
-        return options.shape == "edges"
-    return options.source is not None or named_ends(table) is not None
+        return options.shape
+    if options.nominations or (options.target is None and holds_nominations(table)):
+        return "nominations"
+    return "edges" if options.source is not None or named_ends(table) is not None else None
 
 
 def _has_row_labels(frame: pd.DataFrame) -> bool:

@@ -11,7 +11,7 @@ from netkit.io.table import Cells
 
 MISSING = ("", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "<NA>", "NULL", "null", ".")
 
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _LOGICAL = {"true": 1.0, "false": 0.0}
 
 
@@ -26,7 +26,7 @@ def parse_numbers(
     decimal_comma = decimal_comma and not any("." in cell for cell in distinct if cell != ".")
     for i, cell in enumerate(distinct):
         spelt = (cell.replace(",", ".") if decimal_comma else cell).replace("−", "-")
-        if _NUMBER.fullmatch(spelt):
+        if NUMBER.fullmatch(spelt):
             numbers[i] = float(spelt)
         elif logical and cell.lower() in _LOGICAL:
             numbers[i] = _LOGICAL[cell.lower()]

@@ -26,7 +26,7 @@ def wave_column(table: Table, name: str | None, *, guess: bool = True) -> int | 
 
 def split_waves(table: Table, column: int) -> dict[str, Table]:
     """Cut a long table into one per wave, in order of time and without the wave column."""
-    labels = table.cells[:, column]
+    labels = table.words[table.codes[:, column]]
     if (labels[1:] == "").any():
         raise DataError(
             f"There is no wave in {table.place(int(np.argmax(labels[1:] == '')) + 1)}; add one."
@@ -34,8 +34,8 @@ def split_waves(table: Table, column: int) -> dict[str, Table]:
     parts = {}
     for label in in_time_order(list(pd.unique(labels[1:]))):
         rows = np.append(0, 1 + np.flatnonzero(labels[1:] == label))
-        cells = np.delete(table.cells[rows], column, axis=1)
-        parts[label] = replace(table, cells=cells, lines=table.lines[rows], has_header=True)
+        codes = np.delete(table.codes[rows], column, axis=1)
+        parts[label] = replace(table, codes=codes, lines=table.lines[rows], has_header=True)
     return parts
 
 

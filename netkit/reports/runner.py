@@ -17,7 +17,7 @@ from netkit.core.display import html_card, text_card
 from netkit.core.errors import DataError
 from netkit.core.resampling import Rng, resolve_seed
 from netkit.core.version import __version__
-from netkit.io import snapshot
+from netkit.io.storage import save
 from netkit.reports.folder import PAGE, RESULTS, check_folder, publish
 from netkit.reports.source import checksums, is_on_disk, open_data
 from netkit.reports.storage import FORMAT_VERSION, jsonable
@@ -133,7 +133,7 @@ def report(
         source = (
             _json_parameters({"data": data, "nodes": nodes}) if is_on_disk([data, nodes]) else {}
         )
-        handed = Path(scratch) / f"data{snapshot.SUFFIX}"
+        handed = Path(scratch) / "data.netkit"
         inputs = (
             checksums(data, nodes, options.get("memberships"), options.get("events"))
             if source
@@ -146,7 +146,7 @@ def report(
             needed = {name for name, value in supplied.items() if value is not None}
             if not source or not needed <= set(template.defaults):
                 if not handed.exists():
-                    snapshot.write_snapshot(loaded, handed)
+                    save(loaded, handed)
                 supplied = {"data": str(handed), "nodes": None, "read_options": None}
             values = template.own({**given, **supplied, "seed": seed})
             outcomes.append(execute(template, values, Path(scratch), progress=progress))

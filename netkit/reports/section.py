@@ -14,9 +14,10 @@ from netkit.core.display import html_notes, html_table
 from netkit.core.errors import DataError
 from netkit.core.network import Network
 from netkit.core.result import Result
+from netkit.io.export import as_csv
 from netkit.reports.parameters import pick_wave
 from netkit.reports.source import open_data
-from netkit.reports.storage import as_csv, jsonable
+from netkit.reports.storage import jsonable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -2,21 +2,28 @@
 
 import os
 from collections.abc import Sequence
+from copy import copy
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import pooch
 
 from netkit import datasets
+from netkit.core.activity import Activity
+from netkit.core.attributes import attribute_kind
 from netkit.core.data import Data
 from netkit.core.errors import DataError, unknown_name
+from netkit.core.ids import as_text
+from netkit.core.network import Network
 from netkit.datasets.entries import ENTRIES
-from netkit.io import snapshot
 from netkit.io.activity import read_activity
 from netkit.io.edges import SeveralWaves
 from netkit.io.network import read_network
 from netkit.io.options import ReadOptions
 from netkit.io.panel import read_panel
+from netkit.io.storage import is_saved, load
 
 
 def open_data(data: Any, nodes: Any = None, read_options: dict[str, Any] | None = None) -> Data:
@@ -28,18 +35,16 @@ def open_data(data: Any, nodes: Any = None, read_options: dict[str, Any] | None 
         if len(data) != 1:
             return read_panel(data, **options)
         data = data[0]
+    data = load(data) if _is_saved_file(data) else data
     if isinstance(data, Data) or _is_dataset(data):
         if options:
             raise DataError(
                 f"The option {next(iter(options))!r} is for reading files, and these data are "
                 "already read; leave it out."
             )
-        return data if isinstance(data, Data) else datasets.load(data)
-    if isinstance(data, str | os.PathLike):
-        if Path(data).suffix == snapshot.SUFFIX:
-            return snapshot.read_snapshot(Path(data))
-        if isinstance(data, str) and data.isidentifier() and not Path(data).exists():
-            raise unknown_name("file or dataset", data, ENTRIES)
+        return _in_text(data) if isinstance(data, Data) else datasets.load(data)
+    if isinstance(data, str) and data.isidentifier() and not Path(data).exists():
+        raise unknown_name("file or dataset", data, ENTRIES)
     if "events" in options:
         return read_activity(data, **options)
     if options.keys() & {"wave", "memberships"}:
@@ -75,3 +80,40 @@ def checksums(*sources: Any) -> list[dict[str, str]]:
 
 def _is_dataset(data: Any) -> bool:
     return isinstance(data, str) and data in ENTRIES and not Path(data).is_file()
+
+
+def _is_saved_file(data: Any) -> bool:
+    try:
+        with Path(data).expanduser().open("rb") as file:
+            return is_saved(file.read(64))
+    except (TypeError, OSError):
+        return False
+
+
+def _in_text(data: Data) -> Data:
+    """Spell ids, names and labels as text, as parameters name them and pages show them."""
+    if isinstance(data, Network):
+        columns = {str(name): _labels_in_text(values) for name, values in data.nodes.items()}
+        nodes = pd.DataFrame(columns, index=data.ids).set_axis(as_text(data.ids))
+        marks = {str(name): mask for name, mask in data._ties.imputed_values.items()}
+        return Network._from_ties(
+            replace(data._ties, imputed_values=marks), nodes, data.name, data.notes
+        )
+    spelt: Any = copy(data)
+    if isinstance(data, Activity):
+        spelt.network, spelt.items = _in_text(data.network), as_text(data.items).rename("item")
+    else:
+        spelt.waves = tuple(map(_in_text, data.waves))
+        if data.memberships is not None:
+            spelt.memberships = data.memberships.assign(id=as_text(data.memberships["id"]))
+    return spelt
+
+
+def _labels_in_text(values: pd.Series) -> pd.Series:
+    kind = attribute_kind(values)
+    if kind == "numeric":
+        numbers = pd.to_numeric(values)
+        return numbers.astype(int if numbers.dtype.kind in "iu" and not numbers.hasnans else float)
+    if kind == "ordinal":
+        return values.cat.rename_categories(str)
+    return values.astype(object).map(str, na_action="ignore").astype("category")

@@ -1,4 +1,4 @@
-"""The forms in which a report stores results: strict JSON, and CSV that is safe to open."""
+"""The form in which a report stores results: strict JSON."""
 
 import math
 from collections.abc import Mapping
@@ -29,15 +29,3 @@ def jsonable(value: Any) -> Any:
     if value is None or value is pd.NA or value is pd.NaT:
         return None
     return value if isinstance(value, bool | int | str) else str(value)
-
-
-def as_csv(frame: pd.DataFrame) -> str:
-    """Write a table in which no text is run as a formula by a spreadsheet."""
-    table = with_index_as_column(frame).astype(object)
-    return table.map(_defused).rename(columns=_defused).to_csv(index=False, lineterminator="\n")
-
-
-def _defused(cell: Any) -> Any:
-    if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")):
-        return cell if cell.removeprefix("-").replace(".", "", 1).isdigit() else f"'{cell}"
-    return cell

@@ -11,7 +11,6 @@ from support import noted, random_network, tie_set
 
 import netkit as nk
 from netkit.core.describe import assortativity, describe_structure
-from netkit.io.snapshot import read_snapshot, write_snapshot
 
 ABSENT, PRESENT, UNOBSERVED, IMPOSSIBLE = range(4)
 
@@ -51,13 +50,13 @@ def test_the_four_states_stay_distinct_and_are_counted(case):
 
 
 @given(networks_with_every_state())
-def test_states_survive_networkx_subgraphs_and_snapshots(tmp_path, case):
+def test_states_survive_networkx_subgraphs_and_files(tmp_path, case):
     net, states = case
     np.testing.assert_array_equal(states_of(nk.Network.from_networkx(net.to_networkx())), states)
     kept = list(net.ids[::-1][:-1])
     np.testing.assert_array_equal(states_of(net.subgraph(kept)), states[np.ix_(kept, kept)])
-    write_snapshot(net, tmp_path / "net")
-    np.testing.assert_array_equal(states_of(read_snapshot(tmp_path / "net")), states)
+    nk.save(net, tmp_path / "net")
+    np.testing.assert_array_equal(states_of(nk.load(tmp_path / "net")), states)
 
 
 def test_non_respondents_cost_no_memory_per_pair():

@@ -4,7 +4,6 @@ import pytest
 from support import noted, random_network, tie_set
 
 import netkit as nk
-from netkit.io.snapshot import read_snapshot, write_snapshot
 
 
 def test_waves_are_aligned_by_id_not_position():
@@ -32,8 +31,8 @@ def test_waves_that_cannot_be_a_panel():
 def test_activity_frames_are_matched_by_label(tmp_path):
     before = pd.DataFrame({"jazz": [2], "folk": [1]}, index=["n2"])
     after = pd.DataFrame({"punk": [4], "jazz": [3]}, index=["n0"])
-    write_snapshot(nk.Activity(random_network(3), before, after), tmp_path / "activity")
-    activity = read_snapshot(tmp_path / "activity")
+    nk.save(nk.Activity(random_network(3), before, after), tmp_path / "activity")
+    activity = nk.load(tmp_path / "activity")
     assert list(activity.items) == ["jazz", "folk", "punk"]
     assert activity.before.toarray().tolist() == [[0, 0, 0], [0, 0, 0], [2, 1, 0]]
     assert activity.after.toarray().tolist() == [[3, 0, 4], [0, 0, 0], [0, 0, 0]]

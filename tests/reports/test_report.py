@@ -16,7 +16,7 @@ import netkit as nk
 from netkit.cli import main
 
 TEMPLATES = Path(__file__).parents[2] / "templates"
-AWKWARD = ["<script>window.hacked=1</script>", "$a_b_c$", "=1+1", "{x}", "007"]
+AWKWARD = ["<script>window.hacked=1</script>", "$a_b_c$", "=1+1", "{x}", "李雷", "007"]
 
 
 def command(*words):

@@ -1,0 +1,140 @@
+"""Values that are codes and not measurements: missing, structural, and who did not respond."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from netkit.core.attributes import attribute_kind, select_attributes
+from netkit.core.errors import DataError
+from netkit.core.ids import id_text
+from netkit.core.text import count, listing, series
+from netkit.io.options import ReadOptions
+from netkit.io.raw import RawTies
+from netkit.io.values import NUMBER
+
+_CUSTOMARY = (9, 10, 11, 88, 99, 999, 9999, -1, -9, -99, -999, -9999)
+_YES, _NO = {"1", "true", "yes", "y", "x"}, {"0", "false", "no", "n"}
+
+
+def decode_ties(raw: RawTies, options: ReadOptions) -> RawTies:
+    """Give the user's codes their meaning, and point out values that look like further codes."""
+    if np.isinf(raw.values).any():
+        raise DataError("A tie has an infinite weight; write NA for an unobserved tie.")
+    is_missing, is_zero, is_one = (
+        np.isin(raw.values, _numbers(codes))
+        for codes in (options.missing, options.structural_zero, options.structural_one)
+    )
+    is_coded = is_missing | is_zero | is_one
+    if suspects := _suspects(raw.values[~is_coded & (raw.values != 1)], ties=True):
+        raw = raw.noting(
+            f"The tie values {series(suspects)} look like codes but were read as weights; if they "
+            "are codes, set missing=, structural_zero=, structural_one= or codes='rsiena'."
+        )
+    if not is_coded.any():
+        return raw
+    meanings = {"unobserved": is_missing, "impossible": is_zero, "present by design": is_one}
+    taken = [
+        f"{count(int(rows.sum()), 'tie')} as {state}"
+        for state, rows in meanings.items()
+        if rows.any()
+    ]
+    present = max(1.0, options.threshold or 0)
+    values = np.where(is_missing, np.nan, np.where(is_one, present, raw.values))
+    return (
+        replace(raw, values=values)
+        .barring(is_zero)
+        .noting(f"By their codes, took {series(taken)}.")
+    )
+
+
+def apply_threshold(raw: RawTies, threshold: float | None) -> RawTies:
+    """Make the ties below the threshold absent."""
+    if threshold is None:
+        return raw
+    is_weak = (raw.values < threshold) & (raw.values != 0)
+    note = (
+        f"Took {count(int(is_weak.sum()), 'listed tie')} below the threshold {threshold:g} as "
+        "absent."
+    )
+    return replace(raw, values=np.where(is_weak, 0, raw.values)).noting(note)
+
+
+def decode_attributes(
+    attributes: pd.DataFrame, options: ReadOptions
+) -> tuple[pd.DataFrame, list[str]]:
+    """Blank the values that the user calls missing, and point out others that look like codes."""
+    attributes, notes = attributes.copy(), []
+    for name in options.node_missing.keys() - {None}:
+        select_attributes(attributes.rename(columns=str), name)
+    for name, values in attributes.items():
+        codes = [*options.node_missing.get(None, ()), *options.node_missing.get(str(name), ())]
+        if codes and (is_code := values.astype(object).map(id_text).isin(codes)).any():
+            attributes[name] = values = _without(values, is_code)
+            notes.append(
+                f"In {name!r}, took {count(int(is_code.sum()), 'coded value')} as missing."
+            )
+        if attribute_kind(values) == "numeric" and (
+            suspects := _suspects(
+                pd.to_numeric(values).to_numpy(float, na_value=np.nan), ties=False
+            )
+        ):
+            notes.append(
+                f"In {name!r}, {series(suspects)} looks like a code but was read as a number; if "
+                "it means missing, set node_missing=."
+            )
+    return attributes, notes
+
+
+def _without(values: pd.Series, is_code: pd.Series) -> pd.Series:
+    values = values.mask(is_code)
+    if not isinstance(values.dtype, pd.CategoricalDtype):
+        return values
+    # A code such as "refused" may have been all that kept a column of numbers from being read so.
+    was_text = any(not NUMBER.fullmatch(str(level)) for level in values.cat.categories)
+    values = values.cat.remove_unused_categories()
+    if was_text and all(NUMBER.fullmatch(str(level)) for level in values.cat.categories):
+        return pd.to_numeric(values.astype(object))
+    return values
+
+
+def _numbers(codes: tuple[str, ...]) -> list[float]:
+    return [float(code) for code in codes if NUMBER.fullmatch(code)]
+
+
+def _suspects(values: np.ndarray, *, ties: bool) -> list[str]:
+    """Find customary codes that stand well apart from all other values."""
+    distinct = pd.unique(values[~np.isnan(values)])
+    is_customary = np.isin(
+        distinct, _CUSTOMARY if ties else [c for c in _CUSTOMARY if c not in (10, 11, -1)]
+    )
+    rest = np.append(distinct[~is_customary], [1] if ties else [])
+    if len(rest) == 0:
+        return []
+    apart = [
+        value
+        for value in sorted(distinct[is_customary])
+        if value >= 1.8 * abs(rest).max()
+        or (value < 0 and (rest.min() >= 0 or value < 3 * rest.min()))
+    ]
+    return [f"{value:g}" for value in apart]
+
+
+def named_nonrespondents(attributes: pd.DataFrame, named: tuple[str, ...]) -> pd.Index:
+    """Resolve ids, a column that marks non-response, or "column=value"."""
+    ids, columns = attributes.index, attributes.rename(columns=str)
+    if len(named) == 1 and named[0] not in ids:
+        column, _, value = (named[0], "", "") if named[0] in columns else named[0].partition("=")
+        if column in columns:
+            spelt = columns[column].dropna().astype(object).map(id_text).str.casefold()
+            if value:
+                return spelt.index[spelt == value.casefold()]
+            if not spelt.isin(_YES | _NO).all():
+                raise DataError(
+                    f"{column!r} is not a column of yes and no; say which value marks "
+                    f"non-response, as in nonrespondents='{column}={spelt.iloc[0]}'."
+                )
+            return spelt.index[spelt.isin(_YES)]
+    if strangers := [label for label in named if label not in ids]:
+        raise DataError(f"nonrespondents lists {listing(strangers)}: neither ids nor a column.")
+    return pd.Index(named, dtype=object)

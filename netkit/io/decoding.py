@@ -1,0 +1,63 @@
+"""Turn a file's bytes into text."""
+
+import codecs
+
+import numpy as np
+from charset_normalizer import from_bytes
+
+from netkit.core.errors import DataError
+
+_MARKED_ENCODINGS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def decode(raw: bytes, name: str, encoding: str | None) -> tuple[str, list[str]]:
+    """Return the text, with plain line ends, and a note if the code page was guessed."""
+    text, notes = _decode(raw, name, encoding)
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.rstrip("\x1a").lstrip("\ufeff"), notes
+
+
+def _decode(raw: bytes, name: str, encoding: str | None) -> tuple[str, list[str]]:
+    marked = next((code for mark, code in _MARKED_ENCODINGS.items() if raw.startswith(mark)), None)
+    if marked is None and encoding is None and b"\0" in raw[:4096]:
+        sample = raw[:4096]
+        for zeros, code in ((sample[1::2], "utf-16-le"), (sample[0::2], "utf-16-be")):
+            if zeros.count(0) > 0.7 * len(zeros):
+                marked = code
+        if marked is None:
+            raise DataError(f"{name} is in no format that netkit knows; save it as CSV.")
+    try:
+        return raw.decode(marked or encoding or "utf-8"), []
+    except LookupError:
+        raise DataError(f"There is no encoding {encoding!r}; try 'utf-8' or 'cp1252'.") from None
+    except UnicodeDecodeError as error:
+        if marked or encoding:
+            raise DataError(
+                f"{name} is not {marked or encoding} at byte {error.start}; set encoding=."
+            ) from None
+    guess = _guess_code_page(raw)
+    if guess is None:
+        raise DataError(f"Cannot tell how {name} is encoded; set encoding= or save it as UTF-8.")
+    note = f"{name} is not UTF-8 and was read as {guess}; if names look wrong, set encoding=."
+    return raw.decode(guess), [note]
+
+
+def _guess_code_page(raw: bytes) -> str | None:
+    # A few accents amid ASCII are too little for statistical detection, and mostly Western.
+    is_high = np.frombuffer(raw, np.uint8) > 127
+    if (is_high[1:] & is_high[:-1]).sum() < 0.25 * is_high.sum():
+        try:
+            raw.decode("cp1252")
+        except UnicodeDecodeError:
+            pass
+        else:
+            return "cp1252"
+    best = from_bytes(raw).best()
+    return None if best is None else best.encoding

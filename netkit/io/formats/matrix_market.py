@@ -1,0 +1,27 @@
+"""Matrix Market files, through SciPy."""
+
+import io
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+from scipy.io import mminfo, mmread
+
+from netkit.core.errors import DataError
+from netkit.io.files import declared_nodes, unreadable_as
+from netkit.io.raw import RawTies
+
+
+def read_matrix_market(text: str, name: str) -> RawTies:
+    """Read a square matrix of real numbers."""
+    # Some collections write the banner with a single percent sign.
+    body = ("%%" + text.strip().lstrip("%") + "\n").encode()
+    with unreadable_as("Matrix Market", name):
+        height, width, entries, _, field, symmetry = mminfo(io.BytesIO(body))
+        if height != width or field == "complex":
+            raise DataError(f"{name} must hold a square matrix of real numbers.")
+        declared_nodes(height, name)
+        if entries > len(body):
+            raise DataError(f"{name} announces {entries:,} entries and is too short to hold them.")
+        matrix = sparse.coo_array(mmread(io.BytesIO(body), spmatrix=False), dtype=np.float64)
+    return replace(RawTies.of_matrix(matrix), directed=False if symmetry == "symmetric" else None)

@@ -1,0 +1,178 @@
+"""Pajek networks (.net) and projects (.paj)."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from netkit.core.errors import DataError
+from netkit.core.text import listing
+from netkit.io.files import declared_nodes
+from netkit.io.formats.tokens import add_named, number, split_tokens
+from netkit.io.raw import RawTies, numbered
+
+_TIE_SECTIONS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
+_ATTRIBUTE_SECTIONS = ("partition", "vector")
+_RELATION = re.compile(r":\s*(\d+)\s*(.*)")
+_RELATION_OF_ROW = re.compile(r"(\d+):")
+
+_Tie = tuple[int, int, float, bool]
+
+
+@dataclass
+class _Section:
+    keyword: str
+    argument: str
+    rows: list[tuple[str, list[str]]] = field(default_factory=list)  # each one's place and tokens
+
+
+@dataclass
+class _Graph:
+    title: str
+    n: int
+    n_first_mode: int
+    labels: dict[int, str]
+    relations: dict[str, list[_Tie]] = field(default_factory=dict)
+    titles: dict[str, str] = field(default_factory=dict)
+    columns: dict[str, pd.Series] = field(default_factory=dict)
+
+
+def read_pajek(text: str, name: str) -> dict[str, RawTies]:
+    """Read every relation of every network, with the partitions and vectors that follow it."""
+    graphs: list[_Graph] = []
+    title, unused, is_network = "", [], True
+    vectors: list[_Section] = []
+    for section in _sections(text, name):
+        if section.keyword == "network":
+            title, is_network = section.argument, True
+        elif section.keyword == "vertices" and is_network:
+            graphs.append(_vertices(section, title, name))
+        elif section.keyword == "vertices":
+            vectors[-1].rows += section.rows
+        elif section.keyword in _TIE_SECTIONS:
+            if not graphs:
+                raise DataError(f"{name} lists ties before its *Vertices line; add that line.")
+            _add_ties(graphs[-1], section, name)
+        else:
+            vectors.append(section)
+            is_network = is_network and not graphs and section.keyword not in _ATTRIBUTE_SECTIONS
+    if not graphs:
+        raise DataError(f"{name} has no *Vertices line, so it is not a Pajek network.")
+    for section in vectors:
+        # A project does not say which network a vector belongs to; only its length does.
+        fitting = [graph for graph in graphs if graph.n == len(section.rows) > 0]
+        if section.keyword not in _ATTRIBUTE_SECTIONS or not fitting:
+            unused.append(f"*{section.keyword} {section.argument}".strip())
+            continue
+        for graph in fitting:
+            label = re.sub(r"\.(clu|vec)$", "", section.argument) or section.keyword
+            add_named(graph.columns, label, _attribute(section))
+    notes = [f"Sections of {name} not used: {listing(unused)}."] if unused else []
+    parts: dict[str, RawTies] = {}
+    for graph in graphs:
+        for relation, ties in (graph.relations or {"": []}).items():
+            own = graph.titles.get(relation) or relation
+            label = " ".join(filter(None, [graph.title if len(graphs) > 1 or not own else "", own]))
+            add_named(parts, label or "network", _raw(graph, ties, name).noting(*notes))
+    return parts
+
+
+def _sections(text: str, name: str) -> Iterator[_Section]:
+    section = None
+    for row, line in enumerate(map(str.strip, text.split("\n")), 1):
+        if header := re.match(r"\*\s*([A-Za-z]*)(.*)", line):
+            if section is not None:
+                yield section
+            section = _Section(header[1].lower(), header[2].strip().strip('"'))
+        elif line and not line.startswith(("%", "/*", "#")) and section is not None:
+            section.rows.append((f"{name}, line {row}", split_tokens(line, commas=False)))
+    if section is not None:
+        yield section
+
+
+def _vertices(section: _Section, title: str, name: str) -> _Graph:
+    sizes = [declared_nodes(size, name) for size in section.argument.split()[:2] or [""]]
+    graph = _Graph(title, sizes[0], sizes[1] if len(sizes) > 1 else 0, {})
+    for place, tokens in section.rows:
+        vertex = _vertex(tokens[0], graph, place)
+        if vertex in graph.labels:
+            raise DataError(f"{place} lists vertex {vertex + 1} again; is an *Arcs line missing?")
+        graph.labels[vertex] = tokens[1].strip() if len(tokens) > 1 else ""
+    if graph.n_first_mode:
+        modes = np.where(np.arange(graph.n) < graph.n_first_mode, "1", "2")
+        graph.columns["mode"] = pd.Series(modes, dtype="category")
+    return graph
+
+
+def _vertex(token: str, graph: _Graph, place: str) -> int:
+    if not (re.fullmatch(r"[0-9]{1,9}", token) and 1 <= int(token) <= graph.n):
+        raise DataError(f"{place} has {token!r} where a vertex from 1 to {graph.n:,} belongs.")
+    return int(token) - 1
+
+
+def _add_ties(graph: _Graph, section: _Section, name: str) -> None:
+    header = _RELATION.match(section.argument)
+    relation = header[1] if header else ""
+    if header and header[2]:
+        graph.titles[relation] = header[2].strip('"')
+    if header:
+        graph.relations.setdefault(relation, [])
+    if section.keyword == "matrix":
+        graph.relations.setdefault(relation, []).extend(_matrix(graph, section, name))
+        return
+    is_arc = section.keyword.startswith("arcs")
+    for place, tokens in section.rows:
+        if own := _RELATION_OF_ROW.fullmatch(tokens[0]):
+            tokens = tokens[1:]
+        ties = graph.relations.setdefault(own[1] if own else relation, [])
+        is_list = section.keyword.endswith("list")
+        if len(tokens) < (1 if is_list else 2):
+            raise DataError(f"{place} needs two vertices for a tie.")
+        sender = _vertex(tokens[0], graph, place)
+        if is_list:
+            ties += [(sender, _vertex(token, graph, place), 1.0, is_arc) for token in tokens[1:]]
+            continue
+        # Drawing options, such as "c Blue", may stand where the value would.
+        has_value = len(tokens) > 2 and (
+            tokens[2] == "NA" or not re.match(r"[A-Za-z\[]", tokens[2])
+        )
+        value = number(tokens[2], place) if has_value else 1.0
+        ties.append((sender, _vertex(tokens[1], graph, place), value, is_arc))
+
+
+def _matrix(graph: _Graph, section: _Section, name: str) -> list[_Tie]:
+    values = np.array([number(token, place) for place, row in section.rows for token in row])
+    first = graph.n_first_mode
+    shape = (first or graph.n, graph.n - first)
+    if shape[1] < 0 or len(values) != shape[0] * shape[1]:
+        raise DataError(f"The *Matrix of {name} has {len(values):,} values, not one per pair.")
+    matrix = values.reshape(shape)
+    is_arc = not first and not np.array_equal(matrix, matrix.T, equal_nan=True)
+    pairs = np.argwhere(matrix if is_arc or first else np.triu(matrix))
+    return [(i, j + first, matrix[i, j], is_arc) for i, j in pairs]
+
+
+def _attribute(section: _Section) -> pd.Series:
+    values = pd.Series([number(tokens[0], place) for place, tokens in section.rows])
+    if section.keyword == "vector":
+        return values
+    return values.map("{:.0f}".format, na_action="ignore").astype("category")
+
+
+def _raw(graph: _Graph, ties: list[_Tie], name: str) -> RawTies:
+    ids, columns, notes = numbered(graph.n), dict(graph.columns), []
+    has_labels = any(label not in ("", str(i + 1)) for i, label in graph.labels.items())
+    if has_labels:
+        labels = pd.Index([graph.labels.get(i) or ids[i] for i in range(graph.n)], dtype=object)
+        if labels.is_unique:
+            ids = labels
+        else:
+            add_named(columns, "label", pd.Series(labels, dtype="category"))
+            notes.append(f"Labels repeat in {name}, so the vertex numbers are the ids.")
+    table = np.array(ties, float).reshape(-1, 4)
+    senders, receivers = table[:, :2].T.astype(np.int64)
+    raw = RawTies(ids, senders, receivers, table[:, 2], True, has_labels or bool(columns))
+    attributes = pd.DataFrame(columns).set_axis(ids) if columns else None
+    return replace(raw, attributes=attributes).stating(table[:, 3] == 1).noting(*notes)

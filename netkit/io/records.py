@@ -1,0 +1,112 @@
+"""Graphs given as a list of nodes and a list of edges, each with named attributes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from netkit.core.errors import DataError, unknown_name
+from netkit.core.ids import as_text, checked_ids
+from netkit.core.network import Network
+from netkit.core.text import count, listing
+from netkit.core.ties import WEIGHTS_NOTE
+from netkit.io.raw import RawTies
+
+
+class Edge(NamedTuple):
+    """One edge, between two nodes' keys."""
+
+    source: Any
+    target: Any
+    is_arc: bool
+    data: Mapping[str, Any]
+
+
+def from_records(
+    nodes: pd.DataFrame,
+    edges: Sequence[Edge],
+    *,
+    name: str,
+    directed: bool | None,
+    weight: str | None,
+    labels: str | None = None,
+) -> RawTies:
+    """Read nodes, indexed by the keys that the edges use; the column `labels` may hold the ids."""
+    keys, notes = as_text(checked_ids(nodes.index)), []
+    ends = as_text(end for edge in edges for end in edge[:2])
+    places = keys.get_indexer(ends)
+    if (places < 0).any():
+        raise DataError(
+            f"{name} has ties of {listing(ends[places < 0].unique())}, missing from its list of "
+            "nodes; add them there."
+        )
+    if labels in nodes:
+        if nodes[labels].notna().all() and as_text(nodes[labels]).is_unique:
+            keys, nodes = as_text(nodes[labels]), nodes.drop(columns=labels)
+        else:
+            notes.append(f"Not every node of {name} has a {labels} of its own, so ids are numbers.")
+    values = _values(edges, weight, name, notes)
+    raw = RawTies(keys, places[0::2], places[1::2], values, True, notes=tuple(notes))
+    raw = replace(raw, attributes=typed(nodes).set_axis(keys))
+    return raw.stating(np.array([edge.is_arc for edge in edges], bool), default=directed)
+
+
+def typed(nodes: pd.DataFrame) -> pd.DataFrame:
+    """Make text columns categories, in which empty text is missing."""
+    nodes = nodes.infer_objects().rename(columns=str)
+    for name, values in nodes.items():
+        if pd.api.types.infer_dtype(values, skipna=True) in ("string", "mixed", "mixed-integer"):
+            text = values.map(str, na_action="ignore").astype(object)
+            nodes[name] = text.mask(text == "").astype("category")
+    return nodes
+
+
+def _values(edges: Sequence[Edge], weight: str | None, name: str, notes: list[str]) -> np.ndarray:
+    names = list(dict.fromkeys(key for edge in edges for key in edge.data))
+    if weight is None:
+        weight = next((key for key in names if key.casefold() == "weight"), None)
+    elif weight not in names:
+        raise unknown_name("edge attribute", weight, names, f" in {name}")
+    if unused := [key for key in names if key != weight]:
+        notes.append(f"Edge attributes not kept: {listing(unused)}; weight= can name one.")
+    if weight is None:
+        return np.ones(len(edges))
+    try:
+        values = np.array([edge.data.get(weight, 1) for edge in edges], float)
+    except (TypeError, ValueError):
+        raise DataError(f"Not every {weight!r} in {name} is a number; correct them.") from None
+    if bare := sum(weight not in edge.data for edge in edges):
+        notes.append(f"Gave weight 1 to {count(bare, 'edge')} without one.")
+    if zeros := int((values == 0).sum()):
+        notes.append(f"Took {count(zeros, 'edge')} of weight 0 as absent.")
+    if gaps := int(np.isnan(values).sum()):
+        notes.append(f"Took {count(gaps, 'edge')} with a missing weight as unobserved.")
+    return values
+
+
+def from_igraph(graph: Any, weight: str | None) -> RawTies:
+    """Read a graph of the Python package igraph."""
+    directed = graph.is_directed()
+    columns = {name: graph.vs[name] for name in graph.vs.attributes()}
+    nodes = pd.DataFrame(columns, index=range(graph.vcount()))
+    edges = [Edge(edge.source, edge.target, directed, edge.attributes()) for edge in graph.es]
+    return from_records(
+        nodes, edges, name="the graph", directed=directed, weight=weight, labels="name"
+    )
+
+
+def from_network(network: Network) -> RawTies:
+    """Take a Network apart, so that reading options apply to it."""
+    ties, ids = network._ties, as_text(network.ids)
+    raw = RawTies.of_matrix(ties.values + np.nan * ties.unobserved_pairs.astype(float), ids)
+    return replace(
+        raw,
+        directed=network.directed,
+        attributes=network.nodes.set_axis(ids),
+        impossible=np.array(ties.impossible_pairs.nonzero()),
+        nonrespondents=tuple(ids[ties.silent]),
+        nonmembers=tuple(ids[ties.outside]),
+        notes=tuple(note for note in network.notes if not note.startswith(WEIGHTS_NOTE)),
+    )

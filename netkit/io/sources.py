@@ -1,0 +1,143 @@
+"""Recognise a source's format, and choose among the sheets, relations or objects in it."""
+
+import os
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from netkit.core.errors import DataError, unknown_name
+from netkit.core.memory import require_memory
+from netkit.core.network import Network
+from netkit.core.text import listing
+from netkit.core.ties import square_matrix
+from netkit.io import records
+from netkit.io.decoding import decode
+from netkit.io.delimited import read_delimited
+from netkit.io.files import plain_name, read_bytes
+from netkit.io.formats import excel, gml, matrix_market, pajek, r, surveys, ucinet, xml
+from netkit.io.options import ReadOptions
+from netkit.io.raw import RawTies
+from netkit.io.storage import is_saved
+from netkit.io.table import Table, from_frame
+
+Part: TypeAlias = Table | pd.DataFrame | RawTies
+
+_R_MARKS = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\0")
+_PAJEK = re.compile(r"^[ \t]*\*[ \t]*vertices[ \t]+\d", re.I | re.M)
+_DL = re.compile(r"\s*dl\b[\s,]*(n|nr|nm|format)\s*[=\s]\s*\w", re.I)
+_GML = re.compile(r"^\s*graph\s*\[", re.M)
+_XML = re.compile(rb"\s*<(\?xml|graphml|gexf|!DOCTYPE|!--)")
+
+
+@dataclass(frozen=True)
+class Contents:
+    """The named parts of a source; most have one. A callable part is converted when chosen."""
+
+    name: str
+    parts: Mapping[str, Part | Callable[[], Part]]
+
+    def get(self, title: str) -> Part:
+        """Return a part by its title, in any letter case, or by its number from 1."""
+        part = self.parts[self.title(title)]
+        return part() if callable(part) else part
+
+    def title(self, wanted: str) -> str:
+        """Spell a part's title as the source does."""
+        aliases = {str(number): title for number, title in enumerate(self.parts, 1)}
+        aliases |= {title.strip().casefold(): title for title in self.parts}
+        if wanted not in self.parts and wanted.casefold() not in aliases:
+            raise unknown_name("part", wanted, self.parts, f" in {self.name}")
+        return wanted if wanted in self.parts else aliases[wanted.casefold()]
+
+    def undecided(self, titles: list[str], remedy: str) -> str:
+        """Ask the user to choose among parts."""
+        return f"{self.name} holds {listing(titles, most=20)}; {remedy}."
+
+
+def open_source(source: Any, role: str, options: ReadOptions) -> Contents:
+    """Open a file or an object in memory; `role` names the latter in messages."""
+    if isinstance(source, str | os.PathLike):
+        name = os.path.basename(source)  # noqa: PTH119
+        found = _parse(read_bytes(source), name, plain_name(source).suffix.lower(), options)
+        return Contents(name, found if isinstance(found, dict) else {"1": found})
+    return Contents(f"the {role}", {"1": _in_memory(source, role, options.weight)})
+
+
+def as_table(part: Part, name: str) -> Table:
+    """Return a part that must be tabular."""
+    if isinstance(part, RawTies):
+        raise DataError(f"{name} is a network, where a table is needed.")
+    return part if isinstance(part, Table) else from_frame(part, name)
+
+
+def read_table(source: Any, role: str, options: ReadOptions, titles: tuple[str, ...]) -> Table:
+    """Read a table of events or memberships; in a workbook, its sheet has one of the `titles`."""
+    contents = open_source(source, role, options)
+    fitting = [t for t in contents.parts if len(contents.parts) == 1 or t.casefold() in titles]
+    if len(fitting) != 1:
+        remedy = f"name the one with the {role} {titles[0]!r}"
+        raise DataError(contents.undecided(list(contents.parts), remedy))
+    return as_table(contents.get(fitting[0]), contents.name)
+
+
+def _in_memory(source: Any, role: str, weight: str | None) -> Part:
+    if isinstance(source, pd.DataFrame):
+        return source
+    if isinstance(source, nx.Graph):
+        source = Network.from_networkx(source, weight=weight or "weight")
+    if isinstance(source, Network):
+        return records.from_network(source)
+    if any(kind.__module__.split(".")[0] == "igraph" for kind in type(source).__mro__):
+        return records.from_igraph(source, weight)
+    if role == "ties" and (isinstance(source, np.ndarray) or sparse.issparse(source)):
+        if source.ndim == 2 and source.shape[0] == source.shape[1]:
+            return RawTies.of_matrix(square_matrix(source, "ties"))
+        raise DataError("An array of ties must be square; give an edge list as a DataFrame.")
+    raise DataError(f"The {role} must be a path or a DataFrame, not {type(source).__name__}.")
+
+
+def _parse(raw: bytes, name: str, suffix: str, options: ReadOptions) -> Any:
+    """Tell the format by the content where that marks it, since suffixes often mislead."""
+    require_memory(15 * len(raw), f"Reading {name}", "read a part of it")
+    if is_saved(raw):
+        raise DataError(f"{name} was written by netkit.save; open it with netkit.load.")
+    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        if suffix == ".zip":
+            raise DataError(f"{name} is an archive; unpack it, and read a file from it.")
+        return excel.read_workbook(raw, name)
+    if raw.startswith(_R_MARKS) or suffix in (".rda", ".rds", ".rdata"):
+        return r.read_r(raw, name, options.weight)
+    if raw.startswith(b"<stata_dta>") or suffix == ".dta":
+        return surveys.read_stata(raw, name)
+    if raw.startswith((b"$FL2", b"$FL3")):
+        return surveys.read_spss(raw, name)
+    if suffix in (".graphml", ".gexf") or _XML.match(
+        raw[:200].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")
+    ):
+        return xml.read_xml(raw, name, options.weight, options.encoding)
+    text, notes = decode(raw, name, options.encoding)
+    parts = _parse_text(text, name, suffix, options)
+    return {title: replace(part, notes=(*notes, *part.notes)) for title, part in parts.items()}
+
+
+def _parse_text(
+    text: str, name: str, suffix: str, options: ReadOptions
+) -> Mapping[str, Table | RawTies]:
+    start = text[:4000]
+    if suffix == ".paj" or _PAJEK.search(start):
+        return pajek.read_pajek(text, name)
+    if suffix == ".dl" or _DL.match(start):
+        return ucinet.read_dl(text, name)
+    if suffix == ".gml" or _GML.search(start):
+        return {"1": gml.read_gml(text, name, options.weight)}
+    if suffix == ".mtx" or start.lstrip().lstrip("%").startswith("MatrixMarket"):
+        return {"1": matrix_market.read_matrix_market(text, name)}
+    if suffix == ".net" and "*" in start:
+        return pajek.read_pajek(text, name)
+    return {"1": read_delimited(text, name)}

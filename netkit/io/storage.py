@@ -1,0 +1,179 @@
+"""Save and load the three containers: a zip archive of one JSON header and NumPy arrays."""
+
+import io
+import json
+import os
+import zipfile
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from netkit.core.activity import Activity
+from netkit.core.data import Data, networks_of
+from netkit.core.errors import DataError
+from netkit.core.network import Network
+from netkit.core.panel import Panel
+from netkit.core.ties import Ties
+from netkit.io import typed_json
+from netkit.io.files import open_archive, read_bytes, replacing, unreadable_as
+
+FORMAT_VERSION = 1
+
+_HEADER = "netkit.json"
+_TIE_MATRICES = ("values", "unobserved_pairs", "impossible_pairs", "imputed_pairs")
+_PERIODS = ("before", "after", "held_out")
+_PIECES = ("data", "indices", "indptr")
+
+
+def save(data: Data, path: str | os.PathLike[str]) -> None:
+    """Keep a Network, Panel or Activity whole in one file, which later releases can open.
+
+    An existing file is replaced only once the new one is complete.
+
+    Parameters
+    ----------
+    data : Network, Panel or Activity
+    path : path
+        By custom it ends in ``.netkit``.
+
+    Examples
+    --------
+    >>> import tempfile, netkit as nk
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     nk.save(nk.datasets.load("karate"), f"{folder}/club.netkit")
+    ...     nk.load(f"{folder}/club.netkit").n_ties
+    78
+    """
+    if not isinstance(data, Data):
+        raise DataError(
+            f"save takes a Network, Panel or Activity first, not {type(data).__name__}."
+        )
+    matrices: dict[str, sparse.csr_array] = {}
+    header: dict[str, Any] = {
+        "format": "netkit-data",
+        "format_version": FORMAT_VERSION,
+        "kind": next(k.__name__ for k in (Network, Panel, Activity) if isinstance(data, k)),
+        "name": data.name,
+        "notes": data.notes,
+        "networks": [_describe(network) for network in networks_of(data)],
+    }
+    for number, network in enumerate(networks_of(data)):
+        matrices |= {f"{number}.{name}": getattr(network._ties, name) for name in _TIE_MATRICES}
+    if isinstance(data, Panel) and data.memberships is not None:
+        header["memberships"] = typed_json.dump_frame(data.memberships)
+    if isinstance(data, Activity):
+        header["items"] = typed_json.dump_column(data.items)
+        matrices |= {p: getattr(data, p) for p in _PERIODS if getattr(data, p) is not None}
+    with replacing(path) as draft, zipfile.ZipFile(draft, "w") as archive:
+        _add(archive, _HEADER, json.dumps(header, allow_nan=False).encode())
+        for key, matrix in matrices.items():
+            for piece in _PIECES:
+                buffer = io.BytesIO()
+                np.save(buffer, getattr(matrix, piece), allow_pickle=False)
+                _add(archive, f"{key}.{piece}.npy", buffer.getvalue())
+
+
+def load(path: str | os.PathLike[str]) -> Data:
+    """Open a file that `save` wrote. Nothing in the file is run.
+
+    Parameters
+    ----------
+    path : path
+
+    Returns
+    -------
+    Network, Panel or Activity
+
+    Examples
+    --------
+    >>> import tempfile, netkit as nk
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     nk.save(nk.datasets.load("demo_panel"), f"{folder}/study.netkit")
+    ...     type(nk.load(f"{folder}/study.netkit")).__name__
+    'Panel'
+    """
+    raw, name = read_bytes(path), os.path.basename(path)  # noqa: PTH119
+    if not is_saved(raw):
+        raise DataError(f"{name} was not written by netkit.save; for other files use read_network.")
+    with unreadable_as("saved netkit data", name):
+        archive = open_archive(raw, name)
+        header = json.loads(archive.read(_HEADER))
+        if header["format_version"] > FORMAT_VERSION:
+            raise DataError(
+                f"{name} has format version {header['format_version']}, and this netkit reads up "
+                f"to {FORMAT_VERSION}; upgrade netkit."
+            )
+        return _container(header, archive)
+
+
+def is_saved(start: bytes) -> bool:
+    """Recognise a saved file by its first 64 bytes, which name the archive's first member."""
+    return start.startswith(b"PK\x03\x04") and start[30:].startswith(_HEADER.encode())
+
+
+def _add(archive: zipfile.ZipFile, name: str, content: bytes) -> None:
+    # With ZipInfo's fixed date, the same data always give the same bytes.
+    archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, compresslevel=1)
+
+
+def _describe(network: Network) -> dict[str, Any]:
+    ties = network._ties
+    return {
+        "name": network.name,
+        "notes": network.notes,
+        "directed": network.directed,
+        "ids": typed_json.dump_column(network.ids),
+        "nodes": typed_json.dump_frame(network.nodes),
+        "nonrespondents": np.flatnonzero(ties.silent).tolist(),
+        "nonmembers": np.flatnonzero(ties.outside).tolist(),
+        "imputed_values": [
+            [typed_json.dump_value(name), np.flatnonzero(mask).tolist()]
+            for name, mask in ties.imputed_values.items()
+        ],
+    }
+
+
+def _matrix(archive: zipfile.ZipFile, key: str, shape: tuple[int, int]) -> sparse.csr_array:
+    pieces = [
+        np.load(io.BytesIO(archive.read(f"{key}.{p}.npy")), allow_pickle=False) for p in _PIECES
+    ]
+    matrix = sparse.csr_array(tuple(pieces), shape=shape)
+    matrix.check_format()  # the compiled kernels trust the indices
+    return matrix
+
+
+def _network(stored: dict[str, Any], archive: zipfile.ZipFile, number: int) -> Network:
+    values = typed_json.load_column(stored["ids"])
+    ids = pd.Index(values, dtype=values.dtype, name="id", tupleize_cols=False)
+    rows, shape = np.arange(len(ids)), (len(ids), len(ids))
+    ties = Ties(
+        directed=stored["directed"],
+        silent=np.isin(rows, stored["nonrespondents"]),
+        outside=np.isin(rows, stored["nonmembers"]),
+        imputed_values={
+            typed_json.load_value(name): np.isin(rows, marked)
+            for name, marked in stored["imputed_values"]
+        },
+        **{name: _matrix(archive, f"{number}.{name}", shape) for name in _TIE_MATRICES},
+    )
+    nodes = typed_json.load_frame(stored["nodes"]).set_axis(ids)
+    return Network._from_ties(ties, nodes, stored["name"], stored["notes"])
+
+
+def _container(header: dict[str, Any], archive: zipfile.ZipFile) -> Data:
+    networks = [_network(stored, archive, n) for n, stored in enumerate(header["networks"])]
+    if header["kind"] == "Network":
+        return networks[0]
+    data: Panel | Activity
+    if header["kind"] == "Panel":
+        groups = typed_json.load_frame(header["memberships"]) if "memberships" in header else None
+        data = Panel(networks, memberships=groups)
+    else:
+        items = typed_json.load_column(header["items"])
+        shape = (networks[0].n_nodes, len(items))
+        stored = [period for period in _PERIODS if f"{period}.data.npy" in archive.namelist()]
+        data = Activity(networks[0], **{p: _matrix(archive, p, shape) for p in stored}, items=items)
+    data.name, data.notes = header["name"], tuple(header["notes"])
+    return data
