@@ -1,6 +1,7 @@
 """Turn a file's bytes into text."""
 
 import codecs
+import unicodedata
 
 import numpy as np
 from charset_normalizer import from_bytes
@@ -21,7 +22,15 @@ def decode(raw: bytes, name: str, encoding: str | None) -> tuple[str, list[str]]
     text, notes = _decode(raw, name, encoding)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.rstrip("\x1a").lstrip("\ufeff"), notes
+    text = text.rstrip("\x1a").lstrip("\ufeff")
+    if not text.isascii() and (usual := usual_spelling(text)) != text:
+        return usual, [*notes, f"Gave no-break spaces and accents in {name} their usual form."]
+    return text, notes
+
+
+def usual_spelling(text: str) -> str:
+    """Undo differences that nobody can see, and that would make two nodes of one person."""
+    return unicodedata.normalize("NFC", text.replace("\xa0", " "))
 
 
 def _decode(raw: bytes, name: str, encoding: str | None) -> tuple[str, list[str]]:

@@ -41,7 +41,11 @@ def read_delimited(text: str, name: str) -> Table:
     else:
         codes, words = coded(_as_text(body, separator, width, name, start))
     lines = np.arange(len(codes)) + start + 1
-    table = Table(codes, words, lines, name, None, separator != ",", notes).without_blanks()
+    table = (
+        Table(codes, words, lines, name, None, separator != ",", notes)
+        .without_blanks()
+        .noting_totals()
+    )
     return _unguarded(table) if b"'" in body else table
 
 

@@ -62,7 +62,10 @@ def find_matrix(table: Table, *, required: bool) -> MatrixLayout | None:
         if not table.has_header and (required or is_wide or _looks_like_ties(body)):
             return MatrixLayout(body, 0, left, None)
     block = parse_numbers(cells[1:50, 1:])[0]
-    if required or (is_wide and block.size and np.isin(block, (0, 1)).mean() > 0.8):
+    is_binary = block.size > 0 and np.isin(block, (0, 1)).mean() > 0.8
+    repeats_labels = len(set(top) & set(left[1:]) - {""}) > max(2, (height - 1) / 2)
+    has_no_ids = width > 3 and np.isin(cells[1:], ("0", "1")).all()
+    if required or (is_wide and is_binary) or repeats_labels or has_no_ids:
         raise DataError(
             f"{table.name} has {height:,} rows and {width:,} columns, labels included, but a "
             "matrix needs a row and a column for every node; add what is missing, or set "
@@ -130,6 +133,9 @@ def _match_labels(rows: Cells, columns: Cells) -> list[int] | None:
     """Find each row label's column, also where R has rewritten "Ann Lee" as "Ann.Lee"."""
     position = {label: i for i, label in enumerate(columns)}
     order = [position.get(label, position.get(_r_name(label), -1)) for label in rows]
+    if -1 in order:
+        folded = {label.casefold(): i for i, label in enumerate(columns)}
+        order = [folded.get(label.casefold(), -1) for label in rows]
     return order if sorted(order) == list(range(len(columns))) else None
 
 

@@ -110,7 +110,9 @@ def _numbered(table: Table) -> dict[str, list[int]]:
     for i, key in enumerate(table.header_keys()):
         if match := _NUMBERED.fullmatch(key):
             stems.setdefault(match[1], []).append(i)
-    return {stem: columns for stem, columns in stems.items() if len(columns) > 1 and columns[0] > 0}
+    # An edge list may begin "alter1, alter2"; a sheet has its respondents first, or under a name.
+    has_ids = any(key in ("id", *_RESPONDENT_NAMES) for key in table.header_keys())
+    return {stem: at for stem, at in stems.items() if len(at) > 1 and (at[0] > 0 or has_ids)}
 
 
 def _customary(table: Table) -> dict[str, list[int]]:

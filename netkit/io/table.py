@@ -69,6 +69,14 @@ class Table:
             raise DataError(f"{self.name} is empty.")
         return replace(self, codes=self.codes[np.ix_(rows, columns)], lines=self.lines[rows])
 
+    def noting_totals(self) -> "Table":
+        """Point out a last row that looks like a spreadsheet's summary."""
+        label = self.words[self.codes[-1, 0]]
+        if header_key(label) not in ("total", "totals", "sum", "mean", "average"):
+            return self
+        note = f"{self.place(-1)} begins with {label!r} and was read as data; delete any summary."
+        return replace(self, notes=(*self.notes, note))
+
     def place(self, row: int) -> str:
         """Say where a row is."""
         return f"{self.name}, row {self.lines[row]}"

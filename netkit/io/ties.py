@@ -49,6 +49,9 @@ def read_ties(table: Table | RawTies, options: ReadOptions, known_ids: set[str])
         if options.source or options.target or options.nominations:
             raise DataError("source, target and nominations name columns, but this is no table.")
         return under_known_ids(table, known_ids)
+    if len(table.codes) > 1 and not named_ends(table) and named_ends(table.rows(slice(1, 2))):
+        note = f"Skipped the row above the column names in {table.name}."
+        table = replace(table.rows(slice(1, None)), notes=(*table.notes, note))
     shape = _stated_shape(table, options)
     if shape == "nominations":
         raw = read_nominations(table, options, known_ids, has_node_table=bool(known_ids))

@@ -9,6 +9,7 @@ import pandas as pd
 from netkit.core.errors import DataError
 from netkit.core.text import listing
 from netkit.io.table import Table
+from netkit.io.values import MISSING
 
 _WAVE_NAMES = ("wave", "time", "period", "round", "year")
 _SUFFIXED = re.compile(r"(.*?[^\W\d_])(?:[_. -](?:wave|w|t)?[_ ]?)?(\d+)", re.IGNORECASE)
@@ -27,10 +28,8 @@ def wave_column(table: Table, name: str | None, *, guess: bool = True) -> int | 
 def split_waves(table: Table, column: int) -> dict[str, Table]:
     """Cut a long table into one per wave, in order of time and without the wave column."""
     labels = table.words[table.codes[:, column]]
-    if (labels[1:] == "").any():
-        raise DataError(
-            f"There is no wave in {table.place(int(np.argmax(labels[1:] == '')) + 1)}; add one."
-        )
+    if (is_gap := pd.Series(labels[1:]).isin(MISSING).to_numpy()).any():
+        raise DataError(f"There is no wave in {table.place(int(np.argmax(is_gap)) + 1)}; add one.")
     parts = {}
     for label in in_time_order(list(pd.unique(labels[1:]))):
         rows = np.append(0, 1 + np.flatnonzero(labels[1:] == label))

@@ -216,3 +216,36 @@ def test_waves_of_graphs_are_aligned_by_id():
     nx.set_node_attributes(second, {"a": 1, "b": 2, "d": 4}, "age")
     later = nk.read_panel([first, second]).waves[1]
     assert list(later.nonmembers) == ["c"] and later.nodes.loc["d", "age"] == 4
+
+
+def test_invisible_differences_do_not_split_a_person(write):
+    net = nk.read_network(write("t.csv", "from,to\nZo\xeb Li,b\nZoe\u0308\xa0Li,c"))
+    assert list(net.ids) == ["Zo\xeb Li", "b", "c"] and noted(net, "usual form")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Pupils,,Answer\nfrom,to,weight\na,b,1\nb,a,1\nb,c,1",
+        ",A,B,C\na,0,1,0\nb,1,0,1\nc,0,0,0",
+        "friend2,friend1,id\n,b,a\nc,a,b\n,,c",
+    ],
+)
+def test_untidy_headers(write, text):
+    assert tie_set(nk.read_network(write("t.csv", text))) == TRIANGLE
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",a,b,c,remarks\na,0,1,0,x\nb,1,0,1,y\nc,0,0,0,z",
+        "0,1,0,0\n1,0,1,0\n0,0,0,1\n0,0,0,0\n1,0,0,1\n0,0,0,1",
+    ],
+)
+def test_a_misshapen_matrix_is_not_taken_for_an_edge_list(write, text):
+    with pytest.raises(nk.DataError, match="a row and a column for every node"):
+        nk.read_network(write("t.csv", text))
+
+
+def test_a_row_of_totals_is_pointed_out(write):
+    assert noted(nk.read_network(write("t.csv", "from,to,weight\na,b,2\nTotal,,2")), "'Total'")

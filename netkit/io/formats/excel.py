@@ -11,6 +11,7 @@ from python_calamine import CalamineWorkbook
 from netkit.core.errors import DataError
 from netkit.core.ids import id_text
 from netkit.io import files
+from netkit.io.decoding import usual_spelling
 from netkit.io.delimited import table_start, titles_note
 from netkit.io.table import Table, coded
 
@@ -53,10 +54,10 @@ def _refuse_vast_sheets(raw: bytes, name: str) -> None:
 
 def _table(rows: list[list[Any]], name: str) -> Table:
     # As text at once, since a dictionary would take True for 1.
-    cells = [[id_text(cell).strip() for cell in row] for row in rows]
+    cells = [[usual_spelling(id_text(cell)).strip() for cell in row] for row in rows]
     filled = [list(filter(None, row)) for row in cells[:200]]
     widths = [len(row) for row in filled]
     start = table_start([" ".join(row) for row in filled], widths)
     codes, words = coded([pd.Series(c, dtype=object) for c in zip(*cells[start:], strict=True)])
     lines, notes = np.arange(len(codes)) + start + 1, titles_note(widths[:start], name)
-    return Table(codes, words, lines, name, None, True, notes).without_blanks()
+    return Table(codes, words, lines, name, None, True, notes).without_blanks().noting_totals()
