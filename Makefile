@@ -10,7 +10,7 @@ test: .venv/installed
 	$(BIN)/python -m pytest -n 2
 
 lab: .venv/installed
-	$(BIN)/python -m jupyterlab notebooks
+	$(BIN)/netkit lab
 
 lint: .venv/installed
 	$(BIN)/ruff check .

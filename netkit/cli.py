@@ -4,11 +4,13 @@ import json
 import signal
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import click
 
 from netkit.core.errors import DataError
+from netkit.core.text import count
 from netkit.core.version import __version__
 
 
@@ -22,7 +24,6 @@ def _by_column(_context: Any, _option: Any, given: tuple[str, ...]) -> Any:
 
 
 _READ_OPTIONS = [
-    click.argument("data", nargs=-1, required=True),
     click.option("--nodes", metavar="FILE", help="Table of node attributes."),
     click.option("--memberships", metavar="FILE", help="Panel: rows of person, group and wave."),
     click.option("--wave", metavar="COLUMN", help="Panel in one file: the column of waves."),
@@ -61,10 +62,29 @@ _READ_OPTIONS = [
 ]  # fmt: skip
 
 
-def _reads_data(command: Callable[..., None]) -> Callable[..., None]:
-    for option in reversed(_READ_OPTIONS):
-        command = option(command)
-    return command
+_REPORT_OPTIONS = [
+    click.option(
+        "-t", "--template", "templates", metavar="NAME", multiple=True,
+        help="A built-in template or your own notebook. Default: all that suit the data.",
+    ),
+    click.option(
+        "-p", "--parameter", "parameters", metavar="NAME VALUE", nargs=2, multiple=True,
+        help="Set a template's parameter.",
+    ),
+    click.option("--seed", type=int, default=0, show_default=True, help="Seed for random draws."),
+    click.option("--pseudonyms", is_flag=True, help="Replace the ids in everything written."),
+    click.option("--scheduler", metavar="ADDRESS", help="Do the work on this Dask cluster."),
+    click.option("-q", "--quiet", is_flag=True, help="Show no progress."),
+]  # fmt: skip
+
+
+def _taking(options: list[Any]) -> Callable[[Any], Any]:
+    def decorate(command: Any) -> Any:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
 
 
 def _given(options: dict[str, Any]) -> dict[str, Any]:
@@ -90,18 +110,9 @@ def main() -> None:
 
 
 @main.command()
-@_reads_data
-@click.option(
-    "-t", "--template", "templates", metavar="NAME", multiple=True,
-    help="A built-in template or your own notebook. Default: all that suit the data.",
-)  # fmt: skip
-@click.option(
-    "-p", "--parameter", "parameters", metavar="NAME VALUE", nargs=2, multiple=True,
-    help="Set a template's parameter.",
-)  # fmt: skip
-@click.option("--seed", type=int, default=0, show_default=True, help="Seed for random draws.")
+@click.argument("data", nargs=-1, required=True)
 @click.option("-o", "--out", metavar="DIR", help="The report's folder. Default: reports/NAME.")
-@click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
+@_taking(_REPORT_OPTIONS + _READ_OPTIONS)
 def report(
     data: tuple[str, ...],
     nodes: str | None,
@@ -109,6 +120,8 @@ def report(
     parameters: tuple[tuple[str, str], ...],
     seed: int,
     out: str | None,
+    pseudonyms: bool,
+    scheduler: str | None,
     quiet: bool,
     **read_options: Any,
 ) -> None:
@@ -126,6 +139,8 @@ def report(
         read_options=_given(read_options),
         templates=templates,
         parameters={name: from_command_line(value) for name, value in parameters},
+        pseudonyms=pseudonyms,
+        scheduler=scheduler,
         rng=seed,
         progress=not quiet,
     )
@@ -138,7 +153,85 @@ def report(
 
 
 @main.command()
-@_reads_data
+@click.argument("data", nargs=-1)
+@click.option("--list", "listed", metavar="FILE", help="A table of name, data, nodes, events.")
+@click.option(
+    "-g", "--grid", metavar="NAME VALUES", nargs=2, multiple=True,
+    help="Run each of a parameter's values, given as a,b,c or a JSON list.",
+)  # fmt: skip
+@click.option("-o", "--out", metavar="DIR", required=True, help="The batch's folder.")
+@click.option("-j", "--jobs", type=int, default=1, help="Reports to write at once.")
+@_taking(_REPORT_OPTIONS + _READ_OPTIONS)
+def batch(
+    data: tuple[str, ...],
+    listed: str | None,
+    grid: tuple[tuple[str, str], ...],
+    out: str,
+    jobs: int,
+    templates: tuple[str, ...],
+    parameters: tuple[tuple[str, str], ...],
+    seed: int,
+    pseudonyms: bool,
+    scheduler: str | None,
+    quiet: bool,
+    **read_options: Any,
+) -> None:
+    """Write a report on each of DATA, and an index that compares them.
+
+    Run it again to resume. Exits with 1 if a report failed; the others are still written.
+    """
+    from netkit import reports
+    from netkit.reports.listing import read_listing
+    from netkit.reports.parameters import from_command_line, several_from_command_line
+
+    if data and listed:
+        raise DataError("Give the datasets either as arguments or with --list.")
+    written = reports.batch(
+        read_listing(listed) if listed else data,
+        out=out,
+        read_options=_given(read_options),
+        templates=templates,
+        parameters={name: from_command_line(value) for name, value in parameters},
+        grid={name: several_from_command_line(values) for name, values in grid},
+        pseudonyms=pseudonyms,
+        scheduler=scheduler,
+        rng=seed,
+        n_jobs=jobs,
+        progress=not quiet,
+    )
+    click.echo(repr(written))
+    sys.exit(1 if written.failures else 0)
+
+
+@main.command(context_settings={"ignore_unknown_options": True})
+@click.option(
+    "-o",
+    "--out",
+    metavar="DIR",
+    default="netkit-course",
+    show_default=True,
+    help="Where the course goes.",
+)
+@click.option("--copy-only", is_flag=True, help="Do not start JupyterLab.")
+@click.argument("jupyter_options", nargs=-1, type=click.UNPROCESSED)
+def lab(out: str, copy_only: bool, jupyter_options: tuple[str, ...]) -> None:
+    """Copy the course to a folder, never over your edits, and open it in JupyterLab."""
+    from netkit.reports.shipped import copy_course
+
+    folder = Path(out).expanduser()
+    copied, differing = copy_course(folder)
+    click.echo(f"Copied {count(len(copied), 'notebook')} to {folder}.")
+    for path in differing:
+        click.echo(f"Kept your {path.name}; delete it to get the original.")
+    if not copy_only:
+        from jupyterlab.labapp import LabApp
+
+        LabApp.launch_instance([f"--ServerApp.root_dir={folder.resolve()}", *jupyter_options])
+
+
+@main.command()
+@click.argument("data", nargs=-1, required=True)
+@_taking(_READ_OPTIONS)
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 def inspect(data: tuple[str, ...], nodes: str | None, as_json: bool, **read_options: Any) -> None:
     """Show what is read from DATA, and every assumption made."""

@@ -57,7 +57,7 @@ def find_matrix(table: Table, *, required: bool) -> MatrixLayout | None:
             return MatrixLayout(cells[1:], 1, None, top)
         if width > 3:
             raise _ambiguous(table)
-    if height == width - 1 and len(set(left)) == height and mostly_numbers(cells[:, 1:]):
+    if height == width - 1 and len(set(left) - {""}) == height and mostly_numbers(cells[:, 1:]):
         body = cells[:, 1:]
         if not table.has_header and (required or is_wide or _looks_like_ties(body)):
             return MatrixLayout(body, 0, left, None)

@@ -1,6 +1,8 @@
 """Reports: parameterized notebooks run by papermill and gathered into one page."""
 
+from netkit.reports.anonymous import pseudonyms
+from netkit.reports.batches import Batch, batch
 from netkit.reports.runner import Report, report
 from netkit.reports.section import Section
 
-__all__ = ["Report", "Section", "report"]
+__all__ = ["Batch", "Report", "Section", "batch", "pseudonyms", "report"]

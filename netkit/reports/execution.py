@@ -15,6 +15,7 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 from papermill.exceptions import PapermillExecutionError
 
+from netkit.core.cluster import SCHEDULER_VARIABLE
 from netkit.reports.section import MIME_TYPE
 from netkit.reports.templates import Template
 
@@ -35,7 +36,12 @@ class Outcome:
 
 
 def execute(
-    template: Template, parameters: dict[str, Any], scratch: Path, *, progress: bool
+    template: Template,
+    parameters: dict[str, Any],
+    scratch: Path,
+    *,
+    progress: bool,
+    scheduler: str | None,
 ) -> Outcome:
     """Run a template; a failure inside it is returned, not raised."""
 
@@ -47,6 +53,10 @@ def execute(
             if os.name == "posix" and len(bytes(socket)) < 95:  # longer socket paths are refused
                 options |= {"transport": "ipc", "ip": str(socket)}
             super().__init__(**options)
+
+        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+            told = {SCHEDULER_VARIABLE: scheduler} if scheduler else {}
+            await super().start_kernel(**options, env=os.environ | told)
 
     notebook = nbformat.read(template.path, as_version=4)
     notebook.metadata["kernelspec"] = {

@@ -1,7 +1,7 @@
 """Gather executed notebooks into one offline HTML page."""
 
 import copy
-from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 import jinja2
@@ -41,9 +41,14 @@ def render_page(title: str, outcomes: list[Outcome], results: dict[str, Any]) ->
                 "methods": as_html(methods),
             }
         )
-    source = files(__package__).joinpath("page.html").read_text("utf-8")
-    page = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(source)
-    return page.render(title=title, sections=sections, results=results)
+    return page_template("page.html").render(title=title, sections=sections, results=results)
+
+
+def page_template(name: str) -> jinja2.Template:
+    """Load a page whose values are escaped."""
+    loader = jinja2.FileSystemLoader(Path(__file__).parent)
+    pages = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
+    return pages.get_template(name)
 
 
 def _sort_cells(outcome: Outcome) -> tuple[str, list[Any], list[Any]]:

@@ -27,6 +27,16 @@ def from_command_line(text: str) -> Any:
         return text
 
 
+def several_from_command_line(text: str) -> list[Any]:
+    """Read "a,b,c", or a JSON list for values that hold commas."""
+    whole = from_command_line(text)
+    return (
+        whole
+        if isinstance(whole, list)
+        else [from_command_line(part.strip()) for part in text.split(",")]
+    )
+
+
 def whole_numbers(name: str, value: Any) -> list[Any]:
     """Read 3, "1-10", "1,2,5" or a list."""
     if not isinstance(value, str):

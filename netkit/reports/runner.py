@@ -13,11 +13,14 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from netkit.core.cluster import connect
 from netkit.core.display import html_card, text_card
 from netkit.core.errors import DataError
+from netkit.core.parallel import progress_bar
 from netkit.core.resampling import Rng, resolve_seed
 from netkit.core.version import __version__
 from netkit.io.storage import save
+from netkit.reports.anonymous import pseudonymised
 from netkit.reports.folder import PAGE, RESULTS, check_folder, publish
 from netkit.reports.source import checksums, is_on_disk, open_data
 from netkit.reports.storage import FORMAT_VERSION, jsonable
@@ -81,6 +84,8 @@ def report(
     read_options: Mapping[str, Any] | None = None,
     templates: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None = None,
     parameters: Mapping[str, Any] | None = None,
+    pseudonyms: bool = False,
+    scheduler: str | None = None,
     rng: Rng = 0,
     progress: bool = True,
 ) -> Report:
@@ -102,6 +107,10 @@ def report(
         Built-in templates or your own notebooks. By default every built-in one that suits.
     parameters : mapping, optional
         Values for the templates' parameters, such as ``{"attributes": ["age"]}``.
+    pseudonyms : bool
+        Replace the ids in everything written; `netkit.reports.pseudonyms` gives the key.
+    scheduler : str, optional
+        The address of a Dask scheduler whose workers run the replicates and refits.
     rng : int or numpy.random.Generator
     progress : bool
 
@@ -118,9 +127,16 @@ def report(
     """
     from netkit.reports.execution import execute
 
-    seed, given = resolve_seed(rng), _json_parameters(parameters or {})
-    options = _json_parameters(read_options or {})
+    seed, given = resolve_seed(rng), json_parameters(parameters or {})
+    options = json_parameters(read_options or {})
     loaded = open_data(data, nodes, options)
+    files = [data, nodes, options.get("memberships"), options.get("events")]
+    inputs = checksums(*files) if is_on_disk(files) else []
+    source = json_parameters({"data": data, "nodes": nodes}) if is_on_disk(files) else {}
+    if pseudonyms:
+        loaded, source, options = pseudonymised(loaded), {}, {}
+    if scheduler:
+        connect(scheduler).close()
     wanted = [templates] if isinstance(templates, str | os.PathLike) else list(templates or ())
     chosen, skipped = choose_templates(loaded, wanted, given)
     title = loaded.name or type(loaded).__name__
@@ -129,16 +145,9 @@ def report(
     check_folder(folder, [PAGE, RESULTS, *(f"notebooks/{t.name}.ipynb" for t in chosen)])
 
     outcomes = []
-    with tempfile.TemporaryDirectory(prefix="netkit-") as scratch:
-        source = (
-            _json_parameters({"data": data, "nodes": nodes}) if is_on_disk([data, nodes]) else {}
-        )
+    bar = progress_bar(len(chosen), "Writing the report", show=False)  # only a widget hears of it
+    with tempfile.TemporaryDirectory(prefix="netkit-") as scratch, bar:
         handed = Path(scratch) / "data.netkit"
-        inputs = (
-            checksums(data, nodes, options.get("memberships"), options.get("events"))
-            if source
-            else []
-        )
         for number, template in enumerate(chosen, 1):
             if progress:
                 print(f"[{number}/{len(chosen)}] {template.name}", file=sys.stderr, flush=True)
@@ -148,9 +157,14 @@ def report(
                 if not handed.exists():
                     save(loaded, handed)
                 supplied = {"data": str(handed), "nodes": None, "read_options": None}
-            values = template.own({**given, **supplied, "seed": seed})
-            outcomes.append(execute(template, values, Path(scratch), progress=progress))
-        inputs = inputs if source else [{**checksums(handed)[0], "file": "(in memory)"}]
+            spread = {"n_jobs": -1} if scheduler else {}
+            values = template.own({**spread, **given, **supplied, "seed": seed})
+            outcomes.append(
+                execute(template, values, Path(scratch), progress=progress, scheduler=scheduler)
+            )
+            bar.update()
+        if not is_on_disk(files):
+            inputs = [{**checksums(handed)[0], "file": "(in memory)"}]
 
     results = {
         "format": "netkit-results",
@@ -176,7 +190,7 @@ def report(
     return Report(folder, tuple(findings), failures, skipped)
 
 
-def _json_parameters(parameters: Mapping[str, Any]) -> dict[str, Any]:
+def json_parameters(parameters: Mapping[str, Any]) -> dict[str, Any]:
     """Convert what papermill would mangle, such as tuples and paths, and refuse the rest."""
 
     def convert(name: str, value: Any) -> Any:

@@ -13,6 +13,7 @@ import nbformat
 
 from netkit.core.data import Data
 from netkit.core.errors import DataError, unknown_name
+from netkit.reports.shipped import shipped_folder
 
 # In the order of the report. Each has a module in `netkit.reports.sections` with a `Plan`.
 BUILT_IN = ("overview", "dependence", "randomization", "pif", "imputation", "ergm")
@@ -50,9 +51,7 @@ class Template:
 def find_template(wanted: str | os.PathLike[str]) -> Template:
     """Find a built-in template by name, or the user's own by path."""
     if wanted in BUILT_IN:
-        package = Path(__file__).parents[1]
-        shipped = package / "templates"  # a checkout keeps them beside the package
-        path = (shipped if shipped.is_dir() else package.parent / "templates") / f"{wanted}.ipynb"
+        path = shipped_folder("templates") / f"{wanted}.ipynb"
         plan = import_module(f"netkit.reports.sections.{wanted}").Plan
         return Template(str(wanted), path, _declared_parameters(path), plan)
     path = Path(wanted).expanduser()
@@ -71,12 +70,7 @@ def choose_templates(
     names = [template.name.casefold() for template in templates]
     if len(set(names)) < len(names):
         raise DataError(f"Two templates are named {max(names, key=names.count)!r}; rename one.")
-    declared = {name for template in templates for name in template.defaults} - set(SUPPLIED)
-    for name in parameters:
-        if name in SUPPLIED:
-            raise DataError(f"{name!r} has an argument of its own; do not set it as a parameter.")
-        if name not in declared:
-            raise unknown_name("parameter", name, sorted(declared))
+    check_parameter_names(templates, parameters)
     chosen = []
     skipped: dict[str, Unsuited] = {}
     for template in templates:
@@ -95,6 +89,16 @@ def choose_templates(
     return chosen, {
         name: str(why) for name, why in skipped.items() if not isinstance(why, OtherKind)
     }
+
+
+def check_parameter_names(templates: list[Template], parameters: Mapping[str, Any]) -> None:
+    """Refuse a parameter that no template declares."""
+    declared = {name for template in templates for name in template.defaults} - set(SUPPLIED)
+    for name in parameters:
+        if name in SUPPLIED:
+            raise DataError(f"{name!r} has an argument of its own; do not set it as a parameter.")
+        if name not in declared:
+            raise unknown_name("parameter", name, sorted(declared))
 
 
 def _declared_parameters(path: Path) -> dict[str, Any]:

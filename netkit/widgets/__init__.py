@@ -1,7 +1,11 @@
-"""Sliders for results."""
+"""Sliders for results, and a workbench for data."""
 
+import os
 from typing import Any
 
+import ipywidgets as widgets
+
+from netkit.core.data import Data
 from netkit.core.errors import DataError
 from netkit.dependence import DependenceResult
 from netkit.ergm import ErgmFit, OutlierResult
@@ -10,10 +14,10 @@ from netkit.pif import InfluenceResult
 from netkit.randomization import HomophilyInfluenceResult
 from netkit.widgets.dependence import DependenceExplorer
 from netkit.widgets.ergm import ErgmExplorer
-from netkit.widgets.explorer import Explorer
 from netkit.widgets.imputation import ImputationExplorer
 from netkit.widgets.pif import InfluenceExplorer
 from netkit.widgets.randomization import RandomizationExplorer
+from netkit.widgets.workbench import Workbench
 
 __all__ = ["explore"]
 
@@ -27,13 +31,14 @@ _EXPLORERS: dict[type, Any] = {
 }
 
 
-def explore(result: object) -> Explorer:
-    """Make a Jupyter widget whose sliders redraw a result.
+def explore(subject: object = None) -> widgets.VBox:
+    """Make a Jupyter widget for a result (sliders) or for data (a workbench).
 
     Parameters
     ----------
-    result
-        What a netkit analysis returned.
+    subject : optional
+        What a netkit analysis returned. Or a Network, Panel, Activity, dataset name or path; the
+        workbench can also upload files.
 
     Returns
     -------
@@ -47,9 +52,11 @@ def explore(result: object) -> Explorer:
     >>> list(nk.explore(result).controls)
     ['t', 'alpha']
     """
-    if type(result) not in _EXPLORERS:
+    if subject is None or isinstance(subject, Data | str | os.PathLike):
+        return Workbench(subject, explore)
+    if type(subject) not in _EXPLORERS:
         raise DataError(
-            f"explore takes the result of an analysis such as dependence_test, not a "
-            f"{type(result).__name__}."
+            "explore takes data, or the result of an analysis such as dependence_test, not a "
+            f"{type(subject).__name__}."
         )
-    return _EXPLORERS[type(result)](result)
+    return _EXPLORERS[type(subject)](subject)

@@ -1,12 +1,12 @@
 """What every explorer shares: controls above a sentence and one reused figure."""
 
-from html import escape
 from typing import Any
 
 import ipywidgets as widgets
 from matplotlib.axes import Axes
 
 from netkit.drawing.style import as_png, new_figure, styled
+from netkit.widgets.background import paragraph
 
 _LEVELS = (0.001, 0.005, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2)
 _DPI = 100
@@ -81,8 +81,4 @@ class Explorer(widgets.VBox):
             self._say(f"Cannot show these settings: {error}", role="alert")
 
     def _say(self, sentence: str, role: str = "status") -> None:
-        # JupyterLab typesets $…$ in HTML widgets unless an element's class tells it not to.
-        self._sentence.value = (
-            f'<p class="tex2jax_ignore mathjax_ignore" role="{role}" style="line-height: 1.4">'
-            f"{escape(sentence)}</p>"
-        )
+        self._sentence.value = paragraph(sentence, role)

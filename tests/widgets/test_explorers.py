@@ -23,7 +23,7 @@ def test_an_error_in_a_callback_is_shown(karate):
     assert "division by zero" in explorer._sentence.value
 
 
-def test_only_results_can_be_explored():
+def test_only_data_and_results_can_be_explored():
     with pytest.raises(nk.DataError, match="result of an analysis"):
         nk.explore(3)
 

@@ -1,0 +1,119 @@
+"""What a class or a lab waits for: slider redraws, a cluster, and lessons built as on Binder."""
+
+from harness import cpu_seconds, header, row, run
+
+import io
+import itertools
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import joblib
+import psutil
+
+import netkit as nk
+
+ROOT = Path(__file__).parents[1]
+
+
+def _redraws(result, control):
+    explorer = nk.explore(result)
+    slider, picture = explorer.controls[control], explorer._figure
+    positions = itertools.cycle([1, 2, 3])
+
+    def move():
+        slider.index = next(positions)
+
+    def bare():
+        picture.savefig(io.BytesIO(), format="png", dpi=100)
+
+    return cpu_seconds(bare, 9), cpu_seconds(move, 9)
+
+
+def sliders():
+    """A slider's whole callback, against rendering the finished figure once more."""
+    karate, panel, activity = map(nk.datasets.load, ("karate", "demo_panel", "demo_activity"))
+    dependence = nk.dependence_test(karate, "club", rng=0)
+    cases = [
+        ("dependence", dependence, "t"),
+        ("dependence", dependence, "alpha"),
+        ("randomization", nk.homophily_influence_test(panel, rng=0), "alpha"),
+        ("pif", nk.estimate_influence(activity, rng=0), "alpha"),
+        ("ergm", nk.fit_ergm(karate, "edges + alttriangle(lam=1.5)", rng=0), "alpha"),
+        ("imputation", nk.impute(panel, rng=0), "threshold"),
+    ]
+    header("Explorer", "Slider", "Bare redraw, ms", "Slider, ms", "Ratio")
+    for name, result, control in cases:
+        bare, own = _redraws(result, control)
+        row(name, control, f"{1e3 * bare:.0f}", f"{1e3 * own:.0f}", f"{own / bare:.2f}×")
+
+
+def cluster():
+    from distributed import Client, LocalCluster
+
+    net = nk.datasets.load("demo_activity").network
+
+    def seconds(n_resamples, n_jobs):
+        start = time.perf_counter()
+        nk.dependence_test(
+            net, "town", t=3, statistic="hhg", n_resamples=n_resamples, rng=0, n_jobs=n_jobs
+        )
+        return time.perf_counter() - start
+
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with (
+        LocalCluster(n_workers=2, **options) as workers,
+        Client(workers),
+        joblib.parallel_config("dask"),
+    ):
+        seconds(999, -1), seconds(9, 1)
+        serial, spread = seconds(9_999, 1), seconds(9_999, -1)
+    header("Permutations", "Serial, s", "Two workers, s", "Speed-up")
+    row("9,999", f"{serial:.1f}", f"{spread:.1f}", f"{serial / spread:.2f}×")
+
+
+def _watched(command, **options):
+    """Return a command's seconds on one core, and the peak megabytes of all its processes."""
+    start, peak = time.perf_counter(), 0
+    process = psutil.Popen(command, **options)
+    process.cpu_affinity(process.cpu_affinity()[:1])
+    while process.poll() is None:
+        try:
+            family = [process, *process.children(recursive=True)]
+            peak = max(peak, sum(member.memory_info().rss for member in family))
+        except psutil.Error:
+            continue
+        time.sleep(0.05)
+    if process.returncode:
+        raise SystemExit(f"{command[-1]} failed")
+    return time.perf_counter() - start, peak / 1e6
+
+
+def binder():
+    """Binder's build steps in a clean environment, then each lesson. Linux only."""
+    with tempfile.TemporaryDirectory() as scratch:
+        copy, tools = Path(scratch, "netkit"), Path(scratch, "env", "bin")
+        shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "__pycache__"))
+        clean = {k: v for k, v in os.environ.items() if k != "PYTHONPATH"}
+        place = {
+            "cwd": copy,
+            "env": clean | {"PATH": f"{tools}:{os.environ['PATH']}"},
+            "stdout": sys.stderr,
+        }
+        subprocess.run([sys.executable, "-m", "venv", tools.parent], check=True)
+        subprocess.run(["pip", "install", "-qr", "binder/requirements.txt"], check=True, **place)
+        subprocess.run(["bash", "binder/postBuild"], check=True, **place)
+        header("Lesson", "Seconds on one core", "Peak MB")
+        for lesson in sorted(copy.glob("notebooks/*.ipynb")):
+            seconds, peak = _watched(
+                ["bash", "binder/start", "jupyter", "execute", lesson], **place
+            )
+            row(lesson.stem, f"{seconds:.0f}", f"{peak:.0f}")
+
+
+if __name__ == "__main__":
+    run(sliders, cluster, binder)

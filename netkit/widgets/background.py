@@ -1,0 +1,77 @@
+"""Run long work beside the kernel's main thread, with a progress bar and a stop button."""
+
+import threading
+import time
+from collections.abc import Callable
+from html import escape
+
+import ipywidgets as widgets
+
+from netkit.core.errors import DataError
+from netkit.core.parallel import watcher
+
+
+class _Stopped(BaseException):
+    """Not an Exception, so that no handler on the way takes it for a failed step."""
+
+
+def paragraph(text: str, role: str = "status") -> str:
+    """Show text as text. JupyterLab would typeset $…$ but for the element's classes."""
+    return (
+        f'<p class="tex2jax_ignore mathjax_ignore" role="{role}" style="line-height: 1.4">'
+        f"{escape(text)}</p>"
+    )
+
+
+class Background(widgets.VBox):
+    """One piece of work at a time; the `locked` controls are disabled while it runs."""
+
+    def __init__(self, locked: list[widgets.Widget]) -> None:
+        self.bar = widgets.FloatProgress(max=1)
+        self.stop = widgets.Button(description="Stop")
+        self.message = widgets.HTML()
+        self._row = widgets.HBox([self.bar, self.stop], layout={"display": "none"})
+        self._locked, self._stopping = locked, threading.Event()
+        self._thread: threading.Thread | None = None
+        self._shown_at = 0.0
+        self.stop.on_click(lambda _: self._stopping.set())
+        super().__init__([self._row, self.message])
+
+    def start(self, label: str, work: Callable[[], str]) -> None:
+        """Begin `work`, which returns what to say at its end."""
+        self.wait()
+        self._stopping.clear()
+        self._set_busy(True)
+        self.bar.value, self.message.value = 0, paragraph(f"{label}…")
+        self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
+        self._thread.start()
+
+    def wait(self) -> None:
+        """Block until the work has ended."""
+        if self._thread is not None:
+            self._thread.join()
+
+    def _run(self, work: Callable[[], str]) -> None:
+        watcher.set(self._step)
+        try:
+            self.message.value = paragraph(work())
+        except _Stopped:
+            self.message.value = paragraph("Stopped.")
+        except Exception as error:  # Jupyter would send it to a log that nobody sees
+            kind = "" if isinstance(error, DataError) else f"{type(error).__name__}: "
+            self.message.value = paragraph(f"{kind}{error}", "alert")
+        finally:
+            self._set_busy(False)
+
+    def _step(self, label: str, done: int, total: int | None) -> None:
+        if self._stopping.is_set():
+            raise _Stopped
+        if time.monotonic() - self._shown_at > 0.2:
+            self._shown_at = time.monotonic()
+            self.bar.value = done / total if total else done % 20 / 20
+            self.message.value = paragraph(f"{label}…")
+
+    def _set_busy(self, is_busy: bool) -> None:
+        self._row.layout.display = None if is_busy else "none"
+        for control in self._locked:
+            control.disabled = is_busy

@@ -1,0 +1,186 @@
+"""From data to a result, its report and its Python call, without writing code."""
+
+import re
+import tempfile
+from collections.abc import Callable
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as widgets
+
+from netkit import datasets
+from netkit.core.attributes import why_uninformative
+from netkit.core.data import Data, networks_of
+from netkit.core.errors import DataError
+from netkit.reports import report
+from netkit.reports.source import open_data
+from netkit.widgets.background import Background
+from netkit.widgets.questions import QUESTIONS, TAKES_ATTRIBUTES, Call, call_for, questions_for
+
+_OWN, _UPLOADED = "The data given", "Uploaded files"
+_CARD = '<pre class="tex2jax_ignore" style="line-height: 1.3; white-space: pre-wrap">{}</pre>'
+_UPLOADS = {"ties": "Ties", "nodes": "People", "events": "Events"}
+
+
+class Workbench(widgets.VBox):
+    """Choose data and a question. `data` and `result` hold what is shown."""
+
+    def __init__(self, data: Any, explorer_for: Callable[[Any], widgets.Widget]) -> None:
+        self.data: Data | None = None
+        self.result: Any = None
+        self._given, self._explorer_for = data, explorer_for
+        self._reading, self._asked = "", ""
+        self._call: Call | None = None
+        self._seed = 0
+        names = list(datasets.catalogue().index)
+        is_named = data is None or (isinstance(data, str) and data in names)
+        style = {"description_width": "6em"}
+        self.controls = c = {
+            "dataset": widgets.Dropdown(
+                description="Data", options=[*([] if is_named else [_OWN]), *names, _UPLOADED],
+                value=(data or "karate") if is_named else _OWN, style=style,
+            ),
+            **{
+                key: widgets.FileUpload(description=label, multiple=key == "ties")
+                for key, label in _UPLOADS.items()
+            },
+            "directed": widgets.Dropdown(
+                description="Ties are", style=style,
+                options=[("as the file suggests", None), ("directed", True), ("undirected", False)],
+            ),
+            "question": widgets.Dropdown(
+                description="Question", style=style, layout={"width": "28em"}
+            ),
+            "wave": widgets.Dropdown(description="Wave", style=style, layout={"width": "11em"}),
+            "seed": widgets.BoundedIntText(
+                description="Seed", max=2**31, style=style, layout={"width": "13em"}
+            ),
+            "attributes": widgets.SelectMultiple(description="Attributes", rows=4, style=style),
+            "formula": widgets.Text(
+                description="Formula", placeholder="made from the attributes if empty",
+                style=style, layout={"width": "34em"},
+            ),
+            "run": widgets.Button(description="Run", button_style="primary"),
+            "folder": widgets.Text(description="Folder", value="reports/study", style=style),
+            "save": widgets.Button(description="Save report"),
+        }  # fmt: skip
+        self._about, self._shown = widgets.HTML(), widgets.VBox()
+        self._code = widgets.Textarea(
+            description="Python", rows=4, style=style, layout={"width": "98%"}
+        )
+        self._work = Background(list(c.values()))
+
+        def row(*keys: str) -> widgets.HBox:
+            return widgets.HBox([c[key] for key in keys], layout={"flex_flow": "row wrap"})
+
+        self._uploads = row(*_UPLOADS, "directed")
+        self._afterwards = widgets.VBox([self._code, row("folder", "save")])
+        super().__init__(
+            [
+                row("dataset"), self._uploads, self._about, row("question", "wave", "seed"),
+                row("attributes", "formula"), row("run"), self._work, self._shown, self._afterwards,
+            ]
+        )  # fmt: skip
+        for key in ("dataset", "directed", *_UPLOADS):
+            c[key].observe(lambda _: self._work.start("Reading", self._read), "value")
+        c["question"].observe(lambda _: self._show_what_applies(), "value")
+        c["run"].on_click(lambda _: self._work.start("Working", self._run))
+        c["save"].on_click(lambda _: self._work.start("Writing the report", self._save))
+        self._read()
+
+    def _read(self) -> str:
+        c, chosen = self.controls, self.controls["dataset"].value
+        self.data, self._about.value = None, ""
+        c["question"].options = c["attributes"].options = ()
+        self._forget_result()
+        self._show_what_applies()
+        if chosen == _UPLOADED:
+            if not c["ties"].value:
+                return "Upload the ties: one file, or one per wave. People and events are optional."
+            data, self._reading = self._read_uploads()
+        elif chosen == _OWN:
+            data = self._given if isinstance(self._given, Data) else open_data(self._given)
+            self._reading = "# data is what you gave to nk.explore, once read"
+        else:
+            data, self._reading = datasets.load(chosen), f"data = nk.datasets.load({chosen!r})"
+        self.data, networks = data, networks_of(data)
+        self._about.value = _CARD.format(escape(repr(data)))
+        usable = [
+            name for name in networks[0].nodes
+            if any(why_uninformative(network.nodes[name]) is None for network in networks)
+        ]  # fmt: skip
+        c["attributes"].options = [(str(name), name) for name in usable]
+        c["attributes"].value = usable[:1]
+        c["wave"].options, c["wave"].value = range(1, len(networks) + 1), len(networks)
+        c["question"].options = [(QUESTIONS[name], name) for name in questions_for(data)]
+        c["question"].index = 0
+        self._show_what_applies()
+        return ""
+
+    def _read_uploads(self) -> tuple[Data, str]:
+        options: dict[str, Any] = {}
+        with tempfile.TemporaryDirectory(prefix="netkit-") as scratch:
+            paths: dict[str, list[Path]] = {}
+            for key in _UPLOADS:
+                uploads = {Path(file["name"]).name: file for file in self.controls[key].value}
+                Path(scratch, key).mkdir()
+                paths[key] = [Path(scratch, key, name) for name in _in_natural_order(uploads)]
+                for path in paths[key]:
+                    path.write_bytes(uploads[path.name]["content"])
+            options = {key: paths[key][0] for key in ("nodes", "events") if paths[key]}
+            if self.controls["directed"].value is not None:
+                options["directed"] = self.controls["directed"].value
+            data = open_data(paths["ties"], None, options)
+        ties = [path.name for path in paths["ties"]]
+        arguments = [repr(ties if len(ties) > 1 else ties[0])]
+        arguments += [f"{key}={getattr(value, 'name', value)!r}" for key, value in options.items()]
+        return data, f"data = nk.read_{type(data).__name__.lower()}({', '.join(arguments)})"
+
+    def _show_what_applies(self) -> None:
+        c, question = self.controls, self.controls["question"].value
+        for widget, applies in (
+            (self._uploads, c["dataset"].value == _UPLOADED),
+            (c["attributes"], question in TAKES_ATTRIBUTES),
+            (c["formula"], question == "ergm"),
+            (c["wave"], question in ("dependence", "ergm") and len(c["wave"].options) > 1),
+            (self._afterwards, self.result is not None),
+        ):
+            widget.layout.display = None if applies else "none"
+
+    def _forget_result(self) -> None:
+        self.result, self._shown.children = None, ()
+        self._show_what_applies()
+
+    def _run(self) -> str:
+        if self.data is None:
+            raise DataError("There are no data yet; choose a dataset or upload the ties.")
+        self._forget_result()
+        question, attributes, wave, formula, seed = (
+            self.controls[key].value
+            for key in ("question", "attributes", "wave", "formula", "seed")
+        )
+        call = call_for(question, self.data, list(attributes), wave, formula, seed)
+        result = call.run()
+        self._shown.children = (self._explorer_for(result),)
+        self.result, self._call, self._asked, self._seed = result, call, question, seed
+        self._code.value = f"import netkit as nk\n\n{self._reading}\nresult = {call.code}"
+        self._show_what_applies()
+        return ""
+
+    def _save(self) -> str:
+        assert self._call is not None
+        written = report(
+            self.data,
+            out=self.controls["folder"].value,
+            templates=["overview", self._asked],
+            parameters=self._call.parameters,
+            rng=self._seed,
+            progress=False,
+        )
+        return " ".join([f"Wrote {written.html}.", *written._remarks()])
+
+
+def _in_natural_order(names: Any) -> list[str]:
+    """Sort file names so that wave10 follows wave9."""
+    return sorted(names, key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(9), name))
