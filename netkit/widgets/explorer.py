@@ -68,7 +68,7 @@ class Explorer(widgets.VBox):
                 ax.clear()
             values = {name: control.value for name, control in self.controls.items()}
             sentence = self._draw(self._axes, **values)
-        self._image.value = as_png(self._figure, dpi=_DPI)
+        self._image.value = as_png(self._figure, dpi=_DPI, quick=True)
         self._figure.set_layout_engine("none")  # laid out once: quicker, and panels stay put
         self._image.layout.visibility = "visible"
         self._say(sentence)

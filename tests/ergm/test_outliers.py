@@ -165,15 +165,16 @@ def test_deleting_a_node_deletes_its_covariates():
 
 @pytest.mark.parametrize("measure", ["mdmvp", "acmvp", "jn"])
 def test_the_maximum_test_holds_its_size_and_finds_a_planted_hub(measure):
-    def pvalue(net):
+    def pvalue(net, n_resamples=19):
         fit = nk.fit_ergm(net, "edges + nodematch('group')")
-        return nk.find_outliers(fit, measures=measure, n_resamples=19, rng=0).pvalue
+        return nk.find_outliers(fit, measures=measure, n_resamples=n_resamples, rng=0).pvalue
 
     assert np.mean([pvalue(random_network(16, 0.3, seed=s)) <= 0.1 for s in range(50)]) <= 0.2
     net = random_network(30, 0.1)
     matrix = net.adjacency.toarray()
     matrix[0, 1:] = matrix[1:, 0] = 1
-    assert pvalue(nk.Network(matrix, nodes=net.nodes)) == 0.05
+    # Standardised among 20 graphs, no score can pass 4.3, which the null's maximum nears by chance.
+    assert pvalue(nk.Network(matrix, nodes=net.nodes), n_resamples=199) <= 0.025
 
 
 def test_results_ignore_n_jobs_and_every_plot_draws():

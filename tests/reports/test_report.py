@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import nbformat
@@ -120,7 +121,9 @@ def test_an_interrupted_run_leaves_the_earlier_report(study, tmp_path, interrupt
     code = "import sys, time; print('started', file=sys.stderr, flush=True); time.sleep(60)"
     slow = own_template(tmp_path / "slow.ipynb", code)
     words = [sys.executable, "-m", "netkit", "report", "karate", "-t", slow, "-o", out]
-    with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as run:
+    # A suite started in the background ignores SIGINT, and its children would inherit that.
+    listen = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(words, stderr=subprocess.PIPE, text=True, preexec_fn=listen) as run:
         assert any("started" in line for line in run.stderr)
         run.send_signal(getattr(signal, interruption))
         assert run.wait(40) != 0

@@ -66,7 +66,6 @@ def test_the_workbench_takes_uploads_and_can_be_stopped(in_lab, request):
     page.get_by_label("Attributes", exact=True).select_option("team")
     page.locator("button.jupyter-button", has_text="Run").click()
     wait_for_sentence(page, "'team' is related")
-    page.screenshot(path="/tmp/bench.png")
     page.locator("button.jupyter-button", has_text="Save report").click()
     page.locator("button.jupyter-button", has_text="Stop").click()
     wait_for_sentence(page, "Stopped.")
