@@ -72,7 +72,13 @@ def as_png(figure: Figure, *, dpi: int, quick: bool = False) -> bytes:
     """Render a figure; `quick` spends less time on making the file small."""
     buffer = io.BytesIO()
     with styled():
-        figure.savefig(buffer, format="png", dpi=dpi, metadata={"Software": None}, pil_kwargs={"compress_level": 1 if quick else 6})
+        figure.savefig(
+            buffer,
+            format="png",
+            dpi=dpi,
+            metadata={"Software": None},
+            pil_kwargs={"compress_level": 1 if quick else 6},
+        )
     return buffer.getvalue()
 
 

@@ -17,6 +17,7 @@ from netkit.io.table import Table, coded
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _SAMPLE_LINES = 200
+_WIDEST_FIXED_CELL = 64
 _GUARDED = re.compile(r"'+\s*[=+@-]")
 
 
@@ -35,7 +36,7 @@ def read_delimited(text: str, name: str) -> Table:
     rows = [_split(line, separator) for line in head[start:]] or [[]]
     body = text.split("\n", start)[-1].rstrip().encode("utf-8", "replace")
     width = max(1, *map(len, rows))
-    if len(head) == _SAMPLE_LINES and (whole := _with_integers(body, separator, rows, width)):
+    if len(head) == _SAMPLE_LINES and (whole := _without_strings(body, separator, rows, width)):
         top = np.array([(rows[0] + [""] * width)[:width]], object)
         codes, words = coded(whole, top=top)
     else:
@@ -92,25 +93,34 @@ def _as_text(body: bytes, separator: str, width: int, name: str, start: int) -> 
         raise DataError(f"{name} has a quotation mark that is never closed; remove it.") from error
 
 
-def _with_integers(
+def _without_strings(
     body: bytes, separator: str, rows: list[list[str]], width: int
 ) -> list[pd.Series] | None:
-    """Parse all below the first row with whole numbers as such, which is several times faster.
+    """Parse all below the first row into integers and fixed-width bytes, several times faster.
 
-    Return None wherever that could change how a cell is spelt, as with 007.
+    Return None wherever that could change a cell, as with 007 or text longer than the sample's.
     """
     if any(len(row) != width for row in rows[1:]) or body[: body.find(b"\n")].count(b'"') % 2:
         return None
-    whole = [i for i in range(width) if all(row[i].isdecimal() for row in rows[1:])]
-    if not whole or b"+" in body or _has_padded_number(body):
+    is_whole = [all(row[i].isdecimal() for row in rows[1:]) for i in range(width)]
+    if any(is_whole) and (b"+" in body or _has_padded_number(body)):
+        is_whole = [False] * width
+    longest = max(len(cell.encode()) for row in rows[1:] for cell in row)
+    size = 8 * (3 * longest // 16 + 1)
+    if size > _WIDEST_FIXED_CELL:
         return None
-    as_text = {i: object for i in range(width) if i not in whole}
+    as_bytes = {i: f"S{size}" for i in range(width) if not is_whole[i]}
     try:
         with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
-            columns = _columns(body, separator, width, dtype=as_text, skiprows=1)
+            columns = _columns(body, separator, width, dtype=as_bytes, skiprows=1)
     except ValueError:
         return None
-    return columns if all(columns[i].dtype == np.int64 for i in whole) else None
+    for values, whole in zip(columns, is_whole, strict=True):
+        if values.dtype != (np.int64 if whole else f"S{size}"):
+            return None
+        if not whole and values.to_numpy().view(np.uint8)[size - 1 :: size].any():
+            return None
+    return columns
 
 
 def _has_padded_number(body: bytes) -> bool:

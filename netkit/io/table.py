@@ -138,9 +138,33 @@ def _distinct(columns: list[pd.Series]) -> tuple[list[Ints], Ints, list[str]]:
             for each in numbers:
                 is_used[each] = True
             return numbers, is_used.cumsum() - 1, list(map(str, np.flatnonzero(is_used).tolist()))
+    if columns[0].dtype.kind == "S":
+        keys, texts = _factorize_bytes(np.concatenate([values.to_numpy() for values in columns]))
+        spellings = [text.decode().strip() for text in texts.tolist()]
+        return np.split(keys, len(columns)), np.arange(len(spellings)), spellings
     keys, distinct = pd.factorize(pd.concat(columns, ignore_index=True))
     spellings = [(v if type(v) is str else id_text(v)).strip() for v in distinct.tolist()]
     return np.split(keys, len(columns)), np.append(np.arange(len(distinct)), -1), spellings
+
+
+def _factorize_bytes(cells: NDArray[np.bytes_]) -> tuple[Ints, NDArray[np.bytes_]]:
+    """Number fixed-width cells by a hash of their bytes, and check that none collided.
+
+    Given the later chunks, the hash determines the first, so only those need comparing.
+    """
+    chunks = cells.view(np.uint64).reshape(len(cells), -1)
+    hashes = chunks[:, 0].copy()
+    for chunk in chunks.T[1:]:
+        hashes ^= hashes >> np.uint64(29)
+        hashes *= np.uint64(0x9E3779B97F4A7C15)
+        hashes += chunk
+    keys, distinct = pd.factorize(hashes, size_hint=1024)
+    examples = np.empty(len(distinct), np.int64)
+    examples[keys] = np.arange(len(keys))
+    if all((chunk[examples][keys] == chunk).all() for chunk in chunks.T[1:]):
+        return keys, cells[examples]
+    texts, keys = np.unique(cells, return_inverse=True)
+    return keys, texts
 
 
 def from_frame(frame: pd.DataFrame, name: str) -> Table:

@@ -39,6 +39,14 @@ def alpha_slider() -> widgets.Widget:
     return slider("Level α", _LEVELS, 0.05)
 
 
+def _clear(ax: Axes) -> None:
+    # Making ticks is the dearest part of a redraw, and a panel's ticks always look the same.
+    ticks = [(axis, axis.majorTicks, axis.minorTicks) for axis in (ax.xaxis, ax.yaxis)]
+    ax.clear()
+    for axis, major, minor in ticks:
+        axis.majorTicks, axis.minorTicks = major, minor
+
+
 class Explorer(widgets.VBox):
     """Calls `_draw` with the controls' values whenever one changes."""
 
@@ -65,7 +73,7 @@ class Explorer(widgets.VBox):
     def _render(self) -> None:
         with styled():
             for ax in self._axes:
-                ax.clear()
+                _clear(ax)
             values = {name: control.value for name, control in self.controls.items()}
             sentence = self._draw(self._axes, **values)
         self._image.value = as_png(self._figure, dpi=_DPI, quick=True)

@@ -129,3 +129,14 @@ def test_the_command_takes_the_same_options(write):
 def test_bad_options(write, options, message):
     with pytest.raises(nk.DataError, match=message):
         nk.read_network(write("s.csv", SHEET), **options)
+
+
+@pytest.mark.parametrize(
+    "odd", ["李雷", "user499 ", "a" * 15, "a" * 16, "a" * 17, "é" * 8, "a" * 99]
+)
+def test_long_text_far_down_a_list_is_not_cut(write, odd):
+    rows = [f"user{i},user{i + 1}" for i in range(500)]
+    net = nk.read_network(
+        write("t.csv", "\n".join(["from,to", *rows, f"{odd},user0"])), directed=True
+    )
+    assert tie_set(net) == {*(tuple(row.split(",")) for row in rows), (odd.strip(), "user0")}
