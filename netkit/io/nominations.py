@@ -59,7 +59,11 @@ def read_nominations(
         id_column=_respondent_column(people, options, has_node_table),
         categorical=tuple(own),
     )
-    attributes, notes = NodeTable(people, None).attributes(pd.Index([]), settings)
+    try:
+        attributes, notes = NodeTable(people, None).attributes(pd.Index([]), settings)
+    except DataError as error:
+        hint = "It was taken as a nomination sheet; for an edge list, set source= and target=."
+        raise DataError(f"{error} {hint}") from None
     notes.append(
         f"Read {table.name} as a nomination sheet, in which {settings.id_column!r} names "
         f"{listing(table.header[columns], most=3)}."

@@ -39,7 +39,7 @@ class RawTies:
     @classmethod
     def of_matrix(cls, matrix: Any, labels: Any = None) -> "RawTies":
         """Take the entries of a dense or sparse square matrix."""
-        entries = sparse.coo_array(matrix, dtype=float)
+        entries = sparse.csr_array(matrix, dtype=float).tocoo()
         ids = numbered(entries.shape[0]) if labels is None else pd.Index(labels, dtype=object)
         return cls(ids, entries.row, entries.col, entries.data, False, labels is not None)
 

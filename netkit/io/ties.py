@@ -8,7 +8,7 @@ import networkx as nx
 import pandas as pd
 
 from netkit.core.errors import DataError
-from netkit.core.ids import as_text
+from netkit.core.ids import as_text, checked_ids
 from netkit.core.network import Network
 from netkit.io.assembly import under_known_ids
 from netkit.io.edges import named_ends, read_edges
@@ -48,6 +48,8 @@ def read_ties(table: Table | RawTies, options: ReadOptions, known_ids: set[str])
     if isinstance(table, RawTies):
         if options.source or options.target or options.nominations:
             raise DataError("source, target and nominations name columns, but this is no table.")
+        if not table.ids.is_unique:
+            checked_ids(table.ids)
         return under_known_ids(table, known_ids)
     if len(table.codes) > 1 and not named_ends(table) and named_ends(table.rows(slice(1, 2))):
         note = f"Skipped the row above the column names in {table.name}."

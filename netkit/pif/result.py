@@ -159,6 +159,8 @@ class InfluenceResult(Result):
     def summary(self, *, alpha: float = 0.05) -> str:
         """Say how much is credited to peers, who stands out at `alpha`, and what is assumed."""
         found = f"{self.share:.1%} of the later activity is credited to peers"
+        if self.settings["method"] == "unadjusted":
+            return f"{found}. With no adjustment for shared taste, that overstates influence."
         if self.null_share is None:
             found += "."
         else:
@@ -171,7 +173,7 @@ class InfluenceResult(Result):
                 f"{count(tested, 'person', 'people')} whose influence can be estimated, "
                 f"{len(flagged):,} "
                 f"stand out at p ≤ {alpha:g}, where chance would give about {alpha * tested:,.0f}"
-                f"{'; most is credited to ' + listing(flagged[:3]) if len(flagged) else ''}."
+                f"{'; the most credited are ' + listing(flagged[:3]) if len(flagged) else ''}."
             )
         return f"{found} A taste that only two friends share cannot be told from influence."
 

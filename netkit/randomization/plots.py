@@ -61,8 +61,9 @@ def _null(view: View, ax: Axes) -> None:
     column = int(np.argmax((rows["attribute"] == view.attribute) & (rows["effect"] == view.effect)))
     row, null = rows.iloc[column], replicates[:, column]
     title = f"{view.effect.capitalize()} in {style.plain(view.attribute, most=20)}"
-    if np.isnan(row["gain"]):
-        ax.set_title(f"{title}: not observed")
+    if np.isnan(row["gain"]) or row["changes"] == 0:
+        ax.set_title(f"{title}: {'not observed' if np.isnan(row['gain']) else 'nothing changed'}")
+        ax.set(xticks=[], yticks=[])
         return
     is_exposure = (
         view.effect == "influence" and view.result.settings["influence_null"] == "exposure"

@@ -249,3 +249,13 @@ def test_a_misshapen_matrix_is_not_taken_for_an_edge_list(write, text):
 
 def test_a_row_of_totals_is_pointed_out(write):
     assert noted(nk.read_network(write("t.csv", "from,to,weight\na,b,2\nTotal,,2")), "'Total'")
+
+
+def test_repeats_in_formats_that_should_have_none(write):
+    banner = "%%MatrixMarket matrix coordinate real general\n2 2 2\n"
+    assert nk.read_network(write("m.mtx", banner + "1 2 1\n1 2 2")).weights[0, 1] == 3
+    twins = write("t.dl", "dl n=2 labels: a a data: 0 1 0 0")
+    with pytest.raises(nk.DataError, match="must be unique"):
+        nk.read_panel([twins, twins])
+    with pytest.raises(nk.DataError, match="set source= and target="):
+        nk.read_network(write("t.csv", "year,partner1,partner2\n2001,a,b\n2001,b,c"))

@@ -125,7 +125,9 @@ class Plan:
         figure, axes = new_figure((len(views) + 1) // 2, 2, height=3.2)
         for ax, view in zip(axes, [*views, None], strict=False):
             result.plot(ax, alpha=self.alpha, **view) if view else ax.set_visible(False)
-        section.figure(figure, caption="Influence is not just a matter of having many ties.")
+        section.figure(
+            figure, caption="Which nodes move the fit, and whether their ties alone explain that."
+        )
         caption = f"The ten nodes with the largest {result._lead.upper()}"
         error = result.errors[result._lead].max()
         caption += f" (Monte Carlo error up to {format_number(error)})." if error else "."

@@ -13,7 +13,7 @@ from netkit.core.network import Network
 from netkit.core.panel import Panel
 from netkit.core.parallel import check_jobs
 from netkit.core.resampling import qvalues
-from netkit.core.text import count, series
+from netkit.core.text import count, format_number, series
 from netkit.dependence import dependence_test
 from netkit.dependence.pairing import testable_nodes
 from netkit.drawing.style import new_figure
@@ -151,19 +151,8 @@ class Plan:
         table = pd.DataFrame({"observed_pvalue": observed, "pooled_pvalue": together["pvalue"]})
         for kind in ("observed", "pooled"):
             table[f"{kind}_qvalue"] = qvalues(table[f"{kind}_pvalue"])
-        table["missing_information"] = together["missing_information"]
-        differ = table.index[
-            (table["observed_qvalue"] <= self.alpha) != (table["pooled_qvalue"] <= self.alpha)
-        ]
-        changed = series(f"{effect} for {name!r}" for name, effect in differ[:6])
-        section.finding(
-            f"Pooled over {self.m} imputations, "
-            + (
-                f"the verdict changes for {len(differ)} of {count(len(table), 'test')}: {changed}."
-                if len(differ)
-                else f"all {count(len(table), 'test')} keep their observed-only verdict."
-            )
-        )
+        table["missing_information"] = together["missing_information"].round(3)
+        section.finding(f"Pooled over {self.m} imputations, {_changes(table, self.alpha)}")
         caption = (
             f"Tests with default settings and {_RESAMPLES} replicates, on the observed data and "
             "pooled. "
@@ -174,6 +163,29 @@ class Plan:
         )
         section.notes(note for each in pooled for note in each.notes)
         section.record("pooled", {"table": table, "m": self.m})
+
+
+def _changes(table: pd.DataFrame, alpha: float) -> str:
+    """Name the tests that pooling takes across `alpha`.
+
+    By p as well as q: the report's other sections adjust within smaller families of tests.
+    """
+    is_found = table.drop(columns="missing_information") <= alpha
+    differs = (is_found["observed_pvalue"] != is_found["pooled_pvalue"]) | (
+        is_found["observed_qvalue"] != is_found["pooled_qvalue"]
+    )
+    if not differs.any():
+        return f"all {count(len(table), 'test')} keep their observed-only verdict."
+    named = series(
+        f"{effect} for {name!r} (p from {format_number(row['observed_pvalue'])} to "
+        f"{format_number(row['pooled_pvalue'])})"
+        for (name, effect), row in table[differs].head(6).iterrows()
+    )
+    return (
+        f"the p- or q-value crosses {alpha:g} for {differs.sum()} of {count(len(table), 'test')}, "
+        f"so treat {'it' if differs.sum() == 1 else 'them'} with care: {named}. The pooled test is "
+        "conservative."
+    )
 
 
 def _can_test(network: Network, name: Any) -> bool:

@@ -48,13 +48,15 @@ class Plan:
             return
         likeness = self._assortativity()
         for label, values in likeness.items():
-            table["assortativity" if label == "value" else f"assortativity, {label}"] = (
-                values.values
-            )
+            table["assortativity" if label == "value" else label] = values.values
         caption = (
             "Assortativity is 1 if ties join only equals, near 0 if they ignore the attribute, and "
             "negative if they join opposites. It is a description, not a test."
         )
+        if len(members) > 1:
+            caption += (
+                " Each wave's column is its assortativity; values are counted over all waves."
+            )
         section.table(table, "attributes", caption=caption)
         if (gaps := table["missing share"][table["missing share"] > 0]).size:
             section.finding(

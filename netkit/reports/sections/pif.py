@@ -85,8 +85,8 @@ class Plan:
             section.finding(
                 f"On a later period that it had not seen, the model predicted "
                 f"{'better' if own > baseline else 'no better'} than activity and popularity alone "
-                "(log "
-                f"likelihood per person {own:.1f} against {baseline:.1f})."
+                f"(log likelihood per person {own:.1f} against {baseline:.1f}). It ranked items "
+                f"with an AUC of {scores['auc'].iloc[0]:.3f}, against {scores['auc'].iloc[1]:.3f}."
             )
             section.table(
                 scores, "held_out", caption="Prediction of the third period; higher is better."

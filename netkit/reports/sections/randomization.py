@@ -99,7 +99,8 @@ class Plan:
         result.plot(ax, kind="decomposition")
         caption = (
             "The change in how alike friends are, by cause. The rest is what random change "
-            "would bring: it is negative if friends began alike."
+            "would bring: it is negative if friends began alike. The bars need not add up to "
+            "the observed change, because the two effects interact."
         )
         section.figure(figure, caption=caption)
         section.table(result.decomposition(), "decomposition", rows=0)
