@@ -67,24 +67,28 @@ def _rates(**options):
 
 def size():
     header("Null graphs", *MODELS)
-    row("default test", *_rates(dependent=False, n_graphs=1000))
+    row("default test", *_rates(dependent=False, n_datasets=1000))
 
 
 def size_closer():
     header("Null graphs, 99 shuffles", "Rejects")
-    for model, algorithm, n_graphs in (
+    for model, algorithm, n_datasets in (
         ("three-block", "exact", 6000),
         ("additive", "low-rank", 2000),
     ):
         rates = _rates(
-            models=model, algorithm=algorithm, dependent=False, n_graphs=n_graphs, n_resamples=99
+            models=model,
+            algorithm=algorithm,
+            dependent=False,
+            n_datasets=n_datasets,
+            n_resamples=99,
         )
-        row(f"{model}, {algorithm}, {n_graphs:,} graphs", *rates)
+        row(f"{model}, {algorithm}, {n_datasets:,} graphs", *rates)
 
 
 def default_power():
     header("Default test", "three-block")
-    row("1,000 graphs", *_rates(models="three-block", n_graphs=1000))
+    row("1,000 graphs", *_rates(models="three-block", n_datasets=1000))
 
 
 def power():

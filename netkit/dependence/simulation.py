@@ -106,7 +106,7 @@ def power_study(
     models: str | Iterable[str] = tuple(MODELS),
     *,
     n_nodes: int = 100,
-    n_graphs: int = 500,
+    n_datasets: int = 500,
     dependent: bool = True,
     alpha: float = 0.05,
     rng: Rng = None,
@@ -124,7 +124,7 @@ def power_study(
         As for `simulate`; all by default.
     n_nodes, dependent
         As for `simulate`. With ``dependent=False`` the rate is the test's size.
-    n_graphs : int
+    n_datasets : int
         Networks per model.
     alpha : float
     rng : int or numpy.random.Generator, optional
@@ -142,27 +142,27 @@ def power_study(
     Examples
     --------
     >>> import netkit as nk
-    >>> study = nk.dependence.power_study("two-block", n_graphs=10, t=2, n_resamples=99, rng=0)
+    >>> study = nk.dependence.power_study("two-block", n_datasets=10, t=2, n_resamples=99, rng=0)
     >>> study.columns.tolist()
     ['rejection_rate', 'standard_error', 'untestable']
     """
     models = [models] if isinstance(models, str) else list(models)
-    n_graphs, alpha = check_count("n_graphs", n_graphs), check_level("alpha", alpha)
+    n_datasets, alpha = check_count("n_datasets", n_datasets), check_level("alpha", alpha)
     seed = resolve_seed(rng)
     numbers = [list(MODELS).index(check_choice("model", model, MODELS)) for model in models]
     rows = []
-    with progress_bar(len(models) * n_graphs, "Power study", progress) as bar:
+    with progress_bar(len(models) * n_datasets, "Power study", progress) as bar:
         for model, number in zip(models, numbers, strict=True):
             tasks = [
                 (model, n_nodes, dependent, stream(seed, number, graph), options)
-                for graph in range(n_graphs)
+                for graph in range(n_datasets)
             ]
             outcomes = parallel_map(_test_one, tasks, n_jobs=n_jobs, bar=bar)
             pvalues = np.array([p for p in outcomes if not isinstance(p, DataError)])
             if len(pvalues) == 0:  # then the options are at fault, not the draws
                 raise DataError(str(outcomes[0]))
-            rate = (pvalues <= alpha).sum() / n_graphs
-            rows.append((rate, np.sqrt(rate * (1 - rate) / n_graphs), n_graphs - len(pvalues)))
+            rate = (pvalues <= alpha).sum() / n_datasets
+            rows.append((rate, np.sqrt(rate * (1 - rate) / n_datasets), n_datasets - len(pvalues)))
     columns = ["rejection_rate", "standard_error", "untestable"]
     study = pd.DataFrame(rows, pd.Index(models, name="model"), columns)
     study.attrs["seed"] = seed

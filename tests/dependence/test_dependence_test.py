@@ -126,13 +126,13 @@ def test_a_large_network_switches_method_and_says_so():
 
 @pytest.mark.parametrize("method", [{}, {"algorithm": "low-rank"}, {"statistic": "fosdick-hoff"}])
 def test_size_on_null_graphs(method):
-    options = {"n_nodes": 30, "n_graphs": 300, "n_resamples": 39, "t": [1, 3, 9], "rng": 0}
+    options = {"n_nodes": 30, "n_datasets": 300, "n_resamples": 39, "t": [1, 3, 9], "rng": 0}
     study = power_study("degree-corrected", dependent=False, alpha=0.1, **options, **method)
     assert 0.05 <= study["rejection_rate"].item() <= 0.15  # three standard errors
 
 
 def test_power_on_the_three_block_model():
-    study = power_study("three-block", n_graphs=60, n_resamples=99, rng=0)
+    study = power_study("three-block", n_datasets=60, n_resamples=99, rng=0)
     assert study["rejection_rate"].item() >= 0.42  # 0.6, less three standard errors
 
 
