@@ -53,3 +53,10 @@ def tie_set(net):
 
 def noted(thing, words):
     return any(words in note for note in thing.notes)
+
+
+def workbook(path, sheets, **options):
+    with pd.ExcelWriter(path) as writer:
+        for title, frame in sheets.items():
+            frame.to_excel(writer, sheet_name=title, index=False, **options)
+    return path

@@ -154,6 +154,19 @@ def _find_columns(
                 f"There is no column for the {guessed[-1]} in {table.name}; it needs "
                 f"{series(needed)}."
             )
+        people = table.codes[1:, found.get("person", spare[0])]
+        others = table.cells[1:50, [i for i in spare if i != found.get("person", spare[0])]]
+        if (
+            not timed
+            and "item" in guessed
+            and others.shape[1] > 1
+            and len(set(people)) == len(people)
+            and not parse_numbers(others)[1].any()
+        ):
+            raise DataError(
+                f"{table.name} seems to have a column per item; give a row per person and item, "
+                "or name the item's column in columns=."
+            )
         found |= dict(zip(guessed, spare, strict=False))
         notes.append(
             f"In {table.name}, took "

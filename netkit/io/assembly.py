@@ -46,11 +46,11 @@ def assemble(
         raw = raw.moved(attributes.index, attributes.index.get_indexer(raw.ids))
     else:
         raw = raw.moved(attributes.index, _match_unlabelled(raw.ids, attributes.index, notes))
-    attributes, remarks = decode_attributes(_with_own(attributes, raw, options), options)
-    notes += [*remarks, *_lookalike_ids(raw.ids)]
-
+    attributes = _with_own(attributes, raw, options)
     named = [*options.nonrespondents.get(None, ()), *options.nonrespondents.get(wave or "", ())]
     silent = named_nonrespondents(attributes, tuple(named))
+    attributes, remarks = decode_attributes(attributes, options)
+    notes += [*remarks, *_lookalike_ids(raw.ids), *_joined_ids(raw.ids)]
     if named:
         notes.append(
             f"Took {count(len(silent), 'node')} as non-respondents: {listing(silent) or 'none'}."
@@ -67,6 +67,11 @@ def assemble(
         name=name,
         notes=notes,
     )
+    if directed and len(silent) and (spoke := network.adjacency[network._ties.silent].nnz):
+        network.notes += (
+            f"Kept {count(spoke, 'tie')} listed for non-respondents; the rest of theirs are "
+            "unobserved.",
+        )
     if directed and not named and (raw.lists_respondents or not raw.is_list):
         network.notes += _empty_rows(network)
     return network
@@ -91,6 +96,9 @@ def with_everyone(attributes: pd.DataFrame, tie_ids: pd.Index, notes: list[str])
 
 def under_known_ids(raw: RawTies, known_ids: set[str]) -> RawTies:
     """Go by a graph's labels where the node table uses those, and not the file's own ids."""
+    if raw.is_list and not raw.labelled and "0" not in known_ids:
+        # A list names its nodes by number, and a node table may well use those numbers.
+        return replace(raw, labelled=bool(raw.ids.isin(known_ids).mean() > 0.5))
     if raw.attributes is None or not known_ids or not known_ids.isdisjoint(raw.ids):
         return raw
     for column in raw.attributes.columns.intersection(["label", "name"]):
@@ -135,6 +143,19 @@ def _lookalike_ids(ids: pd.Index) -> list[str]:
         "These ids differ only in case, spacing or zeros, and were kept as different nodes: "
         f"{listing(ids[alike][keys[alike].argsort()], most=8)}."
     ]
+
+
+def _joined_ids(ids: pd.Index) -> list[str]:
+    spelt = "".join(ids.tolist())
+    if "," not in spelt and ";" not in spelt:
+        return []
+    known = set(ids)
+    joined = [
+        label for label in ids
+        if len(parts := re.split(r"\s*[,;]\s*", label)) > 1 and known.issuperset(parts)
+    ]  # fmt: skip
+    note = f"{listing(joined)} may be several people each, but was read as one; split such cells."
+    return [note] if joined else []
 
 
 def _barred_from_all(

@@ -1,5 +1,6 @@
 """Values that are codes and not measurements: missing, structural, and who did not respond."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -65,11 +66,14 @@ def decode_attributes(
 ) -> tuple[pd.DataFrame, list[str]]:
     """Blank the values that the user calls missing, and point out others that look like codes."""
     attributes, notes = attributes.copy(), []
-    for name in options.node_missing.keys() - {None}:
-        select_attributes(attributes.rename(columns=str), name)
     for name, values in attributes.items():
         codes = [*options.node_missing.get(None, ()), *options.node_missing.get(str(name), ())]
-        if codes and (is_code := values.astype(object).map(id_text).isin(codes)).any():
+        if (
+            codes
+            and (
+                is_code := values.astype(object).map(_spelling).isin(list(map(_spelling, codes)))
+            ).any()
+        ):
             attributes[name] = values = _without(values, is_code)
             notes.append(
                 f"In {name!r}, took {count(int(is_code.sum()), 'coded value')} as missing."
@@ -83,7 +87,19 @@ def decode_attributes(
                 f"In {name!r}, {series(suspects)} looks like a code but was read as a number; if "
                 "it means missing, set node_missing=."
             )
+    if options.node_missing and not any("coded value" in note for note in notes):
+        notes.append("No value is one of node_missing; Stata's and SPSS's go by their labels.")
     return attributes, notes
+
+
+def check_coded_columns(attributes: pd.DataFrame, options: ReadOptions) -> None:
+    """Refuse codes for an attribute that is not there."""
+    for name in options.node_missing.keys() - {None}:
+        select_attributes(attributes.rename(columns=str), name)
+
+
+def _spelling(value: object) -> str:
+    return re.sub(r"^(-?\d+)[.,]0+$", r"\1", id_text(value))
 
 
 def _without(values: pd.Series, is_code: pd.Series) -> pd.Series:
@@ -126,9 +142,20 @@ def named_nonrespondents(attributes: pd.DataFrame, named: tuple[str, ...]) -> pd
     if len(named) == 1 and named[0] not in ids:
         column, _, value = (named[0], "", "") if named[0] in columns else named[0].partition("=")
         if column in columns:
-            spelt = columns[column].dropna().astype(object).map(id_text).str.casefold()
+            spelt = (
+                columns[column].dropna().astype(object).map(_spelling).astype(object).str.casefold()
+            )
+            if (
+                value
+                and len(spelt)
+                and not NUMBER.fullmatch(value)
+                and spelt.str.fullmatch(NUMBER.pattern).all()
+            ):
+                raise DataError(
+                    f"{column!r} is never {value!r}; it holds {listing(spelt.unique())}."
+                )
             if value:
-                return spelt.index[spelt == value.casefold()]
+                return spelt.index[spelt == _spelling(value).casefold()]
             if not spelt.isin(_YES | _NO).all():
                 raise DataError(
                     f"{column!r} is not a column of yes and no; say which value marks "

@@ -79,7 +79,7 @@ def read_edges(table: Table, options: ReadOptions, known_ids: set[str]) -> RawTi
         name for i, name in enumerate(names) if name and i not in used and body[:, i].any()
     ]:
         notes.append(f"Columns of {table.name} not used: {listing(unused)}.")
-    senders, receivers, ids = _endpoints(table, first, ends, known_ids, notes)
+    senders, receivers, ids = _endpoints(table, first, ends, known_ids, options.missing, notes)
     raw = RawTies(
         ids, senders, receivers, _tie_values(table, first, weights), True, has_roster=False
     )
@@ -175,7 +175,12 @@ def _weight_column(
 
 
 def _endpoints(
-    table: Table, first: int, ends: tuple[int, int], known_ids: set[str], notes: list[str]
+    table: Table,
+    first: int,
+    ends: tuple[int, int],
+    known_ids: set[str],
+    missing: tuple[str, ...],
+    notes: list[str],
 ) -> tuple[Ints, Ints, pd.Index]:
     """Return both ends' positions, or -1, among the ids in order of appearance."""
     pairs, words = table.codes[first:, ends], table.words
@@ -200,6 +205,11 @@ def _endpoints(
                 notes.append(
                     "Took 'NA' as a node's id; if it means nobody, leave those cells empty."
                 )
+    # A code such as 9 may also be someone's id, unless the node table says otherwise.
+    for word in (w for w in missing if w.startswith("-") or (known_ids and w not in known_ids)):
+        if (is_code := np.isin(pairs, np.flatnonzero(words == word))).any():
+            pairs[is_code] = 0
+            notes.append(f"Took the code {word} in place of a node as an empty cell.")
     unseen = 2 * len(pairs)
     first_seen = np.full(len(words), unseen, np.int32)
     for side in (0, 1):

@@ -150,6 +150,8 @@ def _all_states(network: Network, data: Data) -> pd.DataFrame:
         ]
         pairs = pd.DataFrame({"source": ends[0], "target": ends[1], "state": "impossible"})
         table = pd.concat([table, pairs], ignore_index=True)
+    if table.empty:  # a row that names nobody keeps the wave, and the kind of tie
+        table = table.reindex([0]).assign(source=network.ids[[np.argmin(network._ties.outside)]])
     return table.assign(type="Directed" if network.directed else "Undirected")
 
 

@@ -118,7 +118,8 @@ def read_matrix(table: Table, layout: MatrixLayout) -> RawTies:
 
 def _ambiguous(table: Table) -> DataError:
     return DataError(
-        f"{table.name} could be a matrix or an edge list; set shape='matrix' or shape='edges'."
+        f"{table.name} could be a matrix or an edge list; set shape='matrix' or shape='edges' (or "
+        "'nominations')."
     )
 
 

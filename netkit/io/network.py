@@ -7,9 +7,10 @@ from typing import Any
 from netkit.core.errors import DataError, unknown_name
 from netkit.core.network import Network
 from netkit.io.assembly import assemble
+from netkit.io.codes import check_coded_columns
 from netkit.io.direction import settle_ties
 from netkit.io.options import ReadOptions
-from netkit.io.parts import node_table_of, own_node_table, tie_titles
+from netkit.io.parts import node_table_of, own_node_tables, tie_titles
 from netkit.io.raw import RawTies
 from netkit.io.sources import open_source
 from netkit.io.table import Source
@@ -106,9 +107,12 @@ def read_network(
         raise DataError("nonrespondents lists waves, which one network lacks; use read_panel.")
     contents = open_source(ties, "ties", options)
     (title,), notes = tie_titles(contents, options, as_waves=False)
-    node_table = (
-        own_node_table(contents, options) if nodes is None else node_table_of(nodes, options)
+    tables = (
+        own_node_tables(contents, options) if nodes is None else [node_table_of(nodes, options)]
     )
+    if len(tables) > 1:
+        raise DataError(f"{contents.name} holds several node tables; choose one with node_part=.")
+    node_table = tables[0] if tables else None
     table = laid_out(contents.get(title), contents.name, options)
     raw = read_ties(table, options, set() if node_table is None else node_table.possible_ids())
     del table, contents  # a long list's cells need not outlive it
@@ -121,7 +125,11 @@ def read_network(
     elif raw.ids.empty:
         where = "the ties" if name_of(ties) is None else name_of(ties)
         raise DataError(f"There are no ties in {where}, so the network is empty.")
-    return assemble(raw, attributes, options, directed=is_directed, name=name_of(ties), notes=notes)
+    network = assemble(
+        raw, attributes, options, directed=is_directed, name=name_of(ties), notes=notes
+    )
+    check_coded_columns(network.nodes, options)
+    return network
 
 
 def for_node_table(

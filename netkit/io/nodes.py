@@ -14,6 +14,10 @@ from netkit.io.table import Cells, Table, frame_cells, from_frame, header_key
 from netkit.io.values import parse_attribute, parse_numbers, without_float_suffix
 
 ID_NAMES = ("id", "nodeid", "node", "vertex", "name", "label")
+_ID_LIKE = re.compile(
+    r"(student|pupil|person|respondent|actor|subject|participant|user|ego|case)(id|no|nr|number)?"
+    r"|[a-z]id|idno|idnr"
+)
 
 
 @dataclass(frozen=True)
@@ -61,7 +65,8 @@ class NodeTable:
 
     def possible_ids(self) -> set[str]:
         """Return the cells of the columns most likely to hold the ids."""
-        return {cell for column in self._likely_columns() for cell in self.table.cells[1:, column]}
+        columns = self._named_columns() or self.likely_columns()
+        return {cell for column in columns for cell in self.table.cells[1:, column]}
 
     def attributes(
         self,
@@ -131,9 +136,16 @@ class NodeTable:
 
     def _named_columns(self) -> list[int]:
         keys = self.table.header_keys()
-        return [keys.index(name) for name in ID_NAMES if name in keys]
+        body = self.table.codes[1:]
+        alike = [
+            i
+            for i, key in enumerate(keys)
+            if key not in ID_NAMES and is_id_like(key) and len(set(body[:, i])) == len(body)
+        ]
+        return [*(keys.index(name) for name in ID_NAMES if name in keys), *alike]
 
-    def _likely_columns(self) -> list[int]:
+    def likely_columns(self) -> list[int]:
+        """List the columns that may hold the ids, the likeliest first."""
         named = self._named_columns()
         if self.table.cells[0, 0] == "" and not self._numbers_first_column():
             return list(dict.fromkeys([0, *named]))
@@ -146,7 +158,7 @@ class NodeTable:
         return any((ids == self._ids(None, first=first)).all() for first in (0, 1))
 
     def _id_column(self, tie_ids: pd.Index | None, notes: list[str]) -> int | None:
-        table, likely = self.table, self._likely_columns()
+        table, likely = self.table, self.likely_columns()
         if tie_ids is None:
             is_unique = len(set(ids := self._ids(0))) == len(ids)
             holds_labels = table.cells[0, 0] == "" or not any(map(_is_number, ids))
@@ -154,8 +166,8 @@ class NodeTable:
         if tie_ids.empty:
             return likely[0]
         candidates: list[int | None] = [*likely]
-        if self.frame is not None:
-            candidates.insert(len(self._named_columns()) + (table.cells[0, 0] == ""), None)
+        if self.frame is not None and table.header[0] != "":
+            candidates.insert(len(self._named_columns()), None)
         candidates += [i for i in range(table.cells.shape[1]) if i not in likely]
 
         def matched(column: int | None) -> float:
@@ -178,6 +190,11 @@ class NodeTable:
             column = repr(table.cells[0, best]) if table.cells[0, best] else "the row labels"
             notes.append(f"Took the ids in {table.name} from {column}.")
         return best
+
+
+def is_id_like(key: str) -> bool:
+    """Recognise further names of id columns; unlike "id", they count only if values are unique."""
+    return bool(_ID_LIKE.fullmatch(key))
 
 
 def _is_number(cell: str) -> bool:

@@ -70,7 +70,21 @@ def read_nominations(
     )
     respondents = attributes.index
     cells = np.column_stack([_nominees(table.cells[1:, i]) for i in columns])
+    if (
+        len(respondents) > 2
+        and "1" in cells
+        and np.isin(cells, ("0", "1", *MISSING)).all()
+        and "0" in cells
+    ):
+        raise DataError(
+            f"The nominations in {table.name} are all 0 or 1; if it is a matrix, head its columns "
+            "with the ids."
+        )
     known = known_ids | set(respondents)
+    if clashes := sorted(known.intersection(options.missing)):
+        raise DataError(
+            f"{listing(clashes)} is both an id and a code in missing=; keep one meaning."
+        )
     is_code = np.isin(cells, options.missing)
     fillers = [word for word in (*MISSING, "0", "-") if word not in known and (cells == word).any()]
     if words := [word for word in fillers if word]:
@@ -135,7 +149,13 @@ def _nomination_columns(table: Table, options: ReadOptions) -> list[int]:
         raise DataError(
             f"{table.name} has numbered columns for {listing(found)}; choose one with nominations=."
         )
-    return next(iter(found.values()), list(range(1, table.codes.shape[1])))
+    columns = next(iter(found.values()), list(range(1, table.codes.shape[1])))
+    if found and all(re.search(r"\d\D+\d", name) for name in table.header[columns]):
+        raise DataError(
+            f"Columns of {table.name} such as {table.header[columns[0]]!r} may belong to several "
+            "waves or questions; list the ones to read in nominations=."
+        )
+    return columns
 
 
 def _respondent_column(people: Table, options: ReadOptions, has_node_table: bool) -> str:

@@ -11,16 +11,17 @@ from netkit.core.errors import DataError
 from netkit.core.panel import Panel
 from netkit.core.text import count, listing
 from netkit.io.assembly import assemble, with_everyone
+from netkit.io.codes import check_coded_columns
 from netkit.io.direction import settle_ties
 from netkit.io.network import for_node_table
 from netkit.io.nodes import NodeTable
 from netkit.io.options import ReadOptions
-from netkit.io.parts import node_table_of, own_node_table, tie_titles
+from netkit.io.parts import node_table_of, own_node_tables, tie_titles
 from netkit.io.raw import RawTies
 from netkit.io.sources import Contents, open_source, read_table
 from netkit.io.table import Source, Table
 from netkit.io.ties import laid_out, name_of, read_ties
-from netkit.io.waves import match_wave, split_waves, unstack_wide, wave_column
+from netkit.io.waves import match_waves, split_waves, unstack_wide, wave_column
 
 
 def read_panel(
@@ -74,7 +75,7 @@ def read_panel(
             f"nonrespondents has a wave {unknown!r}; number them from 1 to {len(labels)}."
         )
     if nodes is None:
-        node_tables = list(filter(None, (own_node_table(each, settings) for each in opened)))
+        node_tables = [table for each in opened for table in own_node_tables(each, settings)]
     else:
         sources = nodes if isinstance(nodes, list | tuple) else [nodes]
         node_tables = [node_table_of(source, settings) for source in sources]
@@ -111,7 +112,9 @@ def read_panel(
     ]
     groups = None if memberships is None else _memberships(memberships, labels, wave, settings)
     name = name_of(given[0])
-    return Panel(waves, memberships=groups, name=name, notes=notes)
+    panel = Panel(waves, memberships=groups, name=name, notes=notes)
+    check_coded_columns(panel.waves[0].nodes, settings)
+    return panel
 
 
 def _tie_tables(
@@ -124,6 +127,8 @@ def _tie_tables(
         notes += remarks
     if not tables:
         raise DataError("No ties were given; list one file or DataFrame per wave.")
+    if len(opened) == 1 and len(set(titles)) > 1 and not titles[0].lower().startswith("sheet"):
+        return dict(zip(titles, tables, strict=True)), notes
     if len(tables) > 1:
         return {str(number): table for number, table in enumerate(tables, 1)}, notes
     if isinstance(tables[0], RawTies):
@@ -167,6 +172,13 @@ def _attributes(
         )
     table = tables[0].table
     column = wave_column(table, wave if wave in list(table.cells[0]) else None, guess=False)
+    if column is None and (guess := wave_column(table, None)) is not None:
+        # "year" may be a school year, unless it holds exactly the waves of the ties.
+        is_repeated = any(
+            table.codes[1:, i].size > len(set(table.codes[1:, i]))
+            for i in tables[0].likely_columns()[:1]
+        )
+        column = guess if is_repeated and set(table.cells[1:, guess]) == set(labels) else None
     if column is None:
         frames, remarks = unstack_wide(read(tables[0], wide=True), labels)
         notes.extend(remarks)
@@ -179,11 +191,7 @@ def _attributes(
 def _wave_numbers(table: Table, column: int, labels: list[str]) -> np.ndarray:
     cells = pd.Series(table.cells[1:, column])
     own = list(split_waves(table, column))
-    if labels == [
-        str(n + 1) for n in range(len(own))
-    ]:  # files in order, whatever the table calls them
-        labels = own
-    return cells.map({label: match_wave(label, labels, table.name) for label in own}).to_numpy()
+    return cells.map(dict(zip(own, match_waves(own, labels, table.name), strict=True))).to_numpy()
 
 
 def _on_everyone(
@@ -195,7 +203,8 @@ def _on_everyone(
     present = everyone.isin(raw.ids)
     unheard = everyone[:0]
     if raw.lists_respondents:  # neither a row nor a mention: on the roster, or else not there
-        unheard = everyone[~present & everyone.isin(attributes.index) & is_roster]
+        has_table = is_roster or attributes.shape[1] > 0
+        unheard = everyone[~present & everyone.isin(attributes.index) & has_table]
         present |= everyone.isin(unheard)
     elif not raw.has_roster:
         present |= everyone.isin(attributes.index) | (not is_roster or attributes.index.empty)

@@ -64,9 +64,16 @@ class Table:
         """Drop empty rows and columns."""
         if self.codes.all():
             return self
-        rows, columns = self.codes.any(axis=1), self.codes.any(axis=0)
+        rows, columns = (np.asarray(self.codes.any(axis=axis)) for axis in (1, 0))
         if not rows.any():
             raise DataError(f"{self.name} is empty.")
+        inner_rows, inner_columns = (
+            np.maximum.accumulate(a) & np.maximum.accumulate(a[::-1])[::-1] for a in (rows, columns)
+        )
+        top = self.codes[np.argmax(rows), columns]
+        # In a matrix without labels, a blank row with its blank column is a person.
+        if np.array_equal(rows[inner_rows], columns[inner_columns]) and len(set(top)) < len(top):
+            rows, columns = inner_rows, inner_columns
         return replace(self, codes=self.codes[np.ix_(rows, columns)], lines=self.lines[rows])
 
     def noting_totals(self) -> "Table":

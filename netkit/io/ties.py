@@ -10,6 +10,7 @@ import pandas as pd
 from netkit.core.errors import DataError
 from netkit.core.ids import as_text, checked_ids
 from netkit.core.network import Network
+from netkit.core.text import count
 from netkit.io.assembly import under_known_ids
 from netkit.io.edges import named_ends, read_edges
 from netkit.io.files import plain_name
@@ -51,9 +52,11 @@ def read_ties(table: Table | RawTies, options: ReadOptions, known_ids: set[str])
         if not table.ids.is_unique:
             checked_ids(table.ids)
         return under_known_ids(table, known_ids)
-    if len(table.codes) > 1 and not named_ends(table) and named_ends(table.rows(slice(1, 2))):
-        note = f"Skipped the row above the column names in {table.name}."
-        table = replace(table.rows(slice(1, None)), notes=(*table.notes, note))
+    below_titles = (table.rows(slice(row, None)) for row in range(min(6, len(table.codes))))
+    headed = next(filter(named_ends, below_titles), table)
+    if skipped := len(table.codes) - len(headed.codes):
+        note = f"Skipped {count(skipped, 'row')} above the column names in {table.name}."
+        table = replace(headed.without_blanks(), notes=(*table.notes, note))
     shape = _stated_shape(table, options)
     if shape == "nominations":
         raw = read_nominations(table, options, known_ids, has_node_table=bool(known_ids))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from netkit.core.errors import DataError
 from netkit.core.text import listing
-from netkit.io.table import Table
+from netkit.io.table import Table, header_key
 from netkit.io.values import MISSING
 
 _WAVE_NAMES = ("wave", "time", "period", "round", "year")
@@ -47,30 +47,58 @@ def in_time_order(labels: list[str]) -> list[str]:
         )
     if len({re.sub(r"[\d.]+", "", label) for label in labels}) > 1:
         return labels
-    return sorted(labels, key=lambda label: [float(n) for n in re.findall(r"\d+(?:\.\d+)?", label)])
+    return sorted(labels, key=_time_key)
 
 
-def match_wave(label: str, labels: list[str], source: str) -> int:
-    """Find a wave by its label or, failing that, by its number from 1."""
-    if label in labels:
-        return labels.index(label)
-    if label.isdecimal() and 1 <= int(label) <= len(labels) and not set(labels) & {"0", "1"}:
-        return int(label) - 1
-    raise DataError(f"There is a wave {label!r} in {source}, but the ties have {listing(labels)}.")
+def _time_key(label: str) -> list[float]:
+    numbers = [float(n) for n in re.findall(r"\d+(?:\.\d+)?", label)]
+    return sorted(numbers, key=lambda number: number < 1000)  # the year first, as in "Q4 2020"
+
+
+def _digits(label: str) -> str:
+    return "".join(re.findall(r"\d", label))
+
+
+def match_waves(own: list[str], labels: list[str], source: str) -> list[int]:
+    """Find the place among the ties' waves of each of another table's waves, given in order."""
+    for spelling in (header_key, _digits):
+        keys = [spelling(label) for label in labels]
+        if len(set(keys) - {""}) == len(keys) and all(spelling(label) in keys for label in own):
+            return [keys.index(spelling(label)) for label in own]
+    ordinals = [str(number + 1) for number in range(len(labels))]
+    is_apart = not set(map(_digits, own)) & set(map(_digits, labels))
+    if is_apart and set(own) <= set(ordinals):
+        return [int(label) - 1 for label in own]
+    # Words such as "post" come in the order of the rows, which says nothing about time.
+    has_order = all(map(_digits, own)) and len({re.sub(r"[\d.]+", "", label) for label in own}) == 1
+    if has_order and len(own) == len(labels) and (is_apart or labels == ordinals):
+        return list(range(len(own)))
+    stranger = next((label for label in own if label not in labels), own[0])
+    raise DataError(
+        f"There is a wave {stranger!r} in {source}, but the ties have {listing(labels)}; call the "
+        "waves the same in both."
+    )
 
 
 def unstack_wide(
     attributes: pd.DataFrame, labels: list[str]
 ) -> tuple[list[pd.DataFrame], list[str]]:
     """Share columns such as alcohol_1 and alcohol_2 among the waves; the rest belong to all."""
-    numbers = ["".join(re.findall(r"\d", label)) for label in labels]
+    numbers = [_digits(label) for label in labels]
+    ordinals = [str(wave + 1) for wave in range(len(labels))]
+    # Where the waves are 2 and 3, a column ending in 1 is not the first wave's.
+    readings = (
+        [numbers] if set(numbers) & set(ordinals) and "0" not in numbers else [numbers, ordinals]
+    )
     stems: dict[str, dict[str, object]] = {}
     for column in attributes.columns:
         if match := _SUFFIXED.fullmatch(str(column)):
             stems.setdefault(match[1], {})[match[2]] = column
     varying: dict[object, tuple[str, int]] = {}
     for stem, columns in stems.items():
-        for keys in (numbers, [str(wave + 1) for wave in range(len(labels))]):
+        from_zero = [str(wave) for wave in range(len(labels))]
+        is_from_zero = numbers == ordinals and set(columns) == set(from_zero)
+        for keys in [from_zero] if is_from_zero else readings:
             if len(columns) > 1 and stem not in attributes and set(columns) <= set(keys):
                 varying |= {column: (stem, keys.index(key)) for key, column in columns.items()}
                 break

@@ -10,7 +10,7 @@ import pytest
 import rdata
 from scipy import sparse
 from scipy.io import mmwrite
-from support import noted, tie_set, unavailable
+from support import noted, tie_set, unavailable, workbook
 
 import netkit as nk
 
@@ -162,13 +162,6 @@ def test_matrix_market(tmp_path):
     mmwrite(tmp_path / "m.mtx", sparse.coo_array(matrix))
     net = nk.read_network(tmp_path / "m.mtx")
     assert (net.weights.toarray() == matrix).all() and not net.directed
-
-
-def workbook(path, sheets, **options):
-    with pd.ExcelWriter(path) as writer:
-        for title, frame in sheets.items():
-            frame.to_excel(writer, sheet_name=title, index=False, **options)
-    return path
 
 
 @pytest.mark.parametrize("titles", [("Ties", "People"), ("Sheet1", "Sheet2")])
