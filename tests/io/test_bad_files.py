@@ -71,7 +71,7 @@ def test_a_mangled_formula_is_read_or_refused_with_a_data_error(formula):
         ("a.rds", "nothing", "as R data"),
         ("a.dta", "nothing", "as Stata data"),
         ("a.xlsx", "PK\x03\x04 and no more", "as a workbook"),
-        ("a.csv.gz", gzip.compress(b"a,b\n" * 99)[:-9], "cut short"),
+        ("a.csv.gz", gzip.compress(b"a,b\n" * 99, mtime=0)[:-9], "cut short"),
     ],
 )
 def test_refusals_name_the_cause(write, name, text, message):
