@@ -22,6 +22,11 @@ class DataError(ValueError):
     """
 
 
+def explain(error: Exception) -> str:
+    """Word a failure for the user; a DataError's message stands alone."""
+    return str(error) if isinstance(error, DataError) else f"{type(error).__name__}: {error}"
+
+
 def unknown_name(kind: str, name: object, known: Iterable[object], where: str = "") -> DataError:
     """Build the error for a name that is not among the known ones."""
     names = {str(option).casefold(): str(option) for option in known}

@@ -9,7 +9,6 @@ import pandas as pd
 from scipy import sparse
 
 from netkit.core.arrays import Ints
-from netkit.core.attributes import select_attributes
 from netkit.core.errors import DataError
 from netkit.core.ids import checked_ids
 from netkit.core.network import Network
@@ -117,7 +116,7 @@ def _with_own(attributes: pd.DataFrame, raw: RawTies, options: ReadOptions) -> p
         return attributes
     own = raw.attributes.reindex(attributes.index)
     for name in own.columns.intersection(options.categorical):
-        own[name] = select_attributes(own, name)[name].astype("category")
+        own[name] = own[name].astype("category")
     shared = own.columns.intersection(attributes.columns)
     for name in shared:
         first, second = (frame[name].dropna().astype(object) for frame in (own, attributes))

@@ -65,7 +65,7 @@ def decode_attributes(
     attributes: pd.DataFrame, options: ReadOptions
 ) -> tuple[pd.DataFrame, list[str]]:
     """Blank the values that the user calls missing, and point out others that look like codes."""
-    attributes, notes = attributes.copy(), []
+    attributes, notes, has_codes = attributes.copy(), [], False
     for name, values in attributes.items():
         codes = [*options.node_missing.get(None, ()), *options.node_missing.get(str(name), ())]
         if (
@@ -75,6 +75,7 @@ def decode_attributes(
             ).any()
         ):
             attributes[name] = values = _without(values, is_code)
+            has_codes = True
             notes.append(
                 f"In {name!r}, took {count(int(is_code.sum()), 'coded value')} as missing."
             )
@@ -87,7 +88,7 @@ def decode_attributes(
                 f"In {name!r}, {series(suspects)} looks like a code but was read as a number; if "
                 "it means missing, set node_missing=."
             )
-    if options.node_missing and not any("coded value" in note for note in notes):
+    if options.node_missing and not has_codes:
         notes.append("No value is one of node_missing; Stata's and SPSS's go by their labels.")
     return attributes, notes
 

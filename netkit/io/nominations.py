@@ -41,9 +41,7 @@ def refuse_if_nominations(table: Table) -> None:
             )
 
 
-def read_nominations(
-    table: Table, options: ReadOptions, known_ids: set[str], *, has_node_table: bool
-) -> RawTies:
+def read_nominations(table: Table, options: ReadOptions, known_ids: set[str]) -> RawTies:
     """Read a nomination sheet; columns that hold no nominations are attributes."""
     if options.header is False:
         table = table.under(["id", *(f"choice{i}" for i in range(1, table.codes.shape[1]))])
@@ -56,7 +54,7 @@ def read_nominations(
     own = [name for name in options.categorical if header_key(name) in people.header_keys()]
     settings = replace(
         options,
-        id_column=_respondent_column(people, options, has_node_table),
+        id_column=_respondent_column(people, options, has_node_table=bool(known_ids)),
         categorical=tuple(own),
     )
     try:

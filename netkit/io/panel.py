@@ -174,10 +174,8 @@ def _attributes(
     column = wave_column(table, wave if wave in list(table.cells[0]) else None, guess=False)
     if column is None and (guess := wave_column(table, None)) is not None:
         # "year" may be a school year, unless it holds exactly the waves of the ties.
-        is_repeated = any(
-            table.codes[1:, i].size > len(set(table.codes[1:, i]))
-            for i in tables[0].likely_columns()[:1]
-        )
+        ids = table.codes[1:, tables[0].likely_columns()[0]]
+        is_repeated = len(set(ids)) < len(ids)
         column = guess if is_repeated and set(table.cells[1:, guess]) == set(labels) else None
     if column is None:
         frames, remarks = unstack_wide(read(tables[0], wide=True), labels)

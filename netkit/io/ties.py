@@ -59,7 +59,7 @@ def read_ties(table: Table | RawTies, options: ReadOptions, known_ids: set[str])
         table = replace(headed.without_blanks(), notes=(*table.notes, note))
     shape = _stated_shape(table, options)
     if shape == "nominations":
-        raw = read_nominations(table, options, known_ids, has_node_table=bool(known_ids))
+        raw = read_nominations(table, options, known_ids)
         return replace(raw, notes=(*table.notes, *raw.notes))
     if words := {code for code in options.missing if not NUMBER.fullmatch(code)}:
         table = table.respelt(["NA" if word in words else word for word in table.words])

@@ -18,7 +18,7 @@ from joblib import Parallel
 
 from netkit.core.cluster import connect, on_cluster
 from netkit.core.display import html_card, text_card
-from netkit.core.errors import DataError, as_list
+from netkit.core.errors import DataError, as_list, explain
 from netkit.core.parallel import check_jobs, self_contained
 from netkit.core.resampling import Rng, resolve_seed
 from netkit.core.text import count, listing
@@ -29,7 +29,7 @@ from netkit.reports.anonymous import pseudonymised
 from netkit.reports.folder import RESULTS, publish
 from netkit.reports.index import INDEX, Ledger
 from netkit.reports.runner import json_parameters, report
-from netkit.reports.source import checksums, is_on_disk, open_data
+from netkit.reports.source import input_checksums, open_data
 from netkit.reports.templates import BUILT_IN, check_parameter_names, find_template
 
 
@@ -165,7 +165,7 @@ def batch(
             try:
                 data, origin = _packed(source, read_options or {}, pseudonyms)
             except Exception as error:  # one bad dataset must not stop the rest
-                ledger.unread([folders[name, point] for point in points], _reason(error))
+                ledger.unread([folders[name, point] for point in points], explain(error))
                 continue
             own_seed = int.from_bytes(hashlib.sha256(f"{seed} {name}".encode()).digest()[:4])
             for point, values in points.items():
@@ -241,8 +241,8 @@ def _packed(
     options = {**shared, **(source if isinstance(source, Mapping) else {"data": source})}
     data, nodes = options.pop("data", None), options.pop("nodes", None)
     loaded = open_data(data, nodes, options)
-    files = [data, nodes, options.get("memberships"), options.get("events")]
-    origin: dict[str, Any] = {"inputs": checksums(*files)} if is_on_disk(files) else {}
+    inputs = input_checksums(data, nodes, options)
+    origin: dict[str, Any] = {} if inputs is None else {"inputs": inputs}
     if origin and not pseudonyms:
         origin["read_options"] = json_parameters(options)
     with tempfile.TemporaryDirectory(prefix="netkit-") as scratch:
@@ -268,12 +268,8 @@ def _write(job: _Job) -> tuple[str, str, dict[str, str] | str]:
                 progress=False,
             )
         except Exception as error:
-            return job.name, "", _reason(error)
+            return job.name, "", explain(error)
         results = json.loads((written.folder / RESULTS).read_text("utf-8")) | job.origin
         files = {name: (written.folder / name).read_text("utf-8-sig") for name in results["files"]}
     files[RESULTS] = json.dumps(results, indent=1, ensure_ascii=False) + "\n"
     return job.name, job.fingerprint(), files
-
-
-def _reason(error: Exception) -> str:
-    return str(error) if isinstance(error, DataError) else f"{type(error).__name__}: {error}"

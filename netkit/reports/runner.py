@@ -22,7 +22,7 @@ from netkit.core.version import __version__
 from netkit.io.storage import save
 from netkit.reports.anonymous import pseudonymised
 from netkit.reports.folder import PAGE, RESULTS, check_folder, publish
-from netkit.reports.source import checksums, is_on_disk, open_data
+from netkit.reports.source import checksums, input_checksums, open_data
 from netkit.reports.storage import FORMAT_VERSION, jsonable
 from netkit.reports.templates import Template, choose_templates
 
@@ -130,9 +130,8 @@ def report(
     seed, given = resolve_seed(rng), json_parameters(parameters or {})
     options = json_parameters(read_options or {})
     loaded = open_data(data, nodes, options)
-    files = [data, nodes, options.get("memberships"), options.get("events")]
-    inputs = checksums(*files) if is_on_disk(files) else []
-    source = json_parameters({"data": data, "nodes": nodes}) if is_on_disk(files) else {}
+    inputs = input_checksums(data, nodes, options)
+    source = {} if inputs is None else json_parameters({"data": data, "nodes": nodes})
     if pseudonyms:
         loaded, source, options = pseudonymised(loaded), {}, {}
     if scheduler:
@@ -163,7 +162,7 @@ def report(
                 execute(template, values, Path(scratch), progress=progress, scheduler=scheduler)
             )
             bar.update()
-        if not is_on_disk(files):
+        if inputs is None:
             inputs = [{**checksums(handed)[0], "file": "(in memory)"}]
 
     results = {

@@ -56,10 +56,16 @@ def open_data(data: Any, nodes: Any = None, read_options: dict[str, Any] | None 
         return read_panel(data, **options)
 
 
-def is_on_disk(source: Any) -> bool:
+def input_checksums(data: Any, nodes: Any, options: dict[str, Any]) -> list[dict[str, str]] | None:
+    """Identify every file behind a report, or return None if some data are in memory."""
+    sources = [data, nodes, options.get("memberships"), options.get("events")]
+    return checksums(*sources) if _is_on_disk(sources) else None
+
+
+def _is_on_disk(source: Any) -> bool:
     """Say whether a kernel can open `source` by name."""
     if isinstance(source, list | tuple):
-        return all(map(is_on_disk, source))
+        return all(map(_is_on_disk, source))
     return source is None or isinstance(source, str | os.PathLike)
 
 

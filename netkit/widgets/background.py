@@ -7,7 +7,7 @@ from html import escape
 
 import ipywidgets as widgets
 
-from netkit.core.errors import DataError
+from netkit.core.errors import explain
 from netkit.core.parallel import watcher
 
 
@@ -58,8 +58,7 @@ class Background(widgets.VBox):
         except _Stopped:
             self.message.value = paragraph("Stopped.")
         except Exception as error:  # Jupyter would send it to a log that nobody sees
-            kind = "" if isinstance(error, DataError) else f"{type(error).__name__}: "
-            self.message.value = paragraph(f"{kind}{error}", "alert")
+            self.message.value = paragraph(explain(error), "alert")
         finally:
             self._set_busy(False)
 
