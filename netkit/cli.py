@@ -59,6 +59,12 @@ _READ_OPTIONS = [
         "--categorical", metavar="COLUMN", multiple=True, help="Numbers that are only labels."
     ),
     click.option("--encoding", metavar="NAME", help="For files that are not Unicode."),
+    click.option("--groups", metavar="COLUMN", help="Design: nobody could name outside these."),
+    click.option("--no-groups", is_flag=True, help="Design: anyone could name anyone."),
+    click.option("--max-nominations", type=int, help="Design: the most that anyone could name."),
+    click.option(
+        "--never-decreases", metavar="COLUMN", multiple=True, help="Design: it cannot fall."
+    ),
 ]  # fmt: skip
 
 
@@ -88,7 +94,10 @@ def _taking(options: list[Any]) -> Callable[[Any], Any]:
 
 
 def _given(options: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if value not in (None, ())}
+    given = {name: value for name, value in options.items() if value not in (None, ())}
+    if given.pop("no_groups") and given.setdefault("groups", False):
+        raise DataError("--groups and --no-groups contradict each other; keep one.")
+    return given
 
 
 class _Commands(click.Group):

@@ -1,20 +1,23 @@
 """A network together with what its people did."""
 
 from collections.abc import Iterable
+from copy import copy
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from netkit.core.design import KEEP, Design
 from netkit.core.display import html_card, text_card
 from netkit.core.errors import DataError
+from netkit.core.groups import Noted
 from netkit.core.ids import require_positions
 from netkit.core.network import Network, require_network, titled
 from netkit.core.text import count
 
 
-class Activity:
+class Activity(Noted):
     """Counts of who did what in an earlier and a later period.
 
     Parameters
@@ -79,7 +82,42 @@ class Activity:
         self.held_out = periods.get("held_out")
         self.items: pd.Index = labels
         self.name = name or network.name
-        self.notes = tuple(dict.fromkeys([*notes, *network.notes]))
+        self.notes = (*notes, *network._notes)
+
+    def with_design(
+        self, *, groups: Any = KEEP, max_nominations: int | None = KEEP, never_decreases: Any = KEEP
+    ) -> "Activity":
+        """State how the ties were collected, so that every method can allow for it.
+
+        Parameters
+        ----------
+        groups, max_nominations, never_decreases
+            As for `Network.with_design`.
+
+        Returns
+        -------
+        Activity
+            A copy.
+
+        Examples
+        --------
+        >>> import netkit as nk
+        >>> nk.datasets.load("demo_activity").with_design(max_nominations=20).design.max_nominations
+        20
+        """
+        stated = copy(self)
+        stated.network = self.network.with_design(
+            groups=groups, max_nominations=max_nominations, never_decreases=never_decreases
+        )
+        return stated
+
+    @property
+    def design(self) -> Design:
+        """What `with_design` stated: `groups`, `max_nominations` and `never_decreases`."""
+        return self.network.design
+
+    def _networks(self) -> tuple[Network, ...]:
+        return (self.network,)
 
     @property
     def n_items(self) -> int:
@@ -97,7 +135,7 @@ class Activity:
             f"{count(int((np.diff(counts.indptr) > 0).sum()), 'person', 'people')}"
             for period, counts in periods.items()
             if counts is not None
-        ]
+        ] + self.design._lines()
 
     def __repr__(self) -> str:
         return text_card(self._title(), self._lines(), self.notes)

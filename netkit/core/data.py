@@ -9,6 +9,4 @@ Data = Network | Panel | Activity
 
 def networks_of(data: Data) -> tuple[Network, ...]:
     """Return a panel's waves, or the one network that other data hold."""
-    if isinstance(data, Panel):
-        return data.waves
-    return (data.network if isinstance(data, Activity) else data,)
+    return data._networks()

@@ -1,5 +1,6 @@
 """Descriptive numbers for a network."""
 
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,7 @@ def describe_data(data: Data) -> dict[str, Any]:
             name: {"type": row["type"], "missing": row["missing share"], "values": row["values"]}
             for name, row in table.iterrows()
         },
+        "design": asdict(data.design._in_text()),
         "notes": list(data.notes),
     }
 

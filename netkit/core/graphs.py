@@ -1,6 +1,7 @@
 """Conversion between Network and NetworkX graphs."""
 
-from dataclasses import replace
+import json
+from dataclasses import asdict, replace
 from numbers import Real
 from typing import Any
 
@@ -9,8 +10,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from netkit.core.design import Design, check_obeyed
 from netkit.core.errors import DataError
-from netkit.core.ids import checked_ids
+from netkit.core.ids import as_text, checked_ids
 from netkit.core.network import Network
 from netkit.core.text import count, listing
 
@@ -65,7 +67,21 @@ def network_from_graph(graph: nx.Graph, weight: str | None) -> Network:
     network._ties = replace(
         network._ties, imputed_pairs=matrix(imputed).astype(bool), imputed_values=cells
     )
+    if "netkit_design" in graph.graph:
+        _restore_design(network, json.loads(graph.graph["netkit_design"]))
     return network
+
+
+def _restore_design(network: Network, stored: dict[str, Any]) -> None:
+    codes, names = stored.pop("codes"), {str(name): name for name in network.nodes}
+    design = Design(
+        names.get(stored["groups"], stored["groups"]),
+        stored["max_nominations"],
+        tuple(names.get(name, name) for name in stored["never_decreases"]),
+    )
+    groups = None if codes is None else np.array([codes.get(i, -1) for i in as_text(network.ids)])
+    network._ties = network._ties.under(design, groups)
+    check_obeyed([network])
 
 
 def _tie_values(
@@ -136,4 +152,14 @@ def graph_from_network(network: Network) -> nx.Graph:
         "nonmembers": network.nonmembers.tolist(),
     }
     graph.graph.update({f"netkit_{state}": listed for state, listed in states.items() if listed})
+    if network.design != Design():
+        codes = (
+            None
+            if ties.groups is None
+            else dict(zip(as_text(ids), ties.groups.tolist(), strict=True))
+        )
+        # As text, which NetworkX can write to any format.
+        graph.graph["netkit_design"] = json.dumps(
+            {**asdict(ties.design._in_text()), "codes": codes}
+        )
     return graph

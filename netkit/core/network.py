@@ -10,8 +10,10 @@ from scipy import sparse
 
 from netkit.core.arrays import Mask
 from netkit.core.attributes import describe_attributes
+from netkit.core.design import KEEP, Design, restated
 from netkit.core.display import html_card, text_card
 from netkit.core.errors import DataError, check_flag
+from netkit.core.groups import Noted
 from netkit.core.ids import checked_ids, positions_of, require_positions
 from netkit.core.text import count, listing
 from netkit.core.ties import Ties, build_ties, pattern, square_matrix
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
 
-class Network:
+class Network(Noted):
     """Nodes with attributes, and ties that are present, absent, unobserved or impossible.
 
     Parameters
@@ -101,7 +103,7 @@ class Network:
     ) -> None:
         self._ties, self._ids = ties, nodes.index
         self.nodes = nodes
-        self.name, self.notes = name, tuple(dict.fromkeys(notes))
+        self.name, self.notes = name, tuple(notes)
 
     @classmethod
     def _from_ties(
@@ -115,7 +117,52 @@ class Network:
         """Return the network on `ids`; those that it lacks become non-members."""
         positions = positions_of(ids, self.ids)
         nodes = self.nodes.reset_index(drop=True).reindex(positions).set_axis(ids)
-        return self._from_ties(self._ties.take(positions), nodes, self.name, self.notes)
+        return self._from_ties(self._ties.take(positions), nodes, self.name, self._notes)
+
+    def _with_ties(self, ties: Ties) -> "Network":
+        return self._from_ties(ties, self.nodes, self.name, self._notes)
+
+    def _networks(self) -> tuple["Network", ...]:
+        return (self,)
+
+    def with_design(
+        self, *, groups: Any = KEEP, max_nominations: int | None = KEEP, never_decreases: Any = KEEP
+    ) -> "Network":
+        """State how the survey was run, so that every method can allow for it.
+
+        An option that is left out stays as it is, and None withdraws it. Data that contradict the
+        design raise a DataError.
+
+        Parameters
+        ----------
+        groups : str or False
+            The attribute, such as a class, outside which nobody could be named; pairs across
+            groups become impossible. Its values are read now. False says that anyone could name
+            anyone, even if the ties fall into separate parts.
+        max_nominations : int
+            The most people that anyone could name.
+        never_decreases : str or iterable of str
+            Attributes such as "ever drank", which cannot fall from one wave to the next.
+
+        Returns
+        -------
+        Network
+            A copy.
+
+        Examples
+        --------
+        >>> import pandas as pd, netkit as nk
+        >>> pupils = pd.DataFrame({"class": ["7a", "7a", "7b"]})
+        >>> net = nk.Network([[0, 1, 0], [0, 0, 0], [0, 0, 0]], nodes=pupils)
+        >>> net.with_design(groups="class", max_nominations=3).n_impossible
+        4
+        """
+        return restated([self], groups, max_nominations, never_decreases)[0][0]
+
+    @property
+    def design(self) -> Design:
+        """What `with_design` stated: `groups`, `max_nominations` and `never_decreases`."""
+        return self._ties.design
 
     @classmethod
     def from_networkx(cls, graph: "nx.Graph", *, weight: str | None = "weight") -> "Network":
@@ -183,7 +230,7 @@ class Network:
             raise DataError("subgraph was given no ids; keep at least one node.")
         part = self._reindexed(kept)
         if len(kept) < self.n_nodes:
-            part.notes += (f"Kept {len(kept):,} of {count(self.n_nodes, 'node')}.",)
+            part._notes += (f"Kept {len(kept):,} of {count(self.n_nodes, 'node')}.",)
         return part
 
     @property
@@ -289,10 +336,12 @@ class Network:
         return f"{titled('Network', self.name)}: {self._size()}"
 
     def __repr__(self) -> str:
-        return text_card(self._title(), [attributes_line(self.nodes.columns)], self.notes)
+        lines = [attributes_line(self.nodes.columns), *self.design._lines()]
+        return text_card(self._title(), lines, self.notes)
 
     def _repr_html_(self) -> str:
-        return html_card(self._title(), [], self.notes, describe_attributes(self.nodes))
+        table = describe_attributes(self.nodes)
+        return html_card(self._title(), self.design._lines(), self.notes, table)
 
 
 def titled(kind: str, name: str | None) -> str:

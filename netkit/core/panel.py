@@ -1,6 +1,7 @@
 """A network observed several times."""
 
 from collections.abc import Iterable
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -8,14 +9,16 @@ import pandas as pd
 from scipy import sparse
 
 from netkit.core.arrays import Mask
+from netkit.core.design import KEEP, Design, restated, shared_design, stacked
 from netkit.core.display import html_card, text_card
-from netkit.core.errors import DataError
+from netkit.core.errors import DataError, as_list
+from netkit.core.groups import Noted
 from netkit.core.ids import as_text, checked_ids, require_positions
 from netkit.core.network import Network, attributes_line, titled
 from netkit.core.text import count, listing
 
 
-class Panel:
+class Panel(Noted):
     """Waves of one network, aligned by id.
 
     Parameters
@@ -74,15 +77,76 @@ class Panel:
             whole = wave._reindexed(ids)
             whole.nodes = whole.nodes.reindex(columns=columns)
             if len(lacking := whole.nonmembers[~as_text(whole.nonmembers).isin(as_text(wave.ids))]):
-                whole.notes += (
+                whole._notes += (
                     f"Took {count(len(lacking), 'node')} listed only in other waves as not "
                     f"there at the time: {listing(lacking)}.",
                 )
             aligned.append(whole)
+        aligned, remarks = shared_design(aligned)
         self.waves = tuple(aligned)
         self.memberships = None if memberships is None else self._checked(memberships)
         self.name = name
-        self.notes = tuple(dict.fromkeys([*notes, *_wave_notes(aligned)]))
+        self.notes = (*notes, *remarks, *_wave_notes(aligned))
+
+    def with_design(
+        self, *, groups: Any = KEEP, max_nominations: int | None = KEEP, never_decreases: Any = KEEP
+    ) -> "Panel":
+        """State how the survey was run, so that every method can allow for it.
+
+        Parameters
+        ----------
+        groups, max_nominations, never_decreases
+            As for `Network.with_design`. People may change group between waves.
+
+        Returns
+        -------
+        Panel
+            A copy.
+
+        Examples
+        --------
+        >>> import netkit as nk
+        >>> nk.datasets.load("demo_panel").with_design(max_nominations=4).design.max_nominations
+        4
+        """
+        stated = copy(self)
+        waves, notes = restated(self.waves, groups, max_nominations, never_decreases)
+        stated.waves, stated.notes = tuple(waves), (*self._notes, *notes)
+        return stated
+
+    def subgraph(self, ids: Iterable[Any]) -> "Panel":
+        """Keep the given people, in the given order, in every wave.
+
+        Parameters
+        ----------
+        ids : iterable of ids
+
+        Returns
+        -------
+        Panel
+
+        Examples
+        --------
+        >>> import netkit as nk
+        >>> panel = nk.datasets.load("demo_panel")
+        >>> panel.subgraph(panel.ids[:30]).n_nodes
+        30
+        """
+        part, ids = copy(self), as_list(ids)
+        part.waves = tuple(wave.subgraph(ids) for wave in self.waves)
+        part.notes = (*self._notes, *part.waves[0]._notes[len(self.waves[0]._notes) :])
+        if self.memberships is not None:
+            kept = self.memberships["id"].isin(part.ids)
+            part.memberships = self.memberships[kept].reset_index(drop=True)
+        return part
+
+    @property
+    def design(self) -> Design:
+        """What `with_design` stated: `groups`, `max_nominations` and `never_decreases`."""
+        return self.waves[0].design
+
+    def _networks(self) -> tuple[Network, ...]:
+        return self.waves
 
     @property
     def ids(self) -> pd.Index:
@@ -105,22 +169,7 @@ class Panel:
         return self.waves[0].directed
 
     def _stacked(self, name: Any) -> pd.Series:
-        """Join one attribute's waves, with non-members' values missing."""
-        parts = [wave.nodes[name].mask(wave._ties.outside) for wave in self.waves]
-        observed = [part for part in parts if part.notna().any()] or parts
-        if all(isinstance(part.dtype, pd.CategoricalDtype) for part in observed):
-            levels = list(
-                dict.fromkeys(level for part in observed for level in part.cat.categories)
-            )
-            ordered = all(part.cat.ordered for part in observed)
-            if ordered:
-                levels = list(
-                    dict.fromkeys([*max((p.cat.categories for p in observed), key=len), *levels])
-                )
-            return pd.concat([p.astype(object) for p in parts]).astype(
-                pd.CategoricalDtype(levels, ordered)
-            )
-        return pd.concat([part.astype(object) for part in parts]).infer_objects()
+        return stacked(self.waves, name)
 
     def _checked(self, memberships: pd.DataFrame) -> pd.DataFrame:
         if not isinstance(memberships, pd.DataFrame) or memberships.shape[1] != 3:
@@ -174,7 +223,12 @@ class Panel:
     def _lines(self) -> list[str]:
         sizes = [f"Wave {number}: {wave._size()}" for number, wave in enumerate(self.waves, 1)]
         groups = [f"Memberships of {count(len(self._groups()), 'group')}"] * len(self._groups()[:1])
-        return [*sizes, attributes_line(self.waves[0].nodes.columns), *groups]
+        return [
+            *sizes,
+            attributes_line(self.waves[0].nodes.columns),
+            *groups,
+            *self.design._lines(),
+        ]
 
     def __repr__(self) -> str:
         return text_card(self._title(), self._lines(), self.notes)
@@ -211,11 +265,11 @@ def _all_ids(waves: list[Network]) -> pd.Index:
 
 
 def _wave_notes(waves: list[Network]) -> list[str]:
-    common = [note for note in waves[0].notes if all(note in wave.notes for wave in waves)]
+    common = [note for note in waves[0]._notes if all(note in wave._notes for wave in waves)]
     own = [
         f"Wave {number}: {note}"
         for number, wave in enumerate(waves, 1)
-        for note in wave.notes
+        for note in wave._notes
         if note not in common
     ]
     return common + own

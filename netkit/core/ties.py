@@ -1,14 +1,16 @@
 """The state of every pair of nodes, stored without an n × n array."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from netkit.core.arrays import Ints, Mask
+from netkit.core.design import Design
 from netkit.core.errors import DataError
+from netkit.core.memory import require_memory
 from netkit.core.text import count
 
 WEIGHTS_NOTE = "Ties carry weights"
@@ -19,8 +21,9 @@ class Ties:
     """Present, unobserved and impossible ties; every other pair is absent.
 
     Whole nodes are flagged in two masks, so that a non-respondent costs one flag and
-    not n entries. The two pair matrices hold only what the masks do not already imply.
-    The last two fields mark what was filled in: pairs, and nodes by attribute.
+    not n entries. Likewise a code per node in `groups` makes all pairs across groups impossible.
+    The two pair matrices hold only what the masks do not already imply. The `imputed` fields
+    mark what was filled in: pairs, and nodes by attribute.
     """
 
     values: sparse.csr_array
@@ -31,29 +34,67 @@ class Ties:
     outside: Mask
     imputed_pairs: sparse.csr_array
     imputed_values: Mapping[Any, Mask]
+    design: Design = field(default_factory=Design)
+    groups: Ints | None = None
+
+    def under(self, design: Design, groups: Ints | None) -> "Ties":
+        """Return the same answers under another design."""
+        stated = replace(self, design=design, groups=groups)
+        if groups is None:
+            return stated
+        # A matrix of several classes may be blank for a non-respondent's own class alone.
+        unobserved, barred = (
+            stated._within(self.unobserved_pairs),
+            stated._within(self.impossible_pairs),
+        )
+        askable = stated._n_peers(~self.outside) - 1 - np.diff(barred.indptr)
+        silent = self.silent | ((np.diff(unobserved.indptr) == askable) & (askable > 0))
+        unobserved = _drop_nodes(self.unobserved_pairs, silent, both_ways=not self.directed)
+        return replace(stated, silent=silent, unobserved_pairs=unobserved)
 
     def impossible(self) -> sparse.csr_array:
         """Spell out every impossible pair."""
-        return pattern(self.impossible_pairs + _pairs_from(self.outside, both_ways=True))
+        pairs = self.impossible_pairs + _pairs_from(self.outside, None, both_ways=True)
+        if self.groups is not None:
+            n = len(self.groups)
+            require_memory(
+                16 * n**2, "Listing every pair across groups", "take one group with subgraph"
+            )
+            pairs = pairs + sparse.csr_array(self.groups[:, None] != self.groups)
+        return pattern(pairs)
 
     def unobserved(self) -> sparse.csr_array:
         """Spell out every unobserved pair."""
-        pairs = self.unobserved_pairs + _pairs_from(self.silent, both_ways=not self.directed)
-        return without(pattern(pairs), pattern(self.values) + self.impossible())
+        implied = _pairs_from(self.silent, self.groups, both_ways=not self.directed)
+        pairs = _drop_nodes(implied, self.outside, both_ways=True) + self._within(
+            self.unobserved_pairs
+        )
+        return without(pattern(pairs), pattern(self.values) + self.impossible_pairs)
 
     def n_impossible(self) -> int:
         """Count impossible ties without spelling them out."""
-        n, inside = len(self.outside), int((~self.outside).sum())
-        return self._as_ties(n * (n - 1) - inside * (inside - 1) + self.impossible_pairs.nnz)
+        n, inside = len(self.outside), ~self.outside
+        possible = int((self._n_peers(inside)[inside] - 1).sum())
+        return self._as_ties(n * (n - 1) - possible + self._within(self.impossible_pairs).nnz)
 
     def n_unobserved(self) -> int:
         """Count unobserved ties without spelling them out."""
-        inside, silent = int((~self.outside).sum()), int(self.silent.sum())
-        heard = inside - silent
-        implied = silent * (inside - 1) + (0 if self.directed else heard * silent)
-        known = pattern(self.values) + self.impossible_pairs
+        inside = ~self.outside
+        implied = self._n_peers(inside) - 1
+        if not self.directed:
+            implied = implied + self._n_peers(inside & ~self.silent)
+        known = pattern(self.values) + self._within(self.impossible_pairs)
         settled = known.nnz - _drop_nodes(known, self.silent, both_ways=not self.directed).nnz
-        return self._as_ties(implied - settled + self.unobserved_pairs.nnz)
+        listed = self._within(self.unobserved_pairs).nnz
+        return self._as_ties(int(implied[self.silent].sum()) - settled + listed)
+
+    def _n_peers(self, counted: Mask) -> Ints:
+        """For each node, count the marked nodes in its group."""
+        codes = np.zeros(len(counted), np.int64) if self.groups is None else self.groups + 1
+        return np.bincount(codes, counted).astype(np.int64)[codes]
+
+    def _within(self, matrix: sparse.csr_array) -> sparse.csr_array:
+        return matrix if self.groups is None else within_groups(matrix, self.groups)
 
     def take(self, positions: Ints) -> "Ties":
         """Reorder or subset the nodes; position -1 adds a node that is not a member."""
@@ -76,6 +117,7 @@ class Ties:
             },
             silent=self.silent[positions] & (positions >= 0),
             outside=self.outside[positions] | (positions < 0),
+            groups=None if self.groups is None else np.append(self.groups, -1)[positions],
         )
 
     def _as_ties(self, ordered_pairs: int) -> int:
@@ -90,6 +132,12 @@ def pattern(matrix: Any) -> sparse.csr_array:
 def without(matrix: sparse.csr_array, removed: sparse.csr_array) -> sparse.csr_array:
     """Unmark in one boolean matrix what another marks."""
     return sparse.csr_array(matrix > removed)
+
+
+def within_groups(matrix: sparse.csr_array, groups: Ints) -> sparse.csr_array:
+    """Keep the entries whose row and column are in one group."""
+    entries = matrix.tocoo()
+    return _select(entries, groups[entries.row] == groups[entries.col])
 
 
 def square_matrix(matrix: Any, name: str) -> sparse.csr_array:
@@ -226,7 +274,9 @@ def _drop_nodes(matrix: sparse.csr_array, nodes: Mask, *, both_ways: bool) -> sp
     return _select(entries, ~(nodes[entries.row] | (both_ways & nodes[entries.col])))
 
 
-def _pairs_from(nodes: Mask, *, both_ways: bool) -> sparse.csr_array:
-    everyone = sparse.csr_array(np.ones((1, len(nodes)), bool))
-    pairs = sparse.csr_array(nodes[:, None]) @ everyone
+def _pairs_from(nodes: Mask, groups: Ints | None, *, both_ways: bool) -> sparse.csr_array:
+    n = len(nodes)
+    codes = np.zeros(n, np.int64) if groups is None else groups + 1
+    members = sparse.csr_array((np.ones(n, bool), (np.arange(n), codes)))
+    pairs = pattern(members.multiply(nodes[:, None])) @ members.T
     return _off_diagonal(pairs + pairs.T if both_ways else pairs)

@@ -41,7 +41,7 @@ def load(name: str) -> Any:
     data = loader(entry.fetch()) if entry.files else loader()
     credit = f"{entry.description}. Credit: {entry.credit}. Terms: {entry.terms}."
     for part in {data, *networks_of(data)}:
-        part.name, part.notes = name, (credit, *part.notes)
+        part.name, part.notes = name, (credit, *part._notes)
     return data
 
 

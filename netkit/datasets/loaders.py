@@ -143,8 +143,9 @@ def glasgow(folder: Path) -> Panel:
         "Best friends and friends are both ties. The source's music tastes are 0 for pupils who "
         "were absent or gave no answer; here they are unobserved.",
         "selection129 marks the pupils who were in the school at all three waves.",
+        "Pupils could name up to six friends, which the design states as max_nominations=6.",
     ]
-    return Panel(waves, notes=notes)
+    return Panel(waves, notes=notes).with_design(max_nominations=6)
 
 
 def lastfm(folder: Path) -> Activity:

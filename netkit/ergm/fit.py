@@ -10,6 +10,7 @@ from scipy.stats import norm
 
 from netkit.core.arrays import Floats
 from netkit.core.errors import DataError, check_choice, check_count, check_level
+from netkit.core.groups import separate_classes
 from netkit.core.network import Network
 from netkit.core.parallel import progress_bar
 from netkit.core.resampling import Rng, qvalues, resolve_seed, stream
@@ -284,6 +285,15 @@ def _notes(specification: Specification, method: str) -> list[str]:
         notes.append(f"Took {count(len(model.unobserved), 'unobserved tie')} as {how}.")
     if curved := [each.name for each in model.statistics if each.lam is not None]:
         notes.append(f"The decay or λ of {listing(curved)} was held fixed, not estimated.")
+    if network.design.has_groups:
+        notes.append("Only pairs within a group were modelled.")
+    elif separate_classes([network]):
+        notes.append(
+            "The model takes ties between the separate classes as possible; if they were not, "
+            "state the classes with groups=."
+        )
+    if most := network.design.max_nominations:
+        notes.append(f"The model does not honour the limit of {count(most, 'nomination')}.")
     return notes
 
 

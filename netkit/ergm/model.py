@@ -146,7 +146,7 @@ class Specification:
             pairs = np.column_stack(matrix.nonzero()).astype(np.int64)
             return pairs if ties.directed else pairs[pairs[:, 0] < pairs[:, 1]]
 
-        lists = map(listed, (ties.values, ties.unobserved(), ties.impossible_pairs))
+        lists = map(listed, (ties.values, ties.unobserved(), ties.impossible()))
         return Model(statistics, len(self.members), ties.directed, *lists)
 
     def network_with(self, ties: Ints, note: str) -> Network:
@@ -155,7 +155,7 @@ class Specification:
         matrix = sparse.csr_array(
             (np.ones(len(ties)), tuple(self.members[ties].T)), shape=(network.n_nodes,) * 2
         )
-        return Network(
+        drawn = Network(
             matrix if network.directed else matrix + matrix.T,
             nodes=network.nodes,
             directed=network.directed,
@@ -164,6 +164,8 @@ class Specification:
             name="simulated",
             notes=[note],
         )
+        design = replace(network.design, max_nominations=None)  # the model knows no limit
+        return drawn._with_ties(drawn._ties.under(design, network._ties.groups))
 
 
 def _avoiding(pairs: Ints, node: int) -> Ints:

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from netkit.core.activity import Activity
+from netkit.core.design import DESIGN_OPTIONS
 from netkit.core.errors import DataError, as_list, check_choice, check_flag
 from netkit.core.ids import as_text
 from netkit.core.network import Network
@@ -76,7 +77,10 @@ def read_activity(
     settings = ReadOptions.checked(
         **{name: value for name, value in options.items() if name != "nodes"}
     )
-    network = ties if isinstance(ties, Network) and not options else read_network(ties, **options)
+    if isinstance(ties, Network) and options.keys() <= set(DESIGN_OPTIONS):
+        network = ties.with_design(**options) if options else ties
+    else:
+        network = read_network(ties, **options)
     dayfirst = None if dayfirst is None else check_flag("dayfirst", dayfirst)
     named = {
         check_choice("kind of column", role, _NAMES): name for role, name in (columns or {}).items()

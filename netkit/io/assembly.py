@@ -67,12 +67,12 @@ def assemble(
         notes=notes,
     )
     if directed and len(silent) and (spoke := network.adjacency[network._ties.silent].nnz):
-        network.notes += (
+        network._notes += (
             f"Kept {count(spoke, 'tie')} listed for non-respondents; the rest of theirs are "
             "unobserved.",
         )
     if directed and not named and (raw.lists_respondents or not raw.is_list):
-        network.notes += _empty_rows(network)
+        network._notes += _empty_rows(network)
     return network
 
 

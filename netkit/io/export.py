@@ -3,6 +3,7 @@
 import json
 import os
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -140,7 +141,9 @@ def _all_states(network: Network, data: Data) -> pd.DataFrame:
     """List ties as Gephi does, with the state of each if some are not simply present."""
     table = _ties(network)
     # In a panel, the node table already says who was not there.
-    barred = network._ties.impossible_pairs if isinstance(data, Panel) else network.impossible
+    # Pairs across groups are too many to list, and follow from the groups' column.
+    ties = replace(network._ties, groups=None)
+    barred = ties.impossible_pairs if isinstance(data, Panel) else ties.impossible()
     if any(net.n_unobserved or net.n_impossible for net in networks_of(data)):
         table["state"] = np.where(table["weight"].isna(), "unobserved", "present")
     if barred.nnz:

@@ -40,6 +40,9 @@ def read_network(
     categorical: str | Iterable[str] = (),
     node_missing: Any | Mapping[str, Any] = None,
     encoding: str | None = None,
+    groups: str | bool | None = None,
+    max_nominations: int | None = None,
+    never_decreases: str | Iterable[str] | None = None,
 ) -> Network:
     """Read a network from a file or an object, with an optional table of attributes.
 
@@ -82,6 +85,8 @@ def read_network(
         Attribute values that mean missing: in every column, or by column name.
     encoding : str, optional
         For files that are neither UTF-8 nor UTF-16, such as "cp1251".
+    groups, max_nominations, never_decreases : optional
+        The survey's design, as for `Network.with_design`.
 
     Returns
     -------
@@ -101,7 +106,8 @@ def read_network(
         nominations=nominations, part=part, node_part=node_part, missing=missing,
         structural_zero=structural_zero, structural_one=structural_one, codes=codes,
         threshold=threshold, nonrespondents=nonrespondents, id_column=id_column,
-        categorical=categorical, node_missing=node_missing, encoding=encoding,
+        categorical=categorical, node_missing=node_missing, encoding=encoding, groups=groups,
+        max_nominations=max_nominations, never_decreases=never_decreases,
     )  # fmt: skip
     if options.nonrespondents.keys() - {None}:
         raise DataError("nonrespondents lists waves, which one network lacks; use read_panel.")
@@ -129,7 +135,7 @@ def read_network(
         raw, attributes, options, directed=is_directed, name=name_of(ties), notes=notes
     )
     check_coded_columns(network.nodes, options)
-    return network
+    return options.designed(network, raw.design)
 
 
 def for_node_table(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields
 from numbers import Real
 from typing import Any
 
+from netkit.core.design import DESIGN_OPTIONS, Design
 from netkit.core.errors import DataError, as_list, check_choice, check_flag, unknown_name
 from netkit.core.ids import id_text
 from netkit.io.values import NUMBER
@@ -41,6 +42,9 @@ class ReadOptions:
     categorical: tuple[str, ...] = ()
     node_missing: Mapping[str | None, tuple[str, ...]] = field(default_factory=dict)
     encoding: str | None = None
+    groups: Any = None
+    max_nominations: int | None = None
+    never_decreases: Any = None
 
     @classmethod
     def checked(cls, **given: Any) -> "ReadOptions":
@@ -64,6 +68,14 @@ class ReadOptions:
         options = cls(**given)
         options._check_values()
         return options
+
+    def designed(self, data: Any, brought: Design) -> Any:
+        """State the design: each option as given, or else as the source `brought` it."""
+        given = {name: getattr(self, name) for name in DESIGN_OPTIONS}
+        stated = {name: value for name, value in given.items() if value is not None}
+        if not stated and brought == Design():
+            return data
+        return data.with_design(**(vars(brought) | stated))
 
     def _check_values(self) -> None:
         if self.threshold is not None and not (

@@ -114,7 +114,7 @@ def read_panel(
     name = name_of(given[0])
     panel = Panel(waves, memberships=groups, name=name, notes=notes)
     check_coded_columns(panel.waves[0].nodes, settings)
-    return panel
+    return settings.designed(panel, raws[0].design)
 
 
 def _tie_tables(

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from netkit.core.arrays import Floats, Ints, Mask
+from netkit.core.design import Design
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class RawTies:
     impossible: Ints = field(default_factory=lambda: np.empty((2, 0), np.int64))
     nonrespondents: tuple[str, ...] = ()
     nonmembers: tuple[str, ...] = ()
+    design: Design = field(default_factory=Design)
 
     @classmethod
     def of_matrix(cls, matrix: Any, labels: Any = None) -> "RawTies":

@@ -108,5 +108,6 @@ def from_network(network: Network) -> RawTies:
         impossible=np.array(ties.impossible_pairs.nonzero()),
         nonrespondents=tuple(ids[ties.silent]),
         nonmembers=tuple(ids[ties.outside]),
-        notes=tuple(note for note in network.notes if not note.startswith(WEIGHTS_NOTE)),
+        design=network.design,
+        notes=tuple(note for note in network._notes if not note.startswith(WEIGHTS_NOTE)),
     )

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from netkit.core.activity import Activity
 from netkit.core.data import Data, networks_of
+from netkit.core.design import Design
 from netkit.core.errors import DataError
 from netkit.core.network import Network
 from netkit.core.panel import Panel
@@ -19,7 +20,7 @@ from netkit.core.ties import Ties
 from netkit.io import typed_json
 from netkit.io.files import open_archive, read_bytes, replacing, unreadable_as
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _HEADER = "netkit.json"
 _TIE_MATRICES = ("values", "unobserved_pairs", "impossible_pairs", "imputed_pairs")
@@ -56,7 +57,7 @@ def save(data: Data, path: str | os.PathLike[str]) -> None:
         "format_version": FORMAT_VERSION,
         "kind": next(k.__name__ for k in (Network, Panel, Activity) if isinstance(data, k)),
         "name": data.name,
-        "notes": data.notes,
+        "notes": data._notes,
         "networks": [_describe(network) for network in networks_of(data)],
     }
     for number, network in enumerate(networks_of(data)):
@@ -122,7 +123,7 @@ def _describe(network: Network) -> dict[str, Any]:
     ties = network._ties
     return {
         "name": network.name,
-        "notes": network.notes,
+        "notes": network._notes,
         "directed": network.directed,
         "ids": typed_json.dump_column(network.ids),
         "nodes": typed_json.dump_frame(network.nodes),
@@ -132,7 +133,25 @@ def _describe(network: Network) -> dict[str, Any]:
             [typed_json.dump_value(name), np.flatnonzero(mask).tolist()]
             for name, mask in ties.imputed_values.items()
         ],
+        "design": {
+            "groups": typed_json.dump_value(ties.design.groups),
+            "codes": None if ties.groups is None else ties.groups.tolist(),
+            "max_nominations": ties.design.max_nominations,
+            "never_decreases": [typed_json.dump_value(n) for n in ties.design.never_decreases],
+        },
     }
+
+
+def _design(stored: dict[str, Any] | None, n_nodes: int) -> dict[str, Any]:
+    if stored is None:  # version 1
+        return {}
+    design = Design(
+        typed_json.load_value(stored["groups"]),
+        stored["max_nominations"],
+        tuple(map(typed_json.load_value, stored["never_decreases"])),
+    )
+    codes = np.array(stored["codes"], np.int64).reshape(n_nodes) if design.has_groups else None
+    return {"design": design, "groups": codes}
 
 
 def _matrix(archive: zipfile.ZipFile, key: str, shape: tuple[int, int]) -> sparse.csr_array:
@@ -157,6 +176,7 @@ def _network(stored: dict[str, Any], archive: zipfile.ZipFile, number: int) -> N
             for name, marked in stored["imputed_values"]
         },
         **{name: _matrix(archive, f"{number}.{name}", shape) for name in _TIE_MATRICES},
+        **_design(stored.get("design"), len(ids)),
     )
     nodes = typed_json.load_frame(stored["nodes"]).set_axis(ids)
     return Network._from_ties(ties, nodes, stored["name"], stored["notes"])

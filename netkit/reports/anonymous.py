@@ -71,7 +71,7 @@ def pseudonymised(data: Data) -> Data:
     def renamed(network: Network) -> Network:
         nodes = network.nodes.drop(columns=naming).set_axis(pd.Index(key, name="id")).iloc[order]
         ties = network._ties.take(order)
-        return Network._from_ties(ties, nodes, network.name, _without_names(network.notes))
+        return Network._from_ties(ties, nodes, network.name, _without_names(network._notes))
 
     hidden: Any = renamed(data) if isinstance(data, Network) else copy(data)
     if isinstance(data, Activity):
@@ -86,7 +86,7 @@ def pseudonymised(data: Data) -> Data:
             hidden.memberships = data.memberships.assign(id=people).sort_values(
                 "id", ignore_index=True
             )
-    hidden.notes = (*remarks, *_without_names(data.notes))
+    hidden.notes = (*remarks, *_without_names(data._notes))
     return hidden
 
 

@@ -14,6 +14,7 @@ from netkit import datasets
 from netkit.core.activity import Activity
 from netkit.core.attributes import attribute_kind
 from netkit.core.data import Data
+from netkit.core.design import DESIGN_OPTIONS
 from netkit.core.errors import DataError, unknown_name
 from netkit.core.ids import as_text
 from netkit.core.network import Network
@@ -37,12 +38,14 @@ def open_data(data: Any, nodes: Any = None, read_options: dict[str, Any] | None 
         data = data[0]
     data = load(data) if _is_saved_file(data) else data
     if isinstance(data, Data) or _is_dataset(data):
+        design = {name: options.pop(name) for name in DESIGN_OPTIONS if name in options}
         if options:
             raise DataError(
                 f"The option {next(iter(options))!r} is for reading files, and these data are "
                 "already read; leave it out."
             )
-        return _in_text(data) if isinstance(data, Data) else datasets.load(data)
+        data = _in_text(data) if isinstance(data, Data) else datasets.load(data)
+        return data.with_design(**design) if design else data
     if isinstance(data, str) and data.isidentifier() and not Path(data).exists():
         raise unknown_name("file or dataset", data, ENTRIES)
     if "events" in options:
@@ -102,9 +105,8 @@ def _in_text(data: Data) -> Data:
         columns = {str(name): _labels_in_text(values) for name, values in data.nodes.items()}
         nodes = pd.DataFrame(columns, index=data.ids).set_axis(as_text(data.ids))
         marks = {str(name): mask for name, mask in data._ties.imputed_values.items()}
-        return Network._from_ties(
-            replace(data._ties, imputed_values=marks), nodes, data.name, data.notes
-        )
+        ties = replace(data._ties, imputed_values=marks, design=data.design._in_text())
+        return Network._from_ties(ties, nodes, data.name, data._notes)
     spelt: Any = copy(data)
     if isinstance(data, Activity):
         spelt.network, spelt.items = _in_text(data.network), as_text(data.items).rename("item")

@@ -36,7 +36,7 @@ class Plan:
         structure = self._by_wave([describe_structure(network) for network in self.networks])
         section.finding(self._size_sentence(structure))
         section.table(structure.rename_axis("measure"), "structure")
-        section.notes(self.data.notes)
+        section.notes([*(f"{line}." for line in self.data.design._lines()), *self.data.notes])
         section.record("data", describe_data(self.data))
 
     def attributes(self, section: Section) -> None:
