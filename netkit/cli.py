@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from netkit.core.console import tolerate_any_encoding
 from netkit.core.errors import DataError
 from netkit.core.text import count
 from netkit.core.version import __version__
@@ -101,6 +102,10 @@ def _given(options: dict[str, Any]) -> dict[str, Any]:
 
 
 class _Commands(click.Group):
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        tolerate_any_encoding()
+        return super().main(*arguments, **options)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)

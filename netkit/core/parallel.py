@@ -11,6 +11,7 @@ from tqdm import tqdm
 
 from netkit.core.cluster import on_cluster
 from netkit.core.errors import DataError
+from netkit.core.progress import progress_stream
 
 T = TypeVar("T")
 
@@ -38,7 +39,7 @@ def progress_bar(total: int | None, label: str, show: bool) -> tqdm:
     layout = "{desc}: step {n}, {elapsed}" if total is None else layout
     return _WatchedBar(
         total=total, desc=label, disable=not show, delay=0.5, mininterval=0.5, leave=False,
-        bar_format=layout,
+        bar_format=layout, file=progress_stream(),
     )  # fmt: skip
 
 

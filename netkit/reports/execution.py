@@ -2,8 +2,6 @@
 
 import logging
 import os
-import re
-import sys
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,6 +14,7 @@ from nbclient.exceptions import DeadKernelError
 from papermill.exceptions import PapermillExecutionError
 
 from netkit.core.cluster import SCHEDULER_VARIABLE
+from netkit.core.progress import REDRAW, progress_stream
 from netkit.reports.section import MIME_TYPE
 from netkit.reports.templates import Template
 
@@ -77,7 +76,7 @@ def execute(
             extra_arguments=["--log-level=CRITICAL"],  # a normal shutdown can log an error
             progress_bar=False,
             request_save_on_cell_execute=False,
-            stderr_file=sys.stderr if progress else None,
+            stderr_file=progress_stream() if progress else None,
         )
     except PapermillExecutionError as failure:
         if failure.ename == "KeyboardInterrupt":
@@ -105,6 +104,6 @@ def _tidy(notebook: nbformat.NotebookNode) -> None:
     for cell in notebook.cells:
         for output in list(cell.get("outputs", ())):
             if output.get("name") == "stderr":
-                output.text = re.sub(r"\r[^\r\n]*(?=\r|\Z)", "", output.text)
+                output.text = REDRAW.sub("", output.text)
                 if not output.text.strip():
                     cell.outputs.remove(output)
