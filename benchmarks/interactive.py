@@ -105,6 +105,8 @@ def binder():
             "stdout": sys.stderr,
         }
         subprocess.run([sys.executable, "-m", "venv", tools.parent], check=True)
+        brought = ["notebook==7.4.7", "ipywidgets==8.1.7"]  # by repo2docker
+        subprocess.run(["pip", "install", "-q", *brought], check=True, **place)
         subprocess.run(["pip", "install", "-qr", "binder/requirements.txt"], check=True, **place)
         subprocess.run(["bash", "binder/postBuild"], check=True, **place)
         header("Lesson", "Seconds on one core", "Peak MB")

@@ -369,7 +369,7 @@ def by_label(matrix: pd.DataFrame, ids: pd.Index, name: str) -> Any:
     if all(isinstance(axis, pd.RangeIndex) for axis in matrix.axes) and (
         (positions_of(ids, matrix.index) < 0).any()
     ):
-        return matrix.to_numpy(na_value=np.nan)
+        return _as_array(matrix)
     rows = positions_of(ids, checked_ids(matrix.index))
     columns = positions_of(ids, checked_ids(matrix.columns))
     if matrix.shape != (len(ids), len(ids)) or (rows < 0).any() or (columns < 0).any():
@@ -377,7 +377,12 @@ def by_label(matrix: pd.DataFrame, ids: pd.Index, name: str) -> Any:
             f"The row and column labels of {name} must both be the node ids; "
             "to match by position pass frame.to_numpy()."
         )
-    return matrix.iloc[rows, columns].to_numpy(na_value=np.nan)
+    return _as_array(matrix.iloc[rows, columns])
+
+
+def _as_array(matrix: pd.DataFrame) -> np.ndarray:
+    # pandas 2.2 tries to put na_value into integers even where none is missing.
+    return matrix.to_numpy(na_value=np.nan) if matrix.isna().any(axis=None) else matrix.to_numpy()
 
 
 def _pair_marks(marks: Any, ids: pd.Index, name: str) -> sparse.csr_array:

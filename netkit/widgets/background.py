@@ -1,8 +1,10 @@
 """Run long work beside the kernel's main thread, with a progress bar and a stop button."""
 
+import sys
 import threading
 import time
 from collections.abc import Callable
+from contextvars import copy_context
 from html import escape
 
 import ipywidgets as widgets
@@ -30,7 +32,10 @@ class Background(widgets.VBox):
         self.bar = widgets.FloatProgress(max=1)
         self.stop = widgets.Button(description="Stop")
         self.message = widgets.HTML()
-        self._row = widgets.HBox([self.bar, self.stop], layout={"display": "none"})
+        # Colab does not show what another thread does to a widget. Without one, Stop goes unheard.
+        self._is_threaded = "google.colab" not in sys.modules
+        shown = [self.bar, self.stop] if self._is_threaded else [self.bar]
+        self._row = widgets.HBox(shown, layout={"display": "none"})
         self._locked, self._stopping = locked, threading.Event()
         self._thread: threading.Thread | None = None
         self._shown_at = 0.0
@@ -43,8 +48,11 @@ class Background(widgets.VBox):
         self._stopping.clear()
         self._set_busy(True)
         self.bar.value, self.message.value = 0, paragraph(f"{label}…")
-        self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
-        self._thread.start()
+        if self._is_threaded:
+            self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
+            self._thread.start()
+        else:
+            copy_context().run(self._run, work)
 
     def wait(self) -> None:
         """Block until the work has ended."""

@@ -123,11 +123,11 @@ class Workbench(widgets.VBox):
         with tempfile.TemporaryDirectory(prefix="netkit-") as scratch:
             paths: dict[str, list[Path]] = {}
             for key in _UPLOADS:
-                uploads = {Path(file["name"]).name: file for file in self.controls[key].value}
+                uploads = _uploaded(self.controls[key])
                 Path(scratch, key).mkdir()
                 paths[key] = [Path(scratch, key, name) for name in _in_natural_order(uploads)]
                 for path in paths[key]:
-                    path.write_bytes(uploads[path.name]["content"])
+                    path.write_bytes(uploads[path.name])
             options = {key: paths[key][0] for key in ("nodes", "events") if paths[key]}
             if self.controls["directed"].value is not None:
                 options["directed"] = self.controls["directed"].value
@@ -179,6 +179,13 @@ class Workbench(widgets.VBox):
             progress=False,
         )
         return " ".join([f"Wrote {written.html}.", *written._remarks()])
+
+
+def _uploaded(button: widgets.FileUpload) -> dict[str, bytes]:
+    """Return the files by name. ipywidgets 7, which Colab has, keeps them in a dict."""
+    files = button.value
+    named = files.items() if isinstance(files, dict) else ((file["name"], file) for file in files)
+    return {Path(name).name: bytes(file["content"]) for name, file in named}
 
 
 def _in_natural_order(names: Any) -> list[str]:

@@ -5,10 +5,14 @@ import subprocess
 import sys
 import time
 
+import ipywidgets
 import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 from support import chromium_path
+
+# JupyterLab 4 cannot show ipywidgets 7, which Colab has; the classic notebook beside it can.
+IS_CLASSIC = ipywidgets.__version__.startswith("7.")
 
 
 @pytest.fixture(scope="module")
@@ -21,27 +25,50 @@ def lab_server(tmp_path_factory):
         port = probe.getsockname()[1]
     token = secrets.token_hex()
     options = [
-        "--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}",
-        f"--IdentityProvider.token={token}", f"--ServerApp.root_dir={root}",
+        "jupyterlab", f"--IdentityProvider.token={token}", f"--ServerApp.root_dir={root}",
         "--LabApp.expose_app_in_browser=True", "--LabApp.news_url=None",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
         "--LabApp.extension_manager=readonly",
     ]  # fmt: skip
+    if IS_CLASSIC:
+        options = ["notebook", f"--NotebookApp.token={token}", f"--notebook-dir={root}"]
+    options += ["--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}"]
     homes = {
         f"JUPYTER_{kind}_DIR": str(root / ".jupyter") for kind in ("CONFIG", "DATA", "RUNTIME")
     }
     with (root / "server.log").open("w") as log:
         server = subprocess.Popen(
-            [sys.executable, "-m", "jupyterlab", *options], env=os.environ | homes, stderr=log
+            [sys.executable, "-m", *options], env=os.environ | homes, stderr=log
         )
     for _ in range(600):
         with socket.socket() as probe:
             if probe.connect_ex(("127.0.0.1", port)) == 0:
                 break
         time.sleep(0.1)
-    yield root, f"http://127.0.0.1:{port}/lab/tree/{{}}?reset&token={token}"
+    view = "notebooks/{}?" if IS_CLASSIC else "lab/tree/{}?reset&"
+    yield root, f"http://127.0.0.1:{port}/{view}token={token}"
     server.terminate()
     server.wait(30)
+
+
+def run_in_lab(page, address):
+    page.goto(address)
+    page.wait_for_function(
+        "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus == 'idle'"
+    )
+    page.evaluate("() => { jupyterapp.commands.execute('notebook:run-all-cells') }")
+
+
+def run_in_classic(page, address):
+    frames = []
+    page.on("websocket", lambda link: link.on("framereceived", lambda f: frames.append(str(f))))
+    page.goto(address)
+    # A widget made before the page has asked the kernel for earlier ones is never shown.
+    for _ in range(600):
+        if any("comm_info_reply" in frame for frame in frames):
+            break
+        page.wait_for_timeout(100)
+    page.evaluate("() => { Jupyter.notebook.execute_all_cells() }")
 
 
 @pytest.fixture
@@ -55,12 +82,8 @@ def in_lab(lab_server, page, request):
         cells = [new_code_cell(f"import netkit as nk\n{code}")]
         nbformat.write(new_notebook(cells=cells, metadata={"kernelspec": kernel}), root / name)
         page.set_default_timeout(180_000)
-        page.goto(address.format(name))
-        page.wait_for_function(
-            "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus == 'idle'"
-        )
-        page.evaluate("() => { jupyterapp.commands.execute('notebook:run-all-cells') }")
-        page.wait_for_selector(".jupyter-widgets, .jp-RenderedText[data-mime-type*=error]")
+        (run_in_classic if IS_CLASSIC else run_in_lab)(page, address.format(name))
+        page.wait_for_selector(".jupyter-widgets, .output_error, [data-mime-type*=error]")
         return page
 
     return run

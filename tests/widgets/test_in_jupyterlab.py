@@ -9,7 +9,7 @@ def move(page, label, key, times=1):
     slider = page.locator(".widget-slider", has_text=label)
     for _ in range(times):
         before = slider.locator(".widget-readout").inner_text()
-        slider.locator(".noUi-handle").press(key)
+        slider.locator(".noUi-handle, .ui-slider-handle").press(key)
         slider.locator(".widget-readout").filter(has_not_text=re.compile(f"^{before}$")).wait_for()
 
 

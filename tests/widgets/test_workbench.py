@@ -1,13 +1,15 @@
 import json
 import runpy
+import sys
 from datetime import UTC, datetime
+from types import ModuleType
 
 import pandas as pd
 import pytest
 from support import random_network
 
 import netkit as nk
-from netkit.core.parallel import progress_bar
+from netkit.core.parallel import progress_bar, watcher
 
 
 def press(bench, button):
@@ -22,12 +24,20 @@ def choose(bench, **values):
         bench._work.wait()
 
 
-def upload(*files):
-    stamp = {"type": "text/csv", "last_modified": datetime.now(UTC)}
-    return [
-        {"name": name, "size": len(text), "content": memoryview(text.encode()), **stamp}
-        for name, text in files
-    ]
+def upload(bench, *files):
+    """Set what the browser sets, which differs between ipywidgets 7 and 8."""
+    button = bench.controls["ties"]
+    if isinstance(button.value, dict):
+        button.metadata = [{"name": name} for name, _ in files]
+        button.data = [text.encode() for _, text in files]
+        button._counter += len(files)
+    else:
+        stamp = {"type": "text/csv", "last_modified": datetime.now(UTC)}
+        button.value = [
+            {"name": name, "size": len(text), "content": memoryview(text.encode()), **stamp}
+            for name, text in files
+        ]
+    bench._work.wait()
 
 
 @pytest.mark.parametrize(
@@ -63,7 +73,7 @@ def test_uploaded_waves_come_in_order_and_gaps_can_be_imputed():
     choose(bench, dataset="Uploaded files")
     assert "no data yet" in press(bench, "run")
     first, second = ",a,b,c\na,0,1,1\nb,1,0,0\nc,0,1,0", ",a,b,c\na,0,1,0\nb,1,0,0\nc,NA,NA,0"
-    choose(bench, ties=upload(("w10.csv", second), ("w9.csv", first)))
+    upload(bench, ("w10.csv", second), ("w9.csv", first))
     assert [wave.n_ties for wave in bench.data.waves] == [4, 2]
     assert "at least one attribute" in press(bench, "run")
     choose(bench, question="imputation")
@@ -75,9 +85,18 @@ def test_uploaded_waves_come_in_order_and_gaps_can_be_imputed():
 def test_a_bad_upload_is_explained_and_leaves_no_stale_result():
     bench = nk.explore("karate")
     press(bench, "run")
-    choose(bench, dataset="Uploaded files", ties=upload(("<b>.csv", "")))
+    choose(bench, dataset="Uploaded files")
+    upload(bench, ("<b>.csv", ""))
     assert "&lt;b&gt;.csv is empty" in bench._work.message.value
     assert bench.data is None and bench.result is None
+
+
+def test_on_colab_work_is_done_before_the_click_returns(monkeypatch):
+    monkeypatch.setitem(sys.modules, "google.colab", ModuleType("google.colab"))
+    bench = nk.explore("karate")
+    bench.controls["run"].click()
+    assert bench.result.pvalue < 0.05 and not bench.controls["run"].disabled
+    assert bench._work.stop not in bench._work._row.children and watcher.get() is None
 
 
 def test_work_stops_at_its_next_step():
