@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from netkit.core.activity import Activity
     from netkit.core.errors import DataError
     from netkit.core.network import Network
+    from netkit.core.notes import Note
     from netkit.core.panel import Panel
     from netkit.dependence import dependence_test
     from netkit.ergm import find_outliers, fit_ergm
@@ -28,6 +29,7 @@ __all__ = [
     "Activity",
     "DataError",
     "Network",
+    "Note",
     "Panel",
     "__version__",
     "datasets",
@@ -58,6 +60,7 @@ _HOMES = {
     "Activity": "core.activity",
     "DataError": "core.errors",
     "Network": "core.network",
+    "Note": "core.notes",
     "Panel": "core.panel",
     "dependence_test": "dependence",
     "estimate_influence": "pif",

@@ -14,6 +14,7 @@ from netkit.core.design import Design, check_obeyed
 from netkit.core.errors import DataError
 from netkit.core.ids import as_text, checked_ids
 from netkit.core.network import Network
+from netkit.core.notes import Note
 from netkit.core.text import count, listing
 
 # NetworkX has no place for these states, so they travel as graph attributes.
@@ -86,7 +87,7 @@ def _restore_design(network: Network, stored: dict[str, Any]) -> None:
 
 def _tie_values(
     graph: nx.Graph, weight: str | None
-) -> tuple[dict[tuple[Any, Any], float], list[str]]:
+) -> tuple[dict[tuple[Any, Any], float], list[Note]]:
     edges = list(graph.edges(data=True))
     names = {name for *_, data in edges for name in data}
     if weight not in names and weight not in (None, "weight"):
@@ -103,13 +104,19 @@ def _tie_values(
     notes = []
     if repeats := len(edges) - len(values):
         summed = " and summed their weights" if weight in names else ""
-        notes.append(f"Merged {count(repeats, 'parallel edge')}{summed}.")
+        notes.append(
+            Note(f"Merged {count(repeats, 'parallel edge')}{summed}.", "ties", quotes_data=False)
+        )
     if weight in names and (bare := sum(weight not in data for *_, data in edges)):
-        notes.append(f"Gave weight 1 to {count(bare, 'edge')} without one.")
+        notes.append(
+            Note(f"Gave weight 1 to {count(bare, 'edge')} without one.", "ties", quotes_data=False)
+        )
     if zeros := sum(value == 0 for value in values.values()):
-        notes.append(f"Took {count(zeros, 'edge')} of weight 0 as absent.")
+        notes.append(
+            Note(f"Took {count(zeros, 'edge')} of weight 0 as absent.", "ties", quotes_data=False)
+        )
     if unused := sorted(map(str, names - {weight, "imputed"})):
-        notes.append(f"Edge attributes not kept: {listing(unused)}.")
+        notes.append(Note(f"Edge attributes not kept: {listing(unused)}.", "columns"))
     return values, notes
 
 

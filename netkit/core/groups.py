@@ -8,6 +8,7 @@ from scipy.sparse.csgraph import connected_components
 
 from netkit.core.arrays import Ints
 from netkit.core.design import label_codes
+from netkit.core.notes import Note, as_note
 from netkit.core.text import count
 
 if TYPE_CHECKING:
@@ -19,10 +20,11 @@ _LARGEST_SHARE = 0.85
 _LEAST_EXPECTED = 15
 
 
-class Hint(str):
+class Hint(Note):
     """A note that follows from the data as they are now, and so is never stored."""
 
-    __slots__ = ()
+    def __new__(cls, sentence: str) -> "Hint":
+        return super().__new__(cls, sentence, "design")
 
 
 class Noted:
@@ -41,7 +43,7 @@ class Noted:
 
     @notes.setter
     def notes(self, notes: Iterable[str]) -> None:
-        self._notes = tuple(dict.fromkeys(note for note in notes if not isinstance(note, Hint)))
+        self._notes = tuple(dict.fromkeys(as_note(n) for n in notes if not isinstance(n, Hint)))
 
 
 class Classes(NamedTuple):

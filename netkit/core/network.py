@@ -15,6 +15,7 @@ from netkit.core.display import html_card, text_card
 from netkit.core.errors import DataError, check_flag
 from netkit.core.groups import Noted
 from netkit.core.ids import checked_ids, positions_of, require_positions
+from netkit.core.notes import Note
 from netkit.core.text import count, listing
 from netkit.core.ties import Ties, build_ties, pattern, square_matrix
 
@@ -230,7 +231,13 @@ class Network(Noted):
             raise DataError("subgraph was given no ids; keep at least one node.")
         part = self._reindexed(kept)
         if len(kept) < self.n_nodes:
-            part._notes += (f"Kept {len(kept):,} of {count(self.n_nodes, 'node')}.",)
+            part._notes += (
+                Note(
+                    f"Kept {len(kept):,} of {count(self.n_nodes, 'node')}.",
+                    "members",
+                    quotes_data=False,
+                ),
+            )
         return part
 
     @property

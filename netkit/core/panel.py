@@ -15,6 +15,7 @@ from netkit.core.errors import DataError, as_list
 from netkit.core.groups import Noted
 from netkit.core.ids import as_text, checked_ids, require_positions
 from netkit.core.network import Network, attributes_line, titled
+from netkit.core.notes import Note, prefixed
 from netkit.core.text import count, listing
 
 
@@ -78,8 +79,11 @@ class Panel(Noted):
             whole.nodes = whole.nodes.reindex(columns=columns)
             if len(lacking := whole.nonmembers[~as_text(whole.nonmembers).isin(as_text(wave.ids))]):
                 whole._notes += (
-                    f"Took {count(len(lacking), 'node')} listed only in other waves as not "
-                    f"there at the time: {listing(lacking)}.",
+                    Note(
+                        f"Took {count(len(lacking), 'node')} listed only in other waves as not "
+                        f"there at the time: {listing(lacking)}.",
+                        "members",
+                    ),
                 )
             aligned.append(whole)
         aligned, remarks = shared_design(aligned)
@@ -267,7 +271,7 @@ def _all_ids(waves: list[Network]) -> pd.Index:
 def _wave_notes(waves: list[Network]) -> list[str]:
     common = [note for note in waves[0]._notes if all(note in wave._notes for wave in waves)]
     own = [
-        f"Wave {number}: {note}"
+        prefixed(f"Wave {number}: ", note)
         for number, wave in enumerate(waves, 1)
         for note in wave._notes
         if note not in common

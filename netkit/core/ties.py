@@ -11,9 +11,8 @@ from netkit.core.arrays import Ints, Mask
 from netkit.core.design import Design
 from netkit.core.errors import DataError
 from netkit.core.memory import require_memory
+from netkit.core.notes import INFERRED_DIRECTION, WEIGHTS, Note
 from netkit.core.text import count
-
-WEIGHTS_NOTE = "Ties carry weights"
 
 
 @dataclass(frozen=True)
@@ -171,13 +170,13 @@ def build_ties(
     impossible: sparse.csr_array,
     silent: Mask,
     outside: Mask,
-) -> tuple[Ties, list[str]]:
+) -> tuple[Ties, list[Note]]:
     """Bring raw matrices into the stored form, and say what that changed."""
     notes = []
     entries = values.tocoo()
     is_nan, is_loop = np.isnan(entries.data), entries.row == entries.col
     if loops := int((is_loop & ~is_nan).sum()):
-        notes.append(f"Left out {count(loops, 'self-tie')}.")
+        notes.append(Note(f"Left out {count(loops, 'self-tie')}.", "ties", quotes_data=False))
     if loops or is_nan.any():
         values = values.copy()
         values.data[is_nan | is_loop] = 0
@@ -196,22 +195,34 @@ def build_ties(
         elif unequal.nnz:
             values = _either_direction(values)
             notes.append(
-                f"Symmetrised {count(unequal.nnz // 2, 'pair')} whose two directions differ: "
-                "a tie in either direction counts, with the larger weight."
+                Note(
+                    f"Symmetrised {count(unequal.nnz // 2, 'pair')} whose two directions differ: "
+                    "a tie in either direction counts, with the larger weight.",
+                    "ties",
+                    quotes_data=False,
+                )
             )
     if not directed:
         impossible = without(impossible + impossible.T, pattern(values))
         if one_sided := without(unobserved, unobserved.T).nnz:
             notes.append(
-                f"For {count(one_sided, 'pair')} only one direction was observed: a tie there "
-                "counts, and otherwise the pair is unobserved."
+                Note(
+                    f"For {count(one_sided, 'pair')} only one direction was observed: a tie there "
+                    "counts, and otherwise the pair is unobserved.",
+                    "ties",
+                    quotes_data=False,
+                )
             )
         unobserved = without(unobserved + unobserved.T, pattern(values))
 
     if (values.data != 1).any():
         notes.append(
-            f"{WEIGHTS_NOTE} from {values.data.min():g} to {values.data.max():g}. Any "
-            "non-zero weight is a tie, and an analysis uses the weights only when asked to."
+            Note(
+                f"Ties carry weights from {values.data.min():g} to {values.data.max():g}. Any "
+                "non-zero weight is a tie, and an analysis uses the weights only when asked to.",
+                WEIGHTS,
+                quotes_data=False,
+            )
         )
 
     impossible = _drop_nodes(impossible, outside, both_ways=True)
@@ -224,9 +235,13 @@ def build_ties(
     return Ties(values, bool(directed), unobserved, impossible, silent, outside, nothing, {}), notes
 
 
-def inferred_direction_note(kind: str, reason: str) -> str:
+def inferred_direction_note(kind: str, reason: str) -> Note:
     """Say why a network was taken as directed or undirected, and how to overrule that."""
-    return f"Taken as {kind} because {reason}; set directed={kind != 'directed'} to overrule this."
+    return Note(
+        f"Taken as {kind} because {reason}; set directed={kind != 'directed'} to overrule this.",
+        INFERRED_DIRECTION,
+        quotes_data=False,
+    )
 
 
 def _refuse_contradictions(

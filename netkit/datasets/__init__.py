@@ -9,6 +9,7 @@ import pandas as pd
 
 from netkit.core.data import networks_of
 from netkit.core.errors import check_choice
+from netkit.core.notes import Note
 from netkit.datasets.entries import ENTRIES
 
 __all__ = ["catalogue", "load"]
@@ -41,7 +42,7 @@ def load(name: str) -> Any:
     data = loader(entry.fetch()) if entry.files else loader()
     credit = f"{entry.description}. Credit: {entry.credit}. Terms: {entry.terms}."
     for part in {data, *networks_of(data)}:
-        part.name, part.notes = name, (credit, *part._notes)
+        part.name, part.notes = name, (Note(credit, "credit", quotes_data=False), *part._notes)
     return data
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 from netkit.core.attributes import attribute_kind, why_uninformative
 from netkit.core.describe import assortativity
 from netkit.core.network import Network
+from netkit.core.notes import SIMPLER_MODEL, Note
 from netkit.core.resampling import Rng
 from netkit.core.text import listing
 from netkit.ergm.errors import FitError
@@ -59,7 +60,9 @@ def fit_default(network: Network, *, rng: Rng, progress: bool) -> tuple[ErgmFit,
         try:
             return fit_ergm(network, formula, rng=rng, progress=progress), notes
         except FitError as error:
-            notes.append(f"Could not fit {formula}, so a simpler model follows. {error}")
+            notes.append(
+                Note(f"Could not fit {formula}, so a simpler model follows. {error}", SIMPLER_MODEL)
+            )
             by_term = Specification.of(network, formula, None).statistics_by_term()
             blamed = [text for text, group in by_term if group[0].name in error.statistics]
             dropped = [text for text in blamed if text != "edges" and text not in closure[0]]

@@ -13,6 +13,7 @@ from netkit.core.design import DESIGN_OPTIONS
 from netkit.core.errors import DataError, as_list, check_choice, check_flag
 from netkit.core.ids import as_text
 from netkit.core.network import Network
+from netkit.core.notes import Note
 from netkit.core.text import count, listing, series
 from netkit.io.network import read_network
 from netkit.io.options import ReadOptions
@@ -88,7 +89,7 @@ def read_activity(
     sources = list(events) if isinstance(events, list | tuple) else [events]
     if not 1 <= len(sources) <= 3 or (len(sources) > 1 and split is not None):
         raise DataError("Give one log and a split, or two or three tables of events and no split.")
-    notes: list[str] = []
+    notes: list[Note] = []
     logs = [
         _read_log(
             read_table(source, "events", settings, ("events", "log")),
@@ -114,8 +115,11 @@ def read_activity(
         network = _with_isolates(network, strangers)
         people = as_text(network.ids).get_indexer(log["person"])
         notes.append(
-            f"Kept {count(len(strangers), 'person', 'people')} found only in the events, without "
-            f"ties: {listing(strangers)}."
+            Note(
+                f"Kept {count(len(strangers), 'person', 'people')} found only in the events, "
+                f"without ties: {listing(strangers)}.",
+                "members",
+            )
         )
     codes, items = pd.factorize(log["item"], sort=True)
     matrices = []
@@ -129,17 +133,27 @@ def read_activity(
         )
     if repeats := len(log) - sum(matrix.nnz for matrix in matrices):
         notes.append(
-            f"Added {count(repeats, 'repeated event')} to the counts of the same person, item and "
-            "period."
+            Note(
+                f"Added {count(repeats, 'repeated event')} to the counts of the same person, item "
+                "and period.",
+                "events",
+                quotes_data=False,
+            )
         )
     if lone := int(((matrices[0].sum(axis=0) > 0) != (matrices[1].sum(axis=0) > 0)).sum()):
-        notes.append(f"Kept {count(lone, 'item')} seen in only one of the two periods.")
+        notes.append(
+            Note(
+                f"Kept {count(lone, 'item')} seen in only one of the two periods.",
+                "events",
+                quotes_data=False,
+            )
+        )
     held_out = matrices[2] if len(matrices) > 2 else None
     return Activity(network, matrices[0], matrices[1], held_out=held_out, items=items, notes=notes)
 
 
 def _find_columns(
-    table: Table, named: Mapping[str, str], timed: bool, notes: list[str]
+    table: Table, named: Mapping[str, str], timed: bool, notes: list[Note]
 ) -> dict[str, int]:
     keys, found = table.header_keys(), {role: table.column(name) for role, name in named.items()}
     needed = ["person", "item", *(["time"] if timed else [])]
@@ -173,13 +187,16 @@ def _find_columns(
             )
         found |= dict(zip(guessed, spare, strict=False))
         notes.append(
-            f"In {table.name}, took "
-            f"{series(f'{table.cells[0, found[role]]!r} as the {role}' for role in guessed)}."
+            Note(
+                f"In {table.name}, took "
+                f"{series(f'{table.cells[0, found[role]]!r} as the {role}' for role in guessed)}.",
+                "columns",
+            )
         )
     if unused := [
         name for i, name in enumerate(table.cells[0]) if name and i not in found.values()
     ]:
-        notes.append(f"Columns of {table.name} not used: {listing(unused)}.")
+        notes.append(Note(f"Columns of {table.name} not used: {listing(unused)}.", "columns"))
     return found
 
 
@@ -189,7 +206,7 @@ def _read_log(
     timed: bool,
     dayfirst: bool | None,
     split: Any,
-    notes: list[str],
+    notes: list[Note],
 ) -> pd.DataFrame:
     notes += table.notes
     if not table.has_header and any(cell[:1].isdigit() for cell in table.cells[0]):
@@ -198,8 +215,12 @@ def _read_log(
             ([role for role in _NAMES if timed or role != "time"] + [""] * width)[:width]
         )
         notes.append(
-            f"There is no header in {table.name}; took its columns as "
-            f"{series(filter(None, table.header))}."
+            Note(
+                f"There is no header in {table.name}; took its columns as "
+                f"{series(filter(None, table.header))}.",
+                "columns",
+                quotes_data=False,
+            )
         )
     found, body = _find_columns(table, named, timed, notes), table.cells[1:]
     log = pd.DataFrame(
@@ -225,15 +246,19 @@ def _read_log(
         raise DataError(f"There are no events in {table.name}.")
     if not kept.all():
         remarks.append(
-            f"Left out {count(int((~kept).sum()), 'event')} without a person, item or time, first "
-            f"in {table.place(int(np.argmin(kept)) + 1)}."
+            Note(
+                f"Left out {count(int((~kept).sum()), 'event')} without a person, item or time, "
+                f"first in {table.place(int(np.argmin(kept)) + 1)}.",
+                "events",
+                quotes_data=False,
+            )
         )
     notes += remarks
     periods = _periods(times[kept], are_dates, split, notes) if timed else 0
     return log[kept].assign(count=counts[kept].astype(np.int64), period=periods).query("count > 0")
 
 
-def _periods(times: np.ndarray, are_dates: bool, split: Any, notes: list[str]) -> np.ndarray:
+def _periods(times: np.ndarray, are_dates: bool, split: Any, notes: list[Note]) -> np.ndarray:
     cuts = [cut_point(each, times, are_dates) for each in as_list(0.5 if split is None else split)]
     if not 1 <= len(cuts) <= 2 or cuts != sorted(cuts):
         raise DataError("split must be one time, or two in order.")
@@ -247,8 +272,12 @@ def _periods(times: np.ndarray, are_dates: bool, split: Any, notes: list[str]) -
             f"{show_time(times.min(), are_dates)} to {show_time(times.max(), are_dates)}."
         )
     notes.append(
-        "The later period starts at "
-        f"{shown[0]}{''.join(f', and the held-out one at {each}' for each in shown[1:])}."
+        Note(
+            "The later period starts at "
+            f"{shown[0]}{''.join(f', and the held-out one at {each}' for each in shown[1:])}.",
+            "events",
+            quotes_data=False,
+        )
     )
     return periods
 

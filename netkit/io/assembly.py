@@ -12,6 +12,7 @@ from netkit.core.arrays import Ints
 from netkit.core.errors import DataError
 from netkit.core.ids import checked_ids
 from netkit.core.network import Network
+from netkit.core.notes import Note
 from netkit.core.text import count, listing
 from netkit.io.codes import decode_attributes, named_nonrespondents
 from netkit.io.options import ReadOptions
@@ -25,7 +26,7 @@ def assemble(
     *,
     directed: bool,
     name: str | None = None,
-    notes: Iterable[str] = (),
+    notes: Iterable[Note] = (),
     wave: str | None = None,
 ) -> Network:
     """Join ties and attributes by id, keeping everyone whom either one lists."""
@@ -39,7 +40,11 @@ def assemble(
         unheard = attributes.index.difference(raw.ids, sort=False) if raw.lists_respondents else []
         if len(unheard):
             notes.append(
-                f"Took those without a row of nominations as non-respondents: {listing(unheard)}."
+                Note(
+                    "Took those without a row of nominations as non-respondents: "
+                    f"{listing(unheard)}.",
+                    "members",
+                )
             )
             raw = replace(raw, nonrespondents=(*raw.nonrespondents, *unheard))
         raw = raw.moved(attributes.index, attributes.index.get_indexer(raw.ids))
@@ -52,7 +57,11 @@ def assemble(
     notes += [*remarks, *_lookalike_ids(raw.ids), *_joined_ids(raw.ids)]
     if named:
         notes.append(
-            f"Took {count(len(silent), 'node')} as non-respondents: {listing(silent) or 'none'}."
+            Note(
+                f"Took {count(len(silent), 'node')} as non-respondents: "
+                f"{listing(silent) or 'none'}.",
+                "members",
+            )
         )
     shape = (len(attributes),) * 2
     impossible = sparse.csr_array((np.ones(raw.impossible.shape[1], bool), raw.impossible), shape)
@@ -68,27 +77,37 @@ def assemble(
     )
     if directed and len(silent) and (spoke := network.adjacency[network._ties.silent].nnz):
         network._notes += (
-            f"Kept {count(spoke, 'tie')} listed for non-respondents; the rest of theirs are "
-            "unobserved.",
+            Note(
+                f"Kept {count(spoke, 'tie')} listed for non-respondents; the rest of theirs are "
+                "unobserved.",
+                "ties",
+                quotes_data=False,
+            ),
         )
     if directed and not named and (raw.lists_respondents or not raw.is_list):
         network._notes += _empty_rows(network)
     return network
 
 
-def with_everyone(attributes: pd.DataFrame, tie_ids: pd.Index, notes: list[str]) -> pd.DataFrame:
+def with_everyone(attributes: pd.DataFrame, tie_ids: pd.Index, notes: list[Note]) -> pd.DataFrame:
     """Add rows for the nodes that only the ties mention, and note who is in one table only."""
     untied = attributes.index[~attributes.index.isin(tie_ids)]
     undescribed = tie_ids[~tie_ids.isin(attributes.index)]
     if len(untied):
         notes.append(
-            f"Kept {count(len(untied), 'node')} found only in the node table, without ties: "
-            f"{listing(untied)}."
+            Note(
+                f"Kept {count(len(untied), 'node')} found only in the node table, without ties: "
+                f"{listing(untied)}.",
+                "members",
+            )
         )
     if len(undescribed):
         notes.append(
-            f"Kept {count(len(undescribed), 'node')} missing from the node table, with "
-            f"unobserved attributes: {listing(undescribed)}."
+            Note(
+                f"Kept {count(len(undescribed), 'node')} missing from the node table, with "
+                f"unobserved attributes: {listing(undescribed)}.",
+                "members",
+            )
         )
     return attributes.reindex(attributes.index.append(undescribed))
 
@@ -105,7 +124,11 @@ def under_known_ids(raw: RawTies, known_ids: set[str]) -> RawTies:
         if labels.is_unique and not labels.hasnans and not known_ids.isdisjoint(labels):
             attributes = raw.attributes.drop(columns=column).set_axis(labels)
             return replace(raw, ids=labels, attributes=attributes).noting(
-                f"Took each node's {column} as its id, as the node table does."
+                Note(
+                    f"Took each node's {column} as its id, as the node table does.",
+                    "ids",
+                    quotes_data=False,
+                )
             )
     return raw
 
@@ -125,7 +148,7 @@ def _with_own(attributes: pd.DataFrame, raw: RawTies, options: ReadOptions) -> p
     return pd.concat([own.drop(columns=shared), attributes], axis=1)
 
 
-def _lookalike_ids(ids: pd.Index) -> list[str]:
+def _lookalike_ids(ids: pd.Index) -> list[Note]:
     spelt = "\0".join(ids.tolist())
     plain = (
         re.sub(r"(?<![^\0])0+(?=\d)|\.0(?![^\0])", "", spelt)
@@ -139,12 +162,15 @@ def _lookalike_ids(ids: pd.Index) -> list[str]:
         return []
     alike = keys.duplicated(keep=False)
     return [
-        "These ids differ only in case, spacing or zeros, and were kept as different nodes: "
-        f"{listing(ids[alike][keys[alike].argsort()], most=8)}."
+        Note(
+            "These ids differ only in case, spacing or zeros, and were kept as different nodes: "
+            f"{listing(ids[alike][keys[alike].argsort()], most=8)}.",
+            "ids",
+        )
     ]
 
 
-def _joined_ids(ids: pd.Index) -> list[str]:
+def _joined_ids(ids: pd.Index) -> list[Note]:
     spelt = "".join(ids.tolist())
     if "," not in spelt and ";" not in spelt:
         return []
@@ -153,12 +179,15 @@ def _joined_ids(ids: pd.Index) -> list[str]:
         label for label in ids
         if len(parts := re.split(r"\s*[,;]\s*", label)) > 1 and known.issuperset(parts)
     ]  # fmt: skip
-    note = f"{listing(joined)} may be several people each, but was read as one; split such cells."
+    note = Note(
+        f"{listing(joined)} may be several people each, but was read as one; split such cells.",
+        "ids",
+    )
     return [note] if joined else []
 
 
 def _barred_from_all(
-    impossible: sparse.csr_array, ids: pd.Index, directed: bool, notes: list[str]
+    impossible: sparse.csr_array, ids: pd.Index, directed: bool, notes: list[Note]
 ) -> pd.Index:
     if impossible.nnz == 0:
         return ids[:0]
@@ -166,30 +195,42 @@ def _barred_from_all(
     outsiders = ids[barred.sum(axis=1) - barred.diagonal() == len(ids) - 1]
     if len(outsiders):
         notes.append(
-            f"Took {count(len(outsiders), 'node')} with no possible tie as not there: "
-            f"{listing(outsiders)}."
+            Note(
+                f"Took {count(len(outsiders), 'node')} with no possible tie as not there: "
+                f"{listing(outsiders)}.",
+                "members",
+            )
         )
     return outsiders
 
 
-def _empty_rows(network: Network) -> tuple[str, ...]:
+def _empty_rows(network: Network) -> tuple[Note, ...]:
     ties = network._ties
     empty = network.ids[(np.diff(ties.values.indptr) == 0) & ~ties.silent & ~ties.outside]
-    note = (
+    note = Note(
         f"Took {count(len(empty), 'node')} with an empty row as naming nobody: {listing(empty)}. "
-        "List any that did not respond in nonrespondents=."
+        "List any that did not respond in nonrespondents=.",
+        "members",
     )
     return (note,) if len(empty) else ()
 
 
-def _match_unlabelled(row_numbers: pd.Index, ids: pd.Index, notes: list[str]) -> Ints:
+def _match_unlabelled(row_numbers: pd.Index, ids: pd.Index, notes: list[Note]) -> Ints:
     if len(ids) != len(row_numbers):
         raise DataError(
             f"The matrix has {count(len(row_numbers), 'row')} and no labels, but the node table "
             f"has {len(ids):,}; give both the same nodes in the same order."
         )
     if set(ids) == set(row_numbers) and not ids.equals(row_numbers):
-        notes.append("The matrix has no labels; took the node table's ids as its row numbers.")
+        notes.append(
+            Note(
+                "The matrix has no labels; took the node table's ids as its row numbers.",
+                "ids",
+                quotes_data=False,
+            )
+        )
         return ids.get_indexer(row_numbers)
-    notes.append("The matrix has no labels, so its rows were taken in order.")
+    notes.append(
+        Note("The matrix has no labels, so its rows were taken in order.", "ids", quotes_data=False)
+    )
     return np.arange(len(ids))

@@ -9,6 +9,7 @@ import pandas as pd
 from netkit.core.attributes import attribute_kind, select_attributes
 from netkit.core.errors import DataError
 from netkit.core.ids import id_text
+from netkit.core.notes import Note
 from netkit.core.text import count, listing, series
 from netkit.io.options import ReadOptions
 from netkit.io.raw import RawTies
@@ -29,8 +30,13 @@ def decode_ties(raw: RawTies, options: ReadOptions) -> RawTies:
     is_coded = is_missing | is_zero | is_one
     if suspects := _suspects(raw.values[~is_coded & (raw.values != 1)], ties=True):
         raw = raw.noting(
-            f"The tie values {series(suspects)} look like codes but were read as weights; if they "
-            "are codes, set missing=, structural_zero=, structural_one= or codes='rsiena'."
+            Note(
+                f"The tie values {series(suspects)} look like codes but were read as weights; if "
+                "they are codes, set missing=, structural_zero=, structural_one= or "
+                "codes='rsiena'.",
+                "codes",
+                quotes_data=False,
+            )
         )
     if not is_coded.any():
         return raw
@@ -45,7 +51,7 @@ def decode_ties(raw: RawTies, options: ReadOptions) -> RawTies:
     return (
         replace(raw, values=values)
         .barring(is_zero)
-        .noting(f"By their codes, took {series(taken)}.")
+        .noting(Note(f"By their codes, took {series(taken)}.", "codes", quotes_data=False))
     )
 
 
@@ -54,16 +60,18 @@ def apply_threshold(raw: RawTies, threshold: float | None) -> RawTies:
     if threshold is None:
         return raw
     is_weak = (raw.values < threshold) & (raw.values != 0)
-    note = (
+    note = Note(
         f"Took {count(int(is_weak.sum()), 'listed tie')} below the threshold {threshold:g} as "
-        "absent."
+        "absent.",
+        "ties",
+        quotes_data=False,
     )
     return replace(raw, values=np.where(is_weak, 0, raw.values)).noting(note)
 
 
 def decode_attributes(
     attributes: pd.DataFrame, options: ReadOptions
-) -> tuple[pd.DataFrame, list[str]]:
+) -> tuple[pd.DataFrame, list[Note]]:
     """Blank the values that the user calls missing, and point out others that look like codes."""
     attributes, notes, has_codes = attributes.copy(), [], False
     for name, values in attributes.items():
@@ -77,7 +85,10 @@ def decode_attributes(
             attributes[name] = values = _without(values, is_code)
             has_codes = True
             notes.append(
-                f"In {name!r}, took {count(int(is_code.sum()), 'coded value')} as missing."
+                Note(
+                    f"In {name!r}, took {count(int(is_code.sum()), 'coded value')} as missing.",
+                    "codes",
+                )
             )
         if attribute_kind(values) == "numeric" and (
             suspects := _suspects(
@@ -85,11 +96,20 @@ def decode_attributes(
             )
         ):
             notes.append(
-                f"In {name!r}, {series(suspects)} looks like a code but was read as a number; if "
-                "it means missing, set node_missing=."
+                Note(
+                    f"In {name!r}, {series(suspects)} looks like a code but was read as a number; "
+                    "if it means missing, set node_missing=.",
+                    "codes",
+                )
             )
     if options.node_missing and not has_codes:
-        notes.append("No value is one of node_missing; Stata's and SPSS's go by their labels.")
+        notes.append(
+            Note(
+                "No value is one of node_missing; Stata's and SPSS's go by their labels.",
+                "codes",
+                quotes_data=False,
+            )
+        )
     return attributes, notes
 
 

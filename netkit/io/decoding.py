@@ -7,6 +7,7 @@ import numpy as np
 from charset_normalizer import from_bytes
 
 from netkit.core.errors import DataError
+from netkit.core.notes import Note
 
 _MARKED_ENCODINGS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -17,14 +18,21 @@ _MARKED_ENCODINGS = {
 }
 
 
-def decode(raw: bytes, name: str, encoding: str | None) -> tuple[str, list[str]]:
+def decode(raw: bytes, name: str, encoding: str | None) -> tuple[str, list[Note]]:
     """Return the text, with plain line ends, and a note if the code page was guessed."""
     text, notes = _decode(raw, name, encoding)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.rstrip("\x1a").lstrip("\ufeff")
     if not text.isascii() and (usual := usual_spelling(text)) != text:
-        return usual, [*notes, f"Gave no-break spaces and accents in {name} their usual form."]
+        return usual, [
+            *notes,
+            Note(
+                f"Gave no-break spaces and accents in {name} their usual form.",
+                "file",
+                quotes_data=False,
+            ),
+        ]
     return text, notes
 
 
@@ -33,7 +41,7 @@ def usual_spelling(text: str) -> str:
     return unicodedata.normalize("NFC", text.replace("\xa0", " "))
 
 
-def _decode(raw: bytes, name: str, encoding: str | None) -> tuple[str, list[str]]:
+def _decode(raw: bytes, name: str, encoding: str | None) -> tuple[str, list[Note]]:
     marked = next((code for mark, code in _MARKED_ENCODINGS.items() if raw.startswith(mark)), None)
     if marked is None and encoding is None and b"\0" in raw[:4096]:
         sample = raw[:4096]
@@ -54,7 +62,11 @@ def _decode(raw: bytes, name: str, encoding: str | None) -> tuple[str, list[str]
     guess = _guess_code_page(raw)
     if guess is None:
         raise DataError(f"Cannot tell how {name} is encoded; set encoding= or save it as UTF-8.")
-    note = f"{name} is not UTF-8 and was read as {guess}; if names look wrong, set encoding=."
+    note = Note(
+        f"{name} is not UTF-8 and was read as {guess}; if names look wrong, set encoding=.",
+        "file",
+        quotes_data=False,
+    )
     return raw.decode(guess), [note]
 
 

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from netkit.core.errors import DataError
+from netkit.core.notes import Note
 from netkit.core.text import count
 from netkit.io.table import Table, coded
 
@@ -50,10 +51,20 @@ def read_delimited(text: str, name: str) -> Table:
     return _unguarded(table) if b"'" in body else table
 
 
-def titles_note(widths: list[int], name: str) -> tuple[str, ...]:
+def titles_note(widths: list[int], name: str) -> tuple[Note, ...]:
     """Say how many lines with text were passed over."""
     titles = sum(width > 0 for width in widths)
-    return (f"Skipped {count(titles, 'line')} above the table in {name}.",) if titles else ()
+    return (
+        (
+            Note(
+                f"Skipped {count(titles, 'line')} above the table in {name}.",
+                "file",
+                quotes_data=False,
+            ),
+        )
+        if titles
+        else ()
+    )
 
 
 def _first_lines(text: str) -> list[str]:
@@ -138,7 +149,11 @@ def _unguarded(table: Table) -> Table:
     words = [word[1:] if _GUARDED.match(word) else word for word in table.words]
     if words == list(table.words):
         return table
-    note = f"In {table.name}, removed the apostrophe that guards text such as '=1 in spreadsheets."
+    note = Note(
+        f"In {table.name}, removed the apostrophe that guards text such as '=1 in spreadsheets.",
+        "file",
+        quotes_data=False,
+    )
     return replace(table.respelt(words), notes=(*table.notes, note))
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from netkit.core.notes import Note
 from netkit.core.text import count
 from netkit.core.ties import inferred_direction_note
 from netkit.io.codes import apply_threshold, decode_ties
@@ -26,7 +27,8 @@ def settle_ties(waves: list[RawTies], options: ReadOptions) -> tuple[list[RawTie
     for raw, reverse in zip(waves, mutual, strict=True):
         raw = apply_threshold(raw, options.threshold)
         if directed and raw.directed is False:
-            raw = raw.noting("The source is undirected, so each tie counts in both directions.")
+            both_ways = "The source is undirected, so each tie counts in both directions."
+            raw = raw.noting(Note(both_ways, "ties", quotes_data=False))
         is_mirrored = raw.is_list and (not directed or raw.directed is False)
         settled.append(_mirror(raw, reverse) if is_mirrored else raw)
     return settled, directed
@@ -56,7 +58,8 @@ def _merge_repeats(raw: RawTies) -> RawTies:
     ends = (keys >> 32).astype(np.int32), keys.astype(np.int32)
     repeats = len(raw.values) - len(keys)
     raw = replace(raw, senders=ends[0], receivers=ends[1], values=merged)
-    return raw.noting(f"Merged {count(repeats, 'repeated tie')}{summed}.") if repeats else raw
+    note = Note(f"Merged {count(repeats, 'repeated tie')}{summed}.", "ties", quotes_data=False)
+    return raw.noting(note) if repeats else raw
 
 
 def _reverse_rows(raw: RawTies) -> np.ndarray:
@@ -97,7 +100,11 @@ def _mirror(raw: RawTies, reverse: np.ndarray) -> RawTies:
     one_way = int((implied & (raw.values != 0)).sum())
     if one_way and (raw.directed or (~implied & (raw.senders != raw.receivers)).any()):
         raw = raw.noting(
-            f"Symmetrised {count(one_way, 'tie')} listed in one direction only: a tie in either "
-            "direction counts."
+            Note(
+                f"Symmetrised {count(one_way, 'tie')} listed in one direction only: a tie in "
+                "either direction counts.",
+                "ties",
+                quotes_data=False,
+            )
         )
     return raw.with_reverse_of(implied)

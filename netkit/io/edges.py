@@ -7,6 +7,7 @@ import pandas as pd
 
 from netkit.core.arrays import Floats, Ints, Mask
 from netkit.core.errors import DataError
+from netkit.core.notes import Note
 from netkit.core.text import count, listing
 from netkit.io.options import ReadOptions
 from netkit.io.raw import RawTies
@@ -57,8 +58,11 @@ def read_edges(table: Table, options: ReadOptions, known_ids: set[str]) -> RawTi
             header = _starts_with_header(table, known_ids)
             role = "column names" if header else "a tie"
             notes.append(
-                f"Took the first row of {table.name} ({listing(table.header)}) as {role}; "
-                f"set header={not header} to overrule this."
+                Note(
+                    f"Took the first row of {table.name} ({listing(table.header)}) as {role}; "
+                    f"set header={not header} to overrule this.",
+                    "columns",
+                )
             )
     first = 1 if header or table.has_header else 0
     names = list(table.header) if first else [f"column {i + 1}" for i in range(len(table.header))]
@@ -66,7 +70,9 @@ def read_edges(table: Table, options: ReadOptions, known_ids: set[str]) -> RawTi
         # R and pandas write row numbers under a blank header.
         ends = (1, 2) if first and names[0] == "" and len(names) > 2 else (0, 1)
         if first and len(names) > 2:
-            notes.append(f"Read ties from {names[ends[0]]!r} to {names[ends[1]]!r}.")
+            notes.append(
+                Note(f"Read ties from {names[ends[0]]!r} to {names[ends[1]]!r}.", "columns")
+            )
     if first:
         _refuse_overflow(table)
         refuse_waves(table)
@@ -78,14 +84,20 @@ def read_edges(table: Table, options: ReadOptions, known_ids: set[str]) -> RawTi
     if unused := [
         name for i, name in enumerate(names) if name and i not in used and body[:, i].any()
     ]:
-        notes.append(f"Columns of {table.name} not used: {listing(unused)}.")
+        notes.append(Note(f"Columns of {table.name} not used: {listing(unused)}.", "columns"))
     senders, receivers, ids = _endpoints(table, first, ends, known_ids, options.missing, notes)
     raw = RawTies(
         ids, senders, receivers, _tie_values(table, first, weights), True, has_roster=False
     )
     is_pair = (senders >= 0) & (receivers >= 0)
     if lone := int((~is_pair).sum()):
-        notes.append(f"Took {count(lone, 'row')} with an empty end as naming no tie.")
+        notes.append(
+            Note(
+                f"Took {count(lone, 'row')} with an empty end as naming no tie.",
+                "ties",
+                quotes_data=False,
+            )
+        )
         raw, body = raw.rows(is_pair), body[is_pair]
 
     def says(key: str, word: str) -> Mask:
@@ -96,9 +108,21 @@ def read_edges(table: Table, options: ReadOptions, known_ids: set[str]) -> RawTi
         raw = replace(raw, values=np.where(says("state", "unobserved"), np.nan, raw.values))
         raw, body = raw.barring(is_barred), body[~is_barred]
     if zeros := int((raw.values == 0).sum()):
-        notes.append(f"Took {count(zeros, 'row')} with weight 0 as absent ties.")
+        notes.append(
+            Note(
+                f"Took {count(zeros, 'row')} with weight 0 as absent ties.",
+                "ties",
+                quotes_data=False,
+            )
+        )
     if gaps := int(np.isnan(raw.values).sum()):
-        notes.append(f"Took {count(gaps, 'row')} with a missing weight as unobserved ties.")
+        notes.append(
+            Note(
+                f"Took {count(gaps, 'row')} with a missing weight as unobserved ties.",
+                "ties",
+                quotes_data=False,
+            )
+        )
     if stated["type"] is not None:
         kind = _lower(table.words[table.codes[1:2, stated["type"]]])[0]
         raw = raw.stating(says("type", "directed"), default=kind == "directed")
@@ -180,7 +204,7 @@ def _endpoints(
     ends: tuple[int, int],
     known_ids: set[str],
     missing: tuple[str, ...],
-    notes: list[str],
+    notes: list[Note],
 ) -> tuple[Ints, Ints, pd.Index]:
     """Return both ends' positions, or -1, among the ids in order of appearance."""
     pairs, words = table.codes[first:, ends], table.words
@@ -190,7 +214,13 @@ def _endpoints(
         used = pd.unique(pairs[:, side])
         spelt, changed = without_float_suffix(words[used])
         if changed:
-            notes.append(f"Read ids such as '1.0' as '1' in column {end + 1} of {table.name}.")
+            notes.append(
+                Note(
+                    f"Read ids such as '1.0' as '1' in column {end + 1} of {table.name}.",
+                    "ids",
+                    quotes_data=False,
+                )
+            )
             merged, words = pd.factorize(np.append(words, spelt))
             respelt = np.zeros(len(merged), np.int32)
             respelt[used] = merged[-len(used) :]
@@ -200,16 +230,25 @@ def _endpoints(
         if is_na[:, 1].any() and not is_na[:, 0].any():
             if known_ids:
                 pairs[is_na] = 0
-                notes.append("Took the target 'NA', which the node table lacks, as an empty cell.")
+                notes.append(
+                    Note(
+                        "Took the target 'NA', which the node table lacks, as an empty cell.", "ids"
+                    )
+                )
             else:
                 notes.append(
-                    "Took 'NA' as a node's id; if it means nobody, leave those cells empty."
+                    Note(
+                        "Took 'NA' as a node's id; if it means nobody, leave those cells empty.",
+                        "ids",
+                    )
                 )
     # A code such as 9 may also be someone's id, unless the node table says otherwise.
     for word in (w for w in missing if w.startswith("-") or (known_ids and w not in known_ids)):
         if (is_code := np.isin(pairs, np.flatnonzero(words == word))).any():
             pairs[is_code] = 0
-            notes.append(f"Took the code {word} in place of a node as an empty cell.")
+            notes.append(
+                Note(f"Took the code {word} in place of a node as an empty cell.", "codes")
+            )
     unseen = 2 * len(pairs)
     first_seen = np.full(len(words), unseen, np.int32)
     for side in (0, 1):

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from netkit.core.errors import DataError
+from netkit.core.notes import Note
 from netkit.core.text import listing
 from netkit.io.raw import RawTies
 from netkit.io.table import Cells, Table
@@ -102,12 +103,30 @@ def read_matrix(table: Table, layout: MatrixLayout) -> RawTies:
         upper = np.triu(off_diagonal)
         if any(is_blank[half].all() and not is_blank[half.T].any() for half in (upper, upper.T)):
             values = np.where(is_blank, values.T, values)
-            notes.append(f"Half of the matrix in {table.name} is empty; it mirrors the other half.")
+            notes.append(
+                Note(
+                    f"Half of the matrix in {table.name} is empty; it mirrors the other half.",
+                    "ties",
+                    quotes_data=False,
+                )
+            )
         elif table.has_header or (values[off_diagonal] == 0).any():
-            notes.append(f"Took the empty cells of {table.name} as unobserved ties.")
+            notes.append(
+                Note(
+                    f"Took the empty cells of {table.name} as unobserved ties.",
+                    "ties",
+                    quotes_data=False,
+                )
+            )
         else:
             values[is_blank] = 0
-            notes.append(f"{table.name} holds no zeros, so its empty cells are absent ties.")
+            notes.append(
+                Note(
+                    f"{table.name} holds no zeros, so its empty cells are absent ties.",
+                    "ties",
+                    quotes_data=False,
+                )
+            )
     senders, receivers = np.nonzero(values)
     ids = pd.Index(
         [str(i + 1) for i in range(len(body))] if labels is None else labels, dtype=object

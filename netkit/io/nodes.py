@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from netkit.core.errors import DataError
+from netkit.core.notes import Note
 from netkit.core.text import count, listing
 from netkit.io.options import ReadOptions
 from netkit.io.raw import RawTies
@@ -43,7 +44,7 @@ class NodeTable:
             )
         return cls(from_frame(frame, name), frame)
 
-    def noting(self, note: str) -> "NodeTable":
+    def noting(self, note: Note) -> "NodeTable":
         """Add a note."""
         return replace(self, table=replace(self.table, notes=(*self.table.notes, note)))
 
@@ -60,7 +61,9 @@ class NodeTable:
             names = [stem] if width == 1 else [f"{stem}_{i + 1}" for i in range(width)]
         else:
             names = ["id", *(f"{stem} ({i + 1})" for i in range(1, width))]
-        note = f"{table.name} has no header, so its columns were called {listing(names)}."
+        note = Note(
+            f"{table.name} has no header, so its columns were called {listing(names)}.", "columns"
+        )
         return NodeTable(table.under(names), None).noting(note)
 
     def possible_ids(self) -> set[str]:
@@ -75,7 +78,7 @@ class NodeTable:
         *,
         wave_column: int | None = None,
         wide: bool = False,
-    ) -> tuple[pd.DataFrame, list[str]]:
+    ) -> tuple[pd.DataFrame, list[Note]]:
         """Index the attributes by id.
 
         With `tie_ids` None, the ties have no labels to match, and a table without an id
@@ -157,7 +160,7 @@ class NodeTable:
         ids = self._ids(0)
         return any((ids == self._ids(None, first=first)).all() for first in (0, 1))
 
-    def _id_column(self, tie_ids: pd.Index | None, notes: list[str]) -> int | None:
+    def _id_column(self, tie_ids: pd.Index | None, notes: list[Note]) -> int | None:
         table, likely = self.table, self.likely_columns()
         if tie_ids is None:
             is_unique = len(set(ids := self._ids(0))) == len(ids)
@@ -185,10 +188,12 @@ class NodeTable:
                 f"{listing(tie_ids[:2])}; spell them alike in both, under a header such as 'id'."
             )
         if best is None:
-            notes.append(f"Took the index of {table.name} as the ids.")
+            notes.append(
+                Note(f"Took the index of {table.name} as the ids.", "ids", quotes_data=False)
+            )
         elif table.header_keys()[best] != "id":
             column = repr(table.cells[0, best]) if table.cells[0, best] else "the row labels"
-            notes.append(f"Took the ids in {table.name} from {column}.")
+            notes.append(Note(f"Took the ids in {table.name} from {column}.", "columns"))
         return best
 
 

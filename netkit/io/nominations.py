@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from netkit.core.errors import DataError
+from netkit.core.notes import Note
 from netkit.core.text import count, listing
 from netkit.io.edges import named_ends, refuse_waves
 from netkit.io.nodes import ID_NAMES, NodeTable
@@ -63,8 +64,11 @@ def read_nominations(table: Table, options: ReadOptions, known_ids: set[str]) ->
         hint = "It was taken as a nomination sheet; for an edge list, set source= and target=."
         raise DataError(f"{error} {hint}") from None
     notes.append(
-        f"Read {table.name} as a nomination sheet, in which {settings.id_column!r} names "
-        f"{listing(table.header[columns], most=3)}."
+        Note(
+            f"Read {table.name} as a nomination sheet, in which {settings.id_column!r} names "
+            f"{listing(table.header[columns], most=3)}.",
+            "columns",
+        )
     )
     respondents = attributes.index
     cells = np.column_stack([_nominees(table.cells[1:, i]) for i in columns])
@@ -86,7 +90,9 @@ def read_nominations(table: Table, options: ReadOptions, known_ids: set[str]) ->
     is_code = np.isin(cells, options.missing)
     fillers = [word for word in (*MISSING, "0", "-") if word not in known and (cells == word).any()]
     if words := [word for word in fillers if word]:
-        notes.append(f"Took {listing(words)} among the nominations as naming nobody.")
+        notes.append(
+            Note(f"Took {listing(words)} among the nominations as naming nobody.", "codes")
+        )
     is_named = ~is_code & ~np.isin(cells, fillers)
     named = pd.Index(pd.unique(cells[is_named]), dtype=object)
     strangers = named[~named.isin(respondents)]
@@ -99,13 +105,21 @@ def read_nominations(table: Table, options: ReadOptions, known_ids: set[str]) ->
     declined = respondents[is_code.any(axis=1) & ~is_named.any(axis=1)]
     if len(strangers):
         notes.append(
-            f"Took {count(len(strangers), 'person', 'people')} named without a row of their own as "
-            f"non-respondents: {listing(strangers)}. If one is a code, list it in missing=."
+            Note(
+                f"Took {count(len(strangers), 'person', 'people')} named without a row of their "
+                f"own as non-respondents: {listing(strangers)}. If one is a code, list it in "
+                "missing=.",
+                "members",
+            )
         )
     if is_code.any():
         notes.append(
-            f"Left out {count(int(is_code.sum()), 'nomination')} coded as missing, and took "
-            f"{count(len(declined), 'row')} with nothing else as non-response."
+            Note(
+                f"Left out {count(int(is_code.sum()), 'nomination')} coded as missing, and took "
+                f"{count(len(declined), 'row')} with nothing else as non-response.",
+                "codes",
+                quotes_data=False,
+            )
         )
     senders = np.nonzero(is_named)[0]
     return RawTies(

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from netkit.core.errors import DataError
+from netkit.core.notes import Note
 from netkit.core.panel import Panel
 from netkit.core.text import count, listing
 from netkit.io.assembly import assemble, with_everyone
@@ -119,7 +120,7 @@ def read_panel(
 
 def _tie_tables(
     opened: list[Contents], wave: str | None, options: ReadOptions
-) -> tuple[Mapping[str, Table | RawTies], list[str]]:
+) -> tuple[Mapping[str, Table | RawTies], list[Note]]:
     tables, notes = [], []
     for contents in opened:
         titles, remarks = tie_titles(contents, options, as_waves=len(opened) == 1)
@@ -145,7 +146,7 @@ def _tie_tables(
     is_plain = list(parts) == [str(number + 1) for number in range(len(parts))]
     return parts, notes if is_plain else [
         *notes,
-        f"The waves, in order, are {listing(parts, most=12)}.",
+        Note(f"The waves, in order, are {listing(parts, most=12)}.", "waves"),
     ]
 
 
@@ -155,7 +156,7 @@ def _attributes(
     tie_ids: pd.Index | None,
     wave: str | None,
     options: ReadOptions,
-    notes: list[str],
+    notes: list[Note],
 ) -> tuple[list[pd.DataFrame], bool]:
     """Return each wave's attributes, and whether their rows say who was there in that wave."""
 
@@ -208,12 +209,18 @@ def _on_everyone(
         present |= everyone.isin(attributes.index) | (not is_roster or attributes.index.empty)
     if len(absent := everyone[~present]):
         raw = raw.noting(
-            f"Took {count(len(absent), 'node')} as not there at the time: {listing(absent)}."
+            Note(
+                f"Took {count(len(absent), 'node')} as not there at the time: {listing(absent)}.",
+                "members",
+            )
         )
     if len(unheard):
         raw = raw.noting(
-            f"Took {count(len(unheard), 'node')} without a row as non-respondents: "
-            f"{listing(unheard)}."
+            Note(
+                f"Took {count(len(unheard), 'node')} without a row as non-respondents: "
+                f"{listing(unheard)}.",
+                "members",
+            )
         )
     raw = replace(
         raw, nonmembers=(*raw.nonmembers, *absent), nonrespondents=(*raw.nonrespondents, *unheard)

@@ -3,6 +3,7 @@
 import re
 
 from netkit.core.errors import DataError
+from netkit.core.notes import Note
 from netkit.core.text import listing
 from netkit.io.edges import SeveralWaves, named_ends
 from netkit.io.nodes import ID_NAMES, NodeTable, is_id_like
@@ -37,7 +38,7 @@ def own_node_tables(contents: Contents, options: ReadOptions) -> list[NodeTable]
     chosen = [contents.title(title) for title in options.part]
     return [
         NodeTable.of(contents.get(title), contents.name).noting(
-            f"Took {title!r} in {contents.name} as a node table."
+            Note(f"Took {title!r} in {contents.name} as a node table.", "file")
         )
         for title in _node_titles(contents, options)
         if title not in chosen
@@ -46,7 +47,7 @@ def own_node_tables(contents: Contents, options: ReadOptions) -> list[NodeTable]
 
 def tie_titles(
     contents: Contents, options: ReadOptions, *, as_waves: bool
-) -> tuple[list[str], list[str]]:
+) -> tuple[list[str], list[Note]]:
     """Return the titles of the parts with ties, in order of time, and notes on the choice."""
     everything = list(contents.parts)
     if len(everything) == 1:
@@ -70,7 +71,9 @@ def tie_titles(
         raise SeveralWaves("part names several parts, but a network has one; use read_panel.")
     unused = [title for title in everything if title not in (*titles, *people)]
     rest = f", and not {listing(unused)}" if unused else ""
-    return titles, [f"Read the ties from {listing(titles, most=12)} in {contents.name}{rest}."]
+    return titles, [
+        Note(f"Read the ties from {listing(titles, most=12)} in {contents.name}{rest}.", "file")
+    ]
 
 
 def _stem(title: str) -> str:

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from netkit.core.arrays import Floats, Ints, Mask
 from netkit.core.design import Design
+from netkit.core.notes import Note
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class RawTies:
     values: Floats
     is_list: bool
     labelled: bool = True
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     has_roster: bool = True
     lists_respondents: bool = False
     directed: bool | None = None
@@ -84,8 +85,12 @@ class RawTies:
         if is_arc.all():
             return stated
         return stated.with_reverse_of(~is_arc & (self.senders != self.receivers)).noting(
-            f"The source mixes directed ties ({is_arc.sum():,}) with undirected ones "
-            f"({(~is_arc).sum():,}), each of which counts in both directions."
+            Note(
+                f"The source mixes directed ties ({is_arc.sum():,}) with undirected ones "
+                f"({(~is_arc).sum():,}), each of which counts in both directions.",
+                "ties",
+                quotes_data=False,
+            )
         )
 
     def barring(self, rows: Mask) -> "RawTies":
@@ -103,7 +108,7 @@ class RawTies:
             impossible=positions[self.impossible],
         )
 
-    def noting(self, *notes: str) -> "RawTies":
+    def noting(self, *notes: Note) -> "RawTies":
         """Add notes."""
         return replace(self, notes=(*self.notes, *notes))
 

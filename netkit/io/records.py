@@ -10,8 +10,8 @@ import pandas as pd
 from netkit.core.errors import DataError, unknown_name
 from netkit.core.ids import as_text, checked_ids
 from netkit.core.network import Network
+from netkit.core.notes import WEIGHTS, Note, as_note
 from netkit.core.text import count, listing
-from netkit.core.ties import WEIGHTS_NOTE
 from netkit.io.raw import RawTies
 
 
@@ -46,7 +46,13 @@ def from_records(
         if nodes[labels].notna().all() and as_text(nodes[labels]).is_unique:
             keys, nodes = as_text(nodes[labels]), nodes.drop(columns=labels)
         else:
-            notes.append(f"Not every node of {name} has a {labels} of its own, so ids are numbers.")
+            notes.append(
+                Note(
+                    f"Not every node of {name} has a {labels} of its own, so ids are numbers.",
+                    "ids",
+                    quotes_data=False,
+                )
+            )
     values = _values(edges, weight, name, notes)
     raw = RawTies(keys, places[0::2], places[1::2], values, True, notes=tuple(notes))
     raw = replace(raw, attributes=typed(nodes).set_axis(keys))
@@ -63,14 +69,16 @@ def typed(nodes: pd.DataFrame) -> pd.DataFrame:
     return nodes
 
 
-def _values(edges: Sequence[Edge], weight: str | None, name: str, notes: list[str]) -> np.ndarray:
+def _values(edges: Sequence[Edge], weight: str | None, name: str, notes: list[Note]) -> np.ndarray:
     names = list(dict.fromkeys(key for edge in edges for key in edge.data))
     if weight is None:
         weight = next((key for key in names if key.casefold() == "weight"), None)
     elif weight not in names:
         raise unknown_name("edge attribute", weight, names, f" in {name}")
     if unused := [key for key in names if key != weight]:
-        notes.append(f"Edge attributes not kept: {listing(unused)}; weight= can name one.")
+        notes.append(
+            Note(f"Edge attributes not kept: {listing(unused)}; weight= can name one.", "columns")
+        )
     if weight is None:
         return np.ones(len(edges))
     try:
@@ -78,11 +86,21 @@ def _values(edges: Sequence[Edge], weight: str | None, name: str, notes: list[st
     except (TypeError, ValueError):
         raise DataError(f"Not every {weight!r} in {name} is a number; correct them.") from None
     if bare := sum(weight not in edge.data for edge in edges):
-        notes.append(f"Gave weight 1 to {count(bare, 'edge')} without one.")
+        notes.append(
+            Note(f"Gave weight 1 to {count(bare, 'edge')} without one.", "ties", quotes_data=False)
+        )
     if zeros := int((values == 0).sum()):
-        notes.append(f"Took {count(zeros, 'edge')} of weight 0 as absent.")
+        notes.append(
+            Note(f"Took {count(zeros, 'edge')} of weight 0 as absent.", "ties", quotes_data=False)
+        )
     if gaps := int(np.isnan(values).sum()):
-        notes.append(f"Took {count(gaps, 'edge')} with a missing weight as unobserved.")
+        notes.append(
+            Note(
+                f"Took {count(gaps, 'edge')} with a missing weight as unobserved.",
+                "ties",
+                quotes_data=False,
+            )
+        )
     return values
 
 
@@ -109,5 +127,5 @@ def from_network(network: Network) -> RawTies:
         nonrespondents=tuple(ids[ties.silent]),
         nonmembers=tuple(ids[ties.outside]),
         design=network.design,
-        notes=tuple(note for note in network._notes if not note.startswith(WEIGHTS_NOTE)),
+        notes=tuple(note for note in map(as_note, network._notes) if note.kind != WEIGHTS),
     )

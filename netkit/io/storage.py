@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import re
 import zipfile
 from typing import Any
 
@@ -15,6 +16,7 @@ from netkit.core.data import Data, networks_of
 from netkit.core.design import Design
 from netkit.core.errors import DataError
 from netkit.core.network import Network
+from netkit.core.notes import INFERRED_DIRECTION, WEIGHTS, Note, as_note
 from netkit.core.panel import Panel
 from netkit.core.ties import Ties
 from netkit.io import typed_json
@@ -25,6 +27,11 @@ FORMAT_VERSION = 2
 _HEADER = "netkit.json"
 _TIE_MATRICES = ("values", "unobserved_pairs", "impossible_pairs", "imputed_pairs")
 _PERIODS = ("before", "after", "held_out")
+# Version 1 stored a note as its sentence alone; this is how that release began these two.
+_VERSION_1_KINDS = {
+    "Taken as (un)?directed because ": INFERRED_DIRECTION,
+    "Ties carry weights from ": WEIGHTS,
+}
 _PIECES = ("data", "indices", "indptr")
 
 
@@ -57,7 +64,7 @@ def save(data: Data, path: str | os.PathLike[str]) -> None:
         "format_version": FORMAT_VERSION,
         "kind": next(k.__name__ for k in (Network, Panel, Activity) if isinstance(data, k)),
         "name": data.name,
-        "notes": data._notes,
+        "notes": _dump_notes(data),
         "networks": [_describe(network) for network in networks_of(data)],
     }
     for number, network in enumerate(networks_of(data)):
@@ -123,7 +130,7 @@ def _describe(network: Network) -> dict[str, Any]:
     ties = network._ties
     return {
         "name": network.name,
-        "notes": network._notes,
+        "notes": _dump_notes(network),
         "directed": network.directed,
         "ids": typed_json.dump_column(network.ids),
         "nodes": typed_json.dump_frame(network.nodes),
@@ -140,6 +147,22 @@ def _describe(network: Network) -> dict[str, Any]:
             "never_decreases": [typed_json.dump_value(n) for n in ties.design.never_decreases],
         },
     }
+
+
+def _dump_notes(data: Data) -> list[dict[str, Any]]:
+    return [
+        {"sentence": note, "kind": note.kind, "quotes_data": note.quotes_data}
+        for note in map(as_note, data._notes)
+    ]
+
+
+def _note(stored: dict[str, Any] | str) -> Note:
+    if isinstance(stored, dict):
+        return Note(stored["sentence"], stored["kind"], quotes_data=stored["quotes_data"])
+    for start, kind in _VERSION_1_KINDS.items():
+        if re.match(rf"(Wave \d+: )?{start}", stored):
+            return Note(stored, kind, quotes_data=False)
+    return Note(stored)
 
 
 def _design(stored: dict[str, Any] | None, n_nodes: int) -> dict[str, Any]:
@@ -179,7 +202,7 @@ def _network(stored: dict[str, Any], archive: zipfile.ZipFile, number: int) -> N
         **_design(stored.get("design"), len(ids)),
     )
     nodes = typed_json.load_frame(stored["nodes"]).set_axis(ids)
-    return Network._from_ties(ties, nodes, stored["name"], stored["notes"])
+    return Network._from_ties(ties, nodes, stored["name"], map(_note, stored["notes"]))
 
 
 def _container(header: dict[str, Any], archive: zipfile.ZipFile) -> Data:
@@ -195,5 +218,5 @@ def _container(header: dict[str, Any], archive: zipfile.ZipFile) -> Data:
         shape = (networks[0].n_nodes, len(items))
         stored = [period for period in _PERIODS if f"{period}.data.npy" in archive.namelist()]
         data = Activity(networks[0], **{p: _matrix(archive, p, shape) for p in stored}, items=items)
-    data.name, data.notes = header["name"], tuple(header["notes"])
+    data.name, data.notes = header["name"], map(_note, header["notes"])
     return data

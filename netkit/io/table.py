@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from netkit.core.arrays import Ints, Mask
 from netkit.core.errors import DataError, unknown_name
 from netkit.core.ids import id_text
+from netkit.core.notes import Note
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 Cells = NDArray[np.object_]
@@ -33,7 +34,7 @@ class Table:
     name: str
     has_header: bool | None = None
     decimal_comma: bool = False
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     @cached_property
     def cells(self) -> Cells:
@@ -81,7 +82,10 @@ class Table:
         label = self.words[self.codes[-1, 0]]
         if header_key(label) not in ("total", "totals", "sum", "mean", "average"):
             return self
-        note = f"{self.place(-1)} begins with {label!r} and was read as data; delete any summary."
+        note = Note(
+            f"{self.place(-1)} begins with {label!r} and was read as data; delete any summary.",
+            "file",
+        )
         return replace(self, notes=(*self.notes, note))
 
     def place(self, row: int) -> str:

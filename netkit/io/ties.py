@@ -10,6 +10,7 @@ import pandas as pd
 from netkit.core.errors import DataError
 from netkit.core.ids import as_text, checked_ids
 from netkit.core.network import Network
+from netkit.core.notes import Note
 from netkit.core.text import count
 from netkit.io.assembly import under_known_ids
 from netkit.io.edges import named_ends, read_edges
@@ -55,7 +56,11 @@ def read_ties(table: Table | RawTies, options: ReadOptions, known_ids: set[str])
     below_titles = (table.rows(slice(row, None)) for row in range(min(6, len(table.codes))))
     headed = next(filter(named_ends, below_titles), table)
     if skipped := len(table.codes) - len(headed.codes):
-        note = f"Skipped {count(skipped, 'row')} above the column names in {table.name}."
+        note = Note(
+            f"Skipped {count(skipped, 'row')} above the column names in {table.name}.",
+            "file",
+            quotes_data=False,
+        )
         table = replace(headed.without_blanks(), notes=(*table.notes, note))
     shape = _stated_shape(table, options)
     if shape == "nominations":

@@ -9,6 +9,7 @@ import pandas as pd
 
 from netkit.core.arrays import Floats
 from netkit.core.errors import DataError
+from netkit.core.notes import Note
 from netkit.io.table import Table
 from netkit.io.values import MISSING, parse_numbers
 
@@ -16,7 +17,9 @@ _NUMERIC_DATE = re.compile(r"(\d{1,2})[./-](\d{1,2})[./-](\d{4}|\d{2})(?!\d)")
 _EPOCH = pd.Timestamp(0, tz="UTC")
 
 
-def parse_times(table: Table, column: int, dayfirst: bool | None) -> tuple[Floats, bool, list[str]]:
+def parse_times(
+    table: Table, column: int, dayfirst: bool | None
+) -> tuple[Floats, bool, list[Note]]:
     """Return each row's time, whether those are seconds since 1970, and notes. NaN is missing."""
     cells = table.cells[1:, column]
     numbers, is_text = parse_numbers(cells, decimal_comma=table.decimal_comma)
@@ -36,7 +39,13 @@ def parse_times(table: Table, column: int, dayfirst: bool | None) -> tuple[Float
             return (
                 numbers / unit,
                 True,
-                [f"Took the times in {table.name} as 1/{unit:,} seconds since 1970."],
+                [
+                    Note(
+                        f"Took the times in {table.name} as 1/{unit:,} seconds since 1970.",
+                        "events",
+                        quotes_data=False,
+                    )
+                ],
             )
         return numbers, bool(typical > 1e7), []
     codes, distinct = pd.factorize(cells)

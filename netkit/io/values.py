@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from netkit.core.arrays import Floats, Mask
+from netkit.core.notes import Note
 from netkit.core.text import count, listing
 from netkit.io.table import Cells
 
@@ -37,22 +38,25 @@ def parse_numbers(
 
 def parse_attribute(
     cells: Cells, name: str, *, decimal_comma: bool, categorical: bool
-) -> tuple[pd.Series, list[str]]:
+) -> tuple[pd.Series, list[Note]]:
     """Read one attribute column as numbers if every value is one, and otherwise as labels."""
     numbers, is_text = parse_numbers(cells, decimal_comma=decimal_comma)
     missing = pd.Series(cells).isin(MISSING).to_numpy()
-    notes: list[str] = []
+    notes: list[Note] = []
     is_code = any(re.match(r"0\d", cell) for cell in pd.unique(cells))
     if not (categorical or is_code or is_text.any()):
         whole = not missing.any() and (numbers % 1 == 0).all() and (abs(numbers) < 2**53).all()
         return pd.Series(numbers.astype(np.int64) if whole else numbers), notes
     if words := sorted(set(cells[missing]) - {""}):
         blanked = count(int((missing & (cells != "")).sum()), "cell")
-        notes.append(f"In {name!r}, took {listing(words)} as missing ({blanked}).")
+        notes.append(Note(f"In {name!r}, took {listing(words)} as missing ({blanked}).", "codes"))
     if not categorical and 0 < is_text.sum() <= (~missing).sum() / 2:
         notes.append(
-            f"{name!r} was read as categories, because among its numbers it holds "
-            f"{listing(pd.unique(cells[is_text]), most=3)}."
+            Note(
+                f"{name!r} was read as categories, because among its numbers it holds "
+                f"{listing(pd.unique(cells[is_text]), most=3)}.",
+                "columns",
+            )
         )
     return pd.Series(cells).mask(missing).astype("category"), notes
 

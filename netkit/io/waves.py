@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from netkit.core.errors import DataError
+from netkit.core.notes import Note
 from netkit.core.text import listing
 from netkit.io.table import Table, header_key
 from netkit.io.values import MISSING
@@ -82,7 +83,7 @@ def match_waves(own: list[str], labels: list[str], source: str) -> list[int]:
 
 def unstack_wide(
     attributes: pd.DataFrame, labels: list[str]
-) -> tuple[list[pd.DataFrame], list[str]]:
+) -> tuple[list[pd.DataFrame], list[Note]]:
     """Share columns such as alcohol_1 and alcohol_2 among the waves; the rest belong to all."""
     numbers = [_digits(label) for label in labels]
     ordinals = [str(wave + 1) for wave in range(len(labels))]
@@ -107,5 +108,9 @@ def unstack_wide(
         own = [column for column in attributes if varying.get(column, (None, wave))[1] == wave]
         waves.append(attributes[own].rename(columns={c: stem for c, (stem, _) in varying.items()}))
     stems_used = dict.fromkeys(stem for stem, _ in varying.values())
-    notes = [f"Took the numbered columns of {listing(stems_used)} as waves."] if varying else []
+    notes = (
+        [Note(f"Took the numbered columns of {listing(stems_used)} as waves.", "waves")]
+        if varying
+        else []
+    )
     return waves, notes

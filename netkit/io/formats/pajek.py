@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from netkit.core.errors import DataError
+from netkit.core.notes import Note
 from netkit.core.text import listing
 from netkit.io.files import declared_nodes
 from netkit.io.formats.tokens import add_named, number, split_tokens
@@ -69,7 +70,7 @@ def read_pajek(text: str, name: str) -> dict[str, RawTies]:
         for graph in fitting:
             label = re.sub(r"\.(clu|vec)$", "", section.argument) or section.keyword
             add_named(graph.columns, label, _attribute(section))
-    notes = [f"Sections of {name} not used: {listing(unused)}."] if unused else []
+    notes = [Note(f"Sections of {name} not used: {listing(unused)}.", "file")] if unused else []
     parts: dict[str, RawTies] = {}
     for graph in graphs:
         for relation, ties in (graph.relations or {"": []}).items():
@@ -170,7 +171,13 @@ def _raw(graph: _Graph, ties: list[_Tie], name: str) -> RawTies:
             ids = labels
         else:
             add_named(columns, "label", pd.Series(labels, dtype="category"))
-            notes.append(f"Labels repeat in {name}, so the vertex numbers are the ids.")
+            notes.append(
+                Note(
+                    f"Labels repeat in {name}, so the vertex numbers are the ids.",
+                    "ids",
+                    quotes_data=False,
+                )
+            )
     table = np.array(ties, float).reshape(-1, 4)
     senders, receivers = table[:, :2].T.astype(np.int64)
     raw = RawTies(ids, senders, receivers, table[:, 2], True, has_labels or bool(columns))

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from netkit.core.errors import DataError
+from netkit.core.notes import Note
 from netkit.core.text import count
 from netkit.io.files import declared_nodes
 from netkit.io.formats.tokens import add_named, number, split_tokens
@@ -154,7 +155,13 @@ def _lists(header: _Header, body: str) -> list[RawTies]:
         raise DataError(f"{header.name} has NM={header.n_matrices}; put ! between its lists.")
     unnamed = [f"unnamed {i + 1}" for i in range(header.n - len(labels))] if labels else []
     ids = pd.Index(labels + unnamed, dtype=object) if labels else numbered(header.n)
-    notes = [f"Kept {count(len(unnamed), 'isolate')} that N counts but no line names."]
+    notes = [
+        Note(
+            f"Kept {count(len(unnamed), 'isolate')} that N counts but no line names.",
+            "members",
+            quotes_data=False,
+        )
+    ]
     raws = []
     for ties in relations:
         table = np.array(ties, float).reshape(-1, 3)

@@ -11,6 +11,7 @@ import pandas as pd
 from defusedxml import ElementTree, EntitiesForbidden
 
 from netkit.core.errors import DataError
+from netkit.core.notes import Note
 from netkit.io.decoding import decode
 from netkit.io.files import unreadable_as
 from netkit.io.formats.tokens import add_named
@@ -159,5 +160,11 @@ def _gexf(_: Element, graph: Element, name: str, weight: str | None) -> RawTies:
     ]
     raw = from_records(nodes, edges, name=name, directed=default == "directed", weight=weight)
     if graph.get("mode") == "dynamic":
-        return raw.noting(f"{name} changes over time; all its ties were read as one network.")
+        return raw.noting(
+            Note(
+                f"{name} changes over time; all its ties were read as one network.",
+                "waves",
+                quotes_data=False,
+            )
+        )
     return raw

@@ -7,6 +7,7 @@ import pandas as pd
 from netkit.core.activity import Activity
 from netkit.core.data import Data, networks_of
 from netkit.core.errors import check_count, check_level
+from netkit.core.notes import SIMPLER_MODEL, has_kind
 from netkit.core.panel import Panel
 from netkit.core.parallel import check_jobs
 from netkit.core.text import count, format_number
@@ -67,7 +68,7 @@ class Plan:
         else:
             self.fit = fit_ergm(self.network, self.formula, rng=seed, progress=True)
         fit, kind = self.fit, "The model" if self.formula else "A default model,"
-        if any(note.startswith("Could not fit") for note in notes):
+        if has_kind(notes, SIMPLER_MODEL):
             kind = "The usual default model could not be fitted; a simpler one,"
         comma = "" if self.formula else ","
         section.finding(

@@ -8,6 +8,7 @@ from netkit.core.activity import Activity
 from netkit.core.attributes import describe_attributes, select_attributes, why_uninformative
 from netkit.core.data import Data, networks_of
 from netkit.core.describe import assortativity, describe_data, describe_structure
+from netkit.core.notes import INFERRED_DIRECTION, has_kind
 from netkit.core.panel import Panel
 from netkit.core.text import count, series
 from netkit.drawing import style
@@ -152,6 +153,6 @@ class Plan:
         if isinstance(self.data, Activity):
             events = self.data.before.sum() + self.data.after.sum()
             sentence += f" Its two periods hold {events:,} events on {self.data.n_items:,} items."
-        if any(note.startswith("Taken as") for note in first.notes):
+        if has_kind(first._notes, INFERRED_DIRECTION):
             sentence += f" That ties are {kind} was inferred; the notes below say how."
         return sentence

@@ -1,0 +1,63 @@
+"""Notes: sentences that also say what they are about, and whether they repeat the data."""
+
+from collections.abc import Iterable
+from typing import Self
+
+# The kinds on which behaviour depends.
+INFERRED_DIRECTION, WEIGHTS, SIMPLER_MODEL = "inferred direction", "weights", "simpler model"
+
+
+class Note(str):
+    """A sentence on what was assumed or changed. It is a string, and equals its sentence.
+
+    Parameters
+    ----------
+    sentence : str
+    kind : str
+        What it is about, such as "ids", "ties" or "weights".
+    quotes_data : bool
+        Whether it may repeat an id, a cell or a column's name. A report with pseudonyms leaves
+        out such notes, and a plain string counts as one.
+
+    Attributes
+    ----------
+    sentence, kind : str
+    quotes_data : bool
+
+    Examples
+    --------
+    >>> import netkit as nk
+    >>> nk.Network([[0, 1], [1, 0]]).notes[0].kind
+    'inferred direction'
+    >>> nk.Note("Collected on paper.", quotes_data=False)
+    'Collected on paper.'
+    """
+
+    kind: str
+    quotes_data: bool
+
+    def __new__(cls, sentence: str, kind: str = "other", *, quotes_data: bool = True) -> Self:
+        note = super().__new__(cls, sentence)
+        note.kind, note.quotes_data = kind, quotes_data
+        return note
+
+    @property
+    def sentence(self) -> str:
+        """The note as a plain string."""
+        return str(self)
+
+
+def as_note(note: str) -> Note:
+    """Take a plain string as a note of which nothing is known."""
+    return note if isinstance(note, Note) else Note(note)
+
+
+def prefixed(prefix: str, note: str) -> Note:
+    """Put netkit's own words, such as "Wave 2: ", before a note."""
+    note = as_note(note)
+    return Note(prefix + note, note.kind, quotes_data=note.quotes_data)
+
+
+def has_kind(notes: Iterable[str], kind: str) -> bool:
+    """Say whether any of the notes is of this kind."""
+    return any(as_note(note).kind == kind for note in notes)
