@@ -15,6 +15,7 @@ from netkit.core.display import html_card, text_card
 from netkit.core.errors import DataError, check_flag
 from netkit.core.groups import Noted
 from netkit.core.ids import checked_ids, positions_of, require_positions
+from netkit.core.node_table import in_order_of, node_table
 from netkit.core.notes import Note
 from netkit.core.text import count, listing
 from netkit.core.ties import Ties, build_ties, pattern, square_matrix
@@ -102,8 +103,7 @@ class Network(Noted):
     def _assemble(
         self, ties: Ties, nodes: pd.DataFrame, name: str | None, notes: Iterable[str]
     ) -> None:
-        self._ties, self._ids = ties, nodes.index
-        self.nodes = nodes
+        self._ties, self._ids, self._nodes = ties, nodes.index, node_table(nodes)
         self.name, self.notes = name, tuple(notes)
 
     @classmethod
@@ -247,25 +247,14 @@ class Network(Noted):
 
     @property
     def nodes(self) -> pd.DataFrame:
-        """The attributes, indexed by id; NaN is unobserved. Columns may be added or changed."""
-        if not self._nodes.index.equals(self._ids):
+        """The attributes, indexed by id; NaN is unobserved. What is added is matched by id."""
+        if self._nodes.index.name != self._ids.name or not self._nodes.index.equals(self._ids):
             self.nodes = self._nodes  # sorted in place: each row must stay with its node
         return self._nodes
 
     @nodes.setter
     def nodes(self, nodes: pd.DataFrame) -> None:
-        if nodes.columns.has_duplicates:
-            repeated = listing(nodes.columns[nodes.columns.duplicated()])
-            raise DataError(f"Attribute names must be unique, but these repeat: {repeated}.")
-        if not nodes.index.equals(self._ids):
-            positions = positions_of(self._ids, checked_ids(nodes.index))
-            if len(nodes) != len(self._ids) or (positions < 0).any():
-                raise DataError(
-                    "The node table must have one row for each id of the network; "
-                    "to drop nodes use subgraph."
-                )
-            nodes = nodes.iloc[positions]
-        self._nodes = nodes.copy().set_axis(self._ids)
+        self._nodes = node_table(in_order_of(self._ids, nodes, self._nodes))
 
     @cached_property
     def adjacency(self) -> sparse.csr_array:
