@@ -1,3 +1,6 @@
+import os
+from pathlib import Path
+
 import pytest
 from support import chromium_path
 
@@ -41,3 +44,21 @@ def page():
         browser = playwright.chromium.launch(executable_path=executable)
         yield browser.new_page(viewport={"width": 1300, "height": 1200})
         browser.close()
+
+
+@pytest.fixture
+def lock(monkeypatch):
+    """Refuse to replace or delete a file, as Windows does while Excel has it open."""
+    locked = set()
+
+    def unless_locked(usual):
+        def guarded(*paths, **options):
+            if locked.intersection(Path(path).resolve() for path in paths):
+                raise PermissionError(13, "Permission denied")
+            return usual(*paths, **options)
+
+        return guarded
+
+    for name in ("replace", "rename", "unlink"):
+        monkeypatch.setattr(os, name, unless_locked(getattr(os, name)))
+    return lambda path: locked.add(path.resolve())

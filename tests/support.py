@@ -60,3 +60,8 @@ def workbook(path, sheets, **options):
         for title, frame in sheets.items():
             frame.to_excel(writer, sheet_name=title, index=False, **options)
     return path
+
+
+def files_in(folder):
+    found = filter(lambda path: path.is_file(), folder.rglob("*"))
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in found}

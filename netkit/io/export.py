@@ -16,19 +16,21 @@ from netkit.core.activity import Activity
 from netkit.core.attributes import attribute_kind
 from netkit.core.data import Data, networks_of
 from netkit.core.display import with_index_as_column
-from netkit.core.errors import DataError
+from netkit.core.errors import DataError, check_flag
 from netkit.core.ids import as_text, id_text
 from netkit.core.network import Network
 from netkit.core.panel import Panel
-from netkit.io.files import replacing
 from netkit.io.formats.xml import STATES
+from netkit.io.table import header_key
+from netkit.io.waves import PANEL_WAVE
+from netkit.io.writing import current_content, replacing, write_together
 
 _FORMULA = re.compile(r"'*\s*[=+@-]")
 _PLAIN_NUMBER = re.compile(r"-\d+(\.\d+)?")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
-def export(data: Data, path: str | os.PathLike[str]) -> list[Path]:
+def export(data: Data, path: str | os.PathLike[str], *, overwrite: bool = False) -> list[Path]:
     """Write data for other programs. To keep everything, for netkit itself, use `save`.
 
     Parameters
@@ -37,6 +39,8 @@ def export(data: Data, path: str | os.PathLike[str]) -> list[Path]:
     path : path
         Ending in ``.graphml`` for one network, or in ``.csv`` for the ties. Beside ``study.csv``
         go ``study_nodes.csv`` and any tables of memberships or events.
+    overwrite : bool
+        Whether those further files may replace others. The file at `path` always may.
 
     Returns
     -------
@@ -54,7 +58,7 @@ def export(data: Data, path: str | os.PathLike[str]) -> list[Path]:
         raise DataError(
             f"export takes a Network, Panel or Activity first, not {type(data).__name__}."
         )
-    path = Path(path).expanduser()
+    path, overwrite = Path(path).expanduser(), check_flag("overwrite", overwrite)
     if path.suffix.lower() == ".graphml":
         if not isinstance(data, Network):
             raise DataError(
@@ -67,19 +71,26 @@ def export(data: Data, path: str | os.PathLike[str]) -> list[Path]:
     if path.suffix.lower() != ".csv":
         raise DataError(f"Cannot export to {path.name!r}; end the name in .csv or .graphml.")
     tables = {
-        "": _by_wave(data, [_all_states(net, data) for net in networks_of(data)]),
+        "": _ties_by_wave(data, [_all_states(net, data) for net in networks_of(data)]),
         "_nodes": node_table(data),
     }
     if isinstance(data, Panel) and data.memberships is not None:
         tables["_memberships"] = data.memberships
     if isinstance(data, Activity):
         tables |= _event_tables(data)
-    files = [path.with_stem(path.stem + ending) for ending in tables]
-    for file, table in zip(files, tables.values(), strict=True):
-        with replacing(file) as draft:
-            # The byte-order mark tells Excel that the text is UTF-8.
-            draft.write_bytes(as_csv(table.reset_index(drop=True)).encode("utf-8-sig"))
-    return files
+    # The byte-order mark tells Excel that the text is UTF-8.
+    files = {
+        path.with_stem(path.stem + ending): as_csv(table.reset_index(drop=True)).encode("utf-8-sig")
+        for ending, table in tables.items()
+    }
+    for file, content in files.items():
+        if not overwrite and file != path and current_content(file) not in (None, content):
+            raise DataError(
+                f"Exporting to {path.name!r} would also replace {str(file)!r}; choose another "
+                "name, or pass overwrite=True."
+            )
+    write_together(files)
+    return list(files)
 
 
 def as_csv(frame: pd.DataFrame) -> str:
@@ -97,19 +108,27 @@ def _defused(cell: Any) -> Any:
 
 def tie_table(data: Data) -> pd.DataFrame:
     """List each present or unobserved tie; `weight` is missing for an unobserved one."""
-    return _by_wave(data, [_ties(network) for network in networks_of(data)])
+    return _ties_by_wave(data, [_ties(network) for network in networks_of(data)])
 
 
 def node_table(data: Data) -> pd.DataFrame:
     """List each member's attributes, with a column ``<name>_imputed`` for any that has been."""
     marked = dict.fromkeys(name for net in networks_of(data) for name in net._ties.imputed_values)
+    taken = set(map(str, networks_of(data)[0].nodes))
+    labels = [_unused(f"{name}_imputed", taken) for name in marked]
     tables = []
     for network in networks_of(data):
-        marks = network.imputed_values[list(marked)].add_suffix("_imputed")
+        marks = network.imputed_values[list(marked)].set_axis(labels, axis=1)
         table = pd.concat([network.nodes, marks], axis=1)
         table = table.drop(network.nonmembers) if isinstance(data, Panel) else table
         tables.append(table.reset_index(allow_duplicates=True))
-    return _by_wave(data, tables)
+    has_wave = "wave" in map(header_key, taken)
+    return _by_wave(data, tables, _unused(PANEL_WAVE, taken) if has_wave else "wave")
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    """Name a column of netkit's own so that it replaces no attribute."""
+    return name if name not in taken else _unused(f"{name}_", taken)
 
 
 def _ties(network: Network) -> pd.DataFrame:
@@ -124,17 +143,16 @@ def _ties(network: Network) -> pd.DataFrame:
     return table
 
 
-def _by_wave(data: Data, tables: list[pd.DataFrame]) -> pd.DataFrame:
+def _by_wave(data: Data, tables: list[pd.DataFrame], column: str) -> pd.DataFrame:
     if not isinstance(data, Panel):
         return tables[0]
-    table = pd.concat(
-        [each.assign(wave=number) for number, each in enumerate(tables, 1)], ignore_index=True
-    )
-    return (
-        table.assign(imputed=table["imputed"].eq(True))
-        if "imputed" in table and "source" in table
-        else table
-    )
+    numbered = [each.assign(**{column: number}) for number, each in enumerate(tables, 1)]
+    return pd.concat(numbered, ignore_index=True)
+
+
+def _ties_by_wave(data: Data, tables: list[pd.DataFrame]) -> pd.DataFrame:
+    table = _by_wave(data, tables, "wave")
+    return table.assign(imputed=table["imputed"].eq(True)) if "imputed" in table else table
 
 
 def _all_states(network: Network, data: Data) -> pd.DataFrame:

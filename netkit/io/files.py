@@ -1,11 +1,10 @@
-"""Reading and writing whole files, within stated limits."""
+"""Reading whole files, within stated limits."""
 
 import bz2
 import gzip
 import io
 import lzma
 import os
-import secrets
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -96,23 +95,3 @@ def unreadable_as(kind: str, name: str) -> Iterator[None]:
     except Exception as error:
         reason = " ".join(str(error).split())[:200] or type(error).__name__
         raise DataError(f"Cannot read {name} as {kind} ({reason}); save it again.") from error
-
-
-@contextmanager
-def replacing(target: str | os.PathLike[str]) -> Iterator[Path]:
-    """Yield a path to write to; it takes the place of `target` only once it is complete."""
-    path = Path(target).expanduser().resolve()
-    draft = path.parent / f".{secrets.token_hex(8)}.part"
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            yield draft
-            with draft.open("rb+") as file:
-                os.fsync(file.fileno())
-            if path.is_file():
-                draft.chmod(path.stat().st_mode)
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise DataError(f"Cannot write {str(target)!r}: {error.strerror}.") from None

@@ -20,7 +20,8 @@ from netkit.core.notes import INFERRED_DIRECTION, WEIGHTS, Note, as_note
 from netkit.core.panel import Panel
 from netkit.core.ties import Ties
 from netkit.io import typed_json
-from netkit.io.files import open_archive, read_bytes, replacing, unreadable_as
+from netkit.io.files import open_archive, read_bytes, unreadable_as
+from netkit.io.writing import replacing
 
 FORMAT_VERSION = 2
 

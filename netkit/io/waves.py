@@ -12,17 +12,20 @@ from netkit.core.text import listing
 from netkit.io.table import Table, header_key
 from netkit.io.values import MISSING
 
-_WAVE_NAMES = ("wave", "time", "period", "round", "year")
+# What `export` calls the column of waves if an attribute is called "wave".
+PANEL_WAVE = "panel_wave"
+
+_WAVE_NAMES = (header_key(PANEL_WAVE), "wave", "time", "period", "round", "year")
 _SUFFIXED = re.compile(r"(.*?[^\W\d_])(?:[_. -](?:wave|w|t)?[_ ]?)?(\d+)", re.IGNORECASE)
 
 
 def wave_column(table: Table, name: str | None, *, guess: bool = True) -> int | None:
-    """Find the column that numbers the waves; without `guess`, only one called "wave" counts."""
+    """Find the column that numbers the waves; without `guess`, "time" and the like do not count."""
     keys = table.header_keys()
     if name is not None:
         return table.column(name)
     return next(
-        (keys.index(key) for key in _WAVE_NAMES[: None if guess else 1] if key in keys), None
+        (keys.index(key) for key in _WAVE_NAMES[: None if guess else 2] if key in keys), None
     )
 
 

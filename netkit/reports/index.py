@@ -10,7 +10,7 @@ import pandas as pd
 from netkit.core.errors import DataError
 from netkit.core.resampling import qvalues
 from netkit.io.export import as_csv
-from netkit.io.files import replacing
+from netkit.io.writing import replacing
 from netkit.reports.folder import RESULTS
 
 INDEX = "index.html"
