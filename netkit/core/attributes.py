@@ -1,6 +1,6 @@
 """What kind of variable each node attribute is."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Container, Hashable, Iterable
 
 import numpy as np
 import pandas as pd
@@ -39,6 +39,11 @@ def select_attributes(nodes: pd.DataFrame, names: Hashable | Iterable[Hashable])
         if name not in nodes.columns:
             raise unknown_name("attribute", name, nodes.columns)
     return nodes[wanted]
+
+
+def unused_name(name: str, taken: Container[Hashable]) -> str:
+    """Name a column of netkit's own so that it replaces no attribute."""
+    return unused_name(f"{name}_", taken) if name in taken else name
 
 
 def why_uninformative(values: pd.Series) -> str | None:

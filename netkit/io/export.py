@@ -3,6 +3,8 @@
 import json
 import os
 import re
+import zlib
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,7 +15,7 @@ import pandas as pd
 from scipy import sparse
 
 from netkit.core.activity import Activity
-from netkit.core.attributes import attribute_kind
+from netkit.core.attributes import attribute_kind, unused_name
 from netkit.core.data import Data, networks_of
 from netkit.core.display import with_index_as_column
 from netkit.core.errors import DataError, check_flag
@@ -40,7 +42,8 @@ def export(data: Data, path: str | os.PathLike[str], *, overwrite: bool = False)
         Ending in ``.graphml`` for one network, or in ``.csv`` for the ties. Beside ``study.csv``
         go ``study_nodes.csv`` and any tables of memberships or events.
     overwrite : bool
-        Whether those further files may replace others. The file at `path` always may.
+        Whether those further files may replace any file, and not only an untouched earlier
+        export. The file at `path` always may.
 
     Returns
     -------
@@ -83,14 +86,36 @@ def export(data: Data, path: str | os.PathLike[str], *, overwrite: bool = False)
         path.with_stem(path.stem + ending): as_csv(table.reset_index(drop=True)).encode("utf-8-sig")
         for ending, table in tables.items()
     }
-    for file, content in files.items():
-        if not overwrite and file != path and current_content(file) not in (None, content):
+    _write_tables(files, path, overwrite=overwrite)
+    return list(files)
+
+
+def _write_tables(files: dict[Path, bytes], named: Path, *, overwrite: bool) -> None:
+    """Write the `named` file and those beside it, which replace only an untouched export."""
+    beside = [file for file in files if file != named]
+    for file in [] if overwrite else beside:
+        earlier = current_content(file)
+        if earlier is None or earlier == files[file]:
+            continue
+        if file.stat().st_mtime_ns % 10**9 != _seal(earlier):
             raise DataError(
-                f"Exporting to {path.name!r} would also replace {str(file)!r}; choose another "
+                f"Exporting to {named.name!r} would also replace {str(file)!r}; choose another "
                 "name, or pass overwrite=True."
             )
     write_together(files)
-    return list(files)
+    for file in beside:
+        with suppress(OSError):
+            sealed = int(file.stat().st_mtime) * 10**9 + _seal(files[file])
+            os.utime(file, ns=(sealed, sealed))
+
+
+def _seal(content: bytes) -> int:
+    """Turn content into a fraction of a second, in nanoseconds, for its file's time of change.
+
+    A CSV file has no room for a checksum. An edit, or a disk that rounds times, breaks the seal,
+    and the file then counts as the user's.
+    """
+    return (zlib.crc32(content) % 999_999 + 1) * 1000
 
 
 def as_csv(frame: pd.DataFrame) -> str:
@@ -115,7 +140,7 @@ def node_table(data: Data) -> pd.DataFrame:
     """List each member's attributes, with a column ``<name>_imputed`` for any that has been."""
     marked = dict.fromkeys(name for net in networks_of(data) for name in net._ties.imputed_values)
     taken = set(map(str, networks_of(data)[0].nodes))
-    labels = [_unused(f"{name}_imputed", taken) for name in marked]
+    labels = [unused_name(f"{name}_imputed", taken) for name in marked]
     tables = []
     for network in networks_of(data):
         marks = network.imputed_values[list(marked)].set_axis(labels, axis=1)
@@ -123,12 +148,7 @@ def node_table(data: Data) -> pd.DataFrame:
         table = table.drop(network.nonmembers) if isinstance(data, Panel) else table
         tables.append(table.reset_index(allow_duplicates=True))
     has_wave = "wave" in map(header_key, taken)
-    return _by_wave(data, tables, _unused(PANEL_WAVE, taken) if has_wave else "wave")
-
-
-def _unused(name: str, taken: set[str]) -> str:
-    """Name a column of netkit's own so that it replaces no attribute."""
-    return name if name not in taken else _unused(f"{name}_", taken)
+    return _by_wave(data, tables, unused_name(PANEL_WAVE, taken) if has_wave else "wave")
 
 
 def _ties(network: Network) -> pd.DataFrame:

@@ -21,6 +21,16 @@ def test_only_the_named_file_is_replaced_unasked(tmp_path, write):
     assert files_in(tmp_path) == exported
 
 
+def test_an_earlier_export_is_replaced_until_it_is_edited(tmp_path):
+    nk.export(random_network(6), tmp_path / "study.csv")
+    _, nodes = nk.export(random_network(7), tmp_path / "study.csv")
+    assert len(pd.read_csv(nodes)) == 7
+    nodes.write_bytes(nodes.read_bytes() + b"n7,1,a,1\n")
+    with pytest.raises(nk.DataError, match="overwrite=True"):
+        nk.export(random_network(9), tmp_path / "study.csv")
+    assert len(pd.read_csv(nodes)) == 8
+
+
 def test_a_locked_table_leaves_the_earlier_export_whole(tmp_path, lock):
     lock(nk.export(random_network(6), tmp_path / "study.csv")[1])
     before = files_in(tmp_path)
