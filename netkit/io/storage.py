@@ -59,6 +59,12 @@ def save(data: Data, path: str | os.PathLike[str]) -> None:
         raise DataError(
             f"save takes a Network, Panel or Activity first, not {type(data).__name__}."
         )
+    with replacing(path) as draft:
+        draft.write_bytes(to_bytes(data))
+
+
+def to_bytes(data: Data) -> bytes:
+    """Return what `save` writes; the same data always give the same bytes."""
     matrices: dict[str, sparse.csr_array] = {}
     header: dict[str, Any] = {
         "format": "netkit-data",
@@ -75,13 +81,14 @@ def save(data: Data, path: str | os.PathLike[str]) -> None:
     if isinstance(data, Activity):
         header["items"] = typed_json.dump_column(data.items)
         matrices |= {p: getattr(data, p) for p in _PERIODS if getattr(data, p) is not None}
-    with replacing(path) as draft, zipfile.ZipFile(draft, "w") as archive:
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
         _add(archive, _HEADER, json.dumps(header, allow_nan=False).encode())
         for key, matrix in matrices.items():
             for piece in _PIECES:
                 buffer = io.BytesIO()
                 np.save(buffer, getattr(matrix, piece), allow_pickle=False)
                 _add(archive, f"{key}.{piece}.npy", buffer.getvalue())
+    return content.getvalue()
 
 
 def load(path: str | os.PathLike[str]) -> Data:
@@ -103,7 +110,11 @@ def load(path: str | os.PathLike[str]) -> Data:
     ...     type(nk.load(f"{folder}/study.netkit")).__name__
     'Panel'
     """
-    raw, name = read_bytes(path), os.path.basename(path)  # noqa: PTH119
+    return from_bytes(read_bytes(path), os.path.basename(path))  # noqa: PTH119
+
+
+def from_bytes(raw: bytes, name: str) -> Data:
+    """Undo `to_bytes`; `name` is for errors."""
     if not is_saved(raw):
         raise DataError(f"{name} was not written by netkit.save; for other files use read_network.")
     with unreadable_as("saved netkit data", name):
