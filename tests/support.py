@@ -1,13 +1,18 @@
 """Helpers that several test modules use."""
 
+import json
 import os
 import shutil
 
+import nbformat
 import numpy as np
 import pandas as pd
 import pytest
+from click.testing import CliRunner
+from nbformat.v4 import new_code_cell, new_notebook
 
 import netkit as nk
+from netkit.cli import main
 
 
 def unavailable(reason):
@@ -65,3 +70,17 @@ def workbook(path, sheets, **options):
 def files_in(folder):
     found = filter(lambda path: path.is_file(), folder.rglob("*"))
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in found}
+
+
+def command(*words):
+    return CliRunner().invoke(main, [str(word) for word in words], catch_exceptions=False)
+
+
+def results_of(folder):
+    return json.loads((folder / "results.json").read_text("utf-8"))
+
+
+def own_template(path, *cells):
+    first = new_code_cell('data = "karate"\nsize = 1', metadata={"tags": ["parameters"]})
+    nbformat.write(new_notebook(cells=[first, *map(new_code_cell, cells)]), path)
+    return path

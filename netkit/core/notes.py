@@ -5,6 +5,7 @@ from typing import Self
 
 # The kinds on which behaviour depends.
 INFERRED_DIRECTION, WEIGHTS, SIMPLER_MODEL = "inferred direction", "weights", "simpler model"
+PSEUDONYMS, LEFT_OUT = "pseudonyms", "attributes left out"
 
 
 class Note(str):

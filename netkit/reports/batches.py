@@ -6,31 +6,39 @@ import json
 import os
 import re
 import sys
-import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 from joblib import Parallel
 
 from netkit.core.cluster import connect, on_cluster
+from netkit.core.data import networks_of
 from netkit.core.display import html_card, text_card
 from netkit.core.errors import DataError, as_list, explain
 from netkit.core.parallel import check_jobs, self_contained
 from netkit.core.resampling import Rng, resolve_seed
 from netkit.core.text import count, listing
 from netkit.core.version import __version__
-from netkit.io.storage import save
+from netkit.io.storage import from_bytes, to_bytes
 from netkit.io.ties import name_of
-from netkit.reports.anonymous import pseudonymised
-from netkit.reports.folder import RESULTS, publish
+from netkit.reports.anonymous import Choices, guard_for, people_of, pseudonymised, safe_inputs
+from netkit.reports.draft import Draft, run_templates
+from netkit.reports.guard import Guard
 from netkit.reports.index import INDEX, Ledger
-from netkit.reports.runner import json_parameters, report
+from netkit.reports.mentions import People
+from netkit.reports.runner import json_parameters
+from netkit.reports.scratch import scratch_folder
 from netkit.reports.source import input_checksums, open_data
-from netkit.reports.templates import BUILT_IN, check_parameter_names, find_template
+from netkit.reports.templates import (
+    BUILT_IN,
+    check_parameter_names,
+    choose_templates,
+    find_template,
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -47,6 +55,8 @@ class Batch:
         For each report that is missing or incomplete, the reason.
     reused : tuple of str
         The reports that an earlier run had finished.
+    notes : tuple of str
+        What pseudonyms left out, and where edited files of an earlier run were put.
 
     Examples
     --------
@@ -59,6 +69,7 @@ class Batch:
     tests: pd.DataFrame
     failures: Mapping[str, str]
     reused: tuple[str, ...]
+    notes: tuple[str, ...] = ()
 
     @property
     def html(self) -> Path:
@@ -70,7 +81,7 @@ class Batch:
         return (
             f"Batch: {self.html}",
             [size],
-            [f"{n} failed: {why}" for n, why in self.failures.items()],
+            [*(f"{n} failed: {why}" for n, why in self.failures.items()), *self.notes],
         )
 
     def __repr__(self) -> str:
@@ -78,6 +89,17 @@ class Batch:
 
     def _repr_html_(self) -> str:
         return html_card(*self._card())
+
+
+class _Source(NamedTuple):
+    data: Any
+    nodes: Any
+    options: dict[str, Any]
+
+    @classmethod
+    def of(cls, source: Any, shared: Mapping[str, Any]) -> "_Source":
+        options = {**shared, **(source if isinstance(source, Mapping) else {"data": source})}
+        return cls(options.pop("data", None), options.pop("nodes", None), options)
 
 
 @dataclass(frozen=True)
@@ -89,13 +111,12 @@ class _Job:
     templates: Sequence[tuple[str, bytes | None]]
     parameters: dict[str, Any]
     seed: int
-    origin: dict[str, Any]
 
-    def fingerprint(self) -> str:
+    def fingerprint(self, origin: dict[str, Any]) -> str:
         digest = hashlib.sha256(self.data)
         for name, notebook in self.templates or [(name, None) for name in BUILT_IN]:
             digest.update(name.encode() + (notebook or find_template(name).path.read_bytes()))
-        settings = [__version__, self.parameters, self.seed, self.origin]
+        settings = [__version__, self.parameters, self.seed, origin]
         digest.update(json.dumps(settings, sort_keys=True).encode())
         return digest.hexdigest()
 
@@ -109,6 +130,8 @@ def batch(
     parameters: Mapping[str, Any] | None = None,
     grid: Mapping[str, Iterable[Any]] | None = None,
     pseudonyms: bool = False,
+    keep_attributes: str | Iterable[str] = (),
+    drop_attributes: str | Iterable[str] = (),
     scheduler: str | None = None,
     rng: Rng = 0,
     n_jobs: int = 1,
@@ -123,7 +146,7 @@ def batch(
     out : path
     read_options : mapping, optional
         Reading options for all files, "nodes" included.
-    templates, parameters, pseudonyms, rng, progress
+    templates, parameters, pseudonyms, keep_attributes, drop_attributes, rng, progress
         As for `report`. Each report gets its own seed, from `rng` and the dataset's name.
     grid : mapping, optional
         Parameters with several values; every combination is run.
@@ -143,6 +166,7 @@ def batch(
     >>> nk.reports.batch(["karate"], grid=grid, out="reports").tests  # doctest: +SKIP
     """
     seed, n_jobs, named = resolve_seed(rng), check_jobs(n_jobs), _by_name(datasets)
+    choices = Choices.checked(pseudonyms, keep_attributes, drop_attributes)
     wanted = [templates] if isinstance(templates, str | os.PathLike) else list(templates or ())
     points = _grid_points(grid or {}, parameters or {})
     check_parameter_names(
@@ -152,25 +176,25 @@ def batch(
         (t, None) if t in BUILT_IN else (Path(t).name, Path(t).expanduser().read_bytes())
         for t in wanted
     ]
-    folders = {(name, point): _folder_name(name, point) for name in named for point in points}
-    spelt = pd.Index([folder.casefold() for folder in folders.values()])
-    if len(repeated := spelt[spelt.duplicated()]):
-        raise DataError(
-            f"Several reports would go in {listing(repeated)}; name the datasets apart."
-        )
-    ledger = Ledger(Path(out).expanduser(), list(folders.values()), pseudonyms=pseudonyms)
+    sources = {name: _Source.of(source, read_options or {}) for name, source in named.items()}
+    everyone = _everyone(sources.values(), choices) if pseudonyms else None
+    folders = _folders(named, points, everyone)
+    ledger = Ledger(Path(out).expanduser(), list(folders.values()), everyone)
+    # What stays here while a worker runs: it never learns the real ids.
+    waiting: dict[str, tuple[str, dict[str, Any], Guard | None]] = {}
 
     def jobs() -> Iterator[_Job]:
-        for name, source in named.items():
+        for name, source in sources.items():
             try:
-                data, origin = _packed(source, read_options or {}, pseudonyms)
+                data, origin, guard = _packed(source, choices, everyone)
             except Exception as error:  # one bad dataset must not stop the rest
                 ledger.unread([folders[name, point] for point in points], explain(error))
                 continue
             own_seed = int.from_bytes(hashlib.sha256(f"{seed} {name}".encode()).digest()[:4])
             for point, values in points.items():
-                job = _Job(folders[name, point], data, notebooks, values, own_seed, origin)
-                if not ledger.is_current(job.name, job.fingerprint()):
+                job = _Job(folders[name, point], data, notebooks, values, own_seed)
+                if not ledger.is_current(job.name, fingerprint := job.fingerprint(origin)):
+                    waiting[job.name] = fingerprint, origin, guard
                     yield job
 
     with connect(scheduler) if scheduler else nullcontext() as client, on_cluster(client):
@@ -180,20 +204,23 @@ def batch(
             return_as="generator_unordered",
             batch_size=1,
         )
-        for name, fingerprint, outcome in pool(self_contained(_write, job) for job in jobs()):
+        for name, draft in pool(self_contained(_run, job) for job in jobs()):
+            fingerprint, origin, guard = waiting.pop(name)
             try:
-                if not isinstance(outcome, str):
-                    publish(ledger.folder / name, outcome)
-            except DataError as error:
-                outcome = str(error)
-            ledger.record(name, fingerprint, outcome if isinstance(outcome, str) else None)
+                if isinstance(draft, str):
+                    raise DataError(draft)
+                results, files = draft.finished(origin, guard)
+                ledger.publish(name, fingerprint, results, files, guard)
+            except Exception as error:  # nor must one report that cannot be written
+                ledger.failed(name, explain(error))
             if progress:
                 print(
                     f"{name}: {'failed' if name in ledger.failures else 'done'}",
                     file=sys.stderr,
                     flush=True,
                 )
-    return Batch(ledger.folder, ledger.write_index(), ledger.failures, tuple(ledger.reused))
+    tests = ledger.write_index()
+    return Batch(ledger.folder, tests, ledger.failures, tuple(ledger.reused), tuple(ledger.notes))
 
 
 def _by_name(datasets: Any) -> dict[str, Any]:
@@ -234,42 +261,63 @@ def _folder_name(name: str, point: str) -> str:
     return plain or "_"
 
 
+def _folders(
+    names: Iterable[str], points: Iterable[str], everyone: People | None
+) -> dict[tuple[str, str], str]:
+    folders = {}
+    for number, (name, point) in enumerate(itertools.product(names, points), 1):
+        is_secret = everyone is not None and everyone.named_in(f"{name} {point}")
+        folders[name, point] = f"report-{number}" if is_secret else _folder_name(name, point)
+    spelt = pd.Index([folder.casefold() for folder in folders.values()])
+    if len(repeated := spelt[spelt.duplicated()]):
+        raise DataError(
+            f"Several reports would go in {listing(repeated)}; name the datasets apart."
+        )
+    return folders
+
+
+def _everyone(sources: Iterable[_Source], choices: Choices) -> People:
+    """Read every dataset's ids first, since an answer in one class can name a child in another."""
+    studies, attributes = [], []
+    for source in sources:
+        with suppress(Exception):  # it is reported when its turn comes
+            loaded = open_data(*source)
+            studies.append(people_of(loaded))
+            attributes += list(networks_of(loaded)[0].nodes)
+    if studies:
+        choices.check_names(attributes)
+    return People.of_all(studies)
+
+
 def _packed(
-    source: Any, shared: Mapping[str, Any], pseudonyms: bool
-) -> tuple[bytes, dict[str, Any]]:
-    """Read a dataset here, and return it with what `results.json` says of its origin."""
-    options = {**shared, **(source if isinstance(source, Mapping) else {"data": source})}
-    data, nodes = options.pop("data", None), options.pop("nodes", None)
-    loaded = open_data(data, nodes, options)
-    inputs = input_checksums(data, nodes, options)
-    origin: dict[str, Any] = {} if inputs is None else {"inputs": inputs}
-    if origin and not pseudonyms:
-        origin["read_options"] = json_parameters(options)
-    with tempfile.TemporaryDirectory(prefix="netkit-") as scratch:
-        save(pseudonymised(loaded) if pseudonyms else loaded, path := Path(scratch, "data"))
-        return path.read_bytes(), origin
+    source: _Source, choices: Choices, everyone: People | None
+) -> tuple[bytes, dict[str, Any], Guard | None]:
+    """Read a dataset here; return it with what `results.json` says of its origin, and its guard."""
+    loaded, inputs = open_data(*source), input_checksums(*source)
+    if everyone is None:
+        if inputs is None:
+            return to_bytes(loaded), {}, None
+        return (
+            to_bytes(loaded),
+            {"inputs": inputs, "read_options": json_parameters(source.options)},
+            None,
+        )
+    people = people_of(loaded).among(everyone)
+    origin = {} if inputs is None else {"inputs": safe_inputs(inputs, people)}
+    hidden = pseudonymised(loaded, choices, people)
+    return to_bytes(hidden), origin, guard_for(loaded, people, choices)
 
 
-def _write(job: _Job) -> tuple[str, str, dict[str, str] | str]:
-    """Return the report's files, or why there are none."""
-    with tempfile.TemporaryDirectory(prefix="netkit-") as scratch:
-        folder = Path(scratch)
-        (folder / "data.netkit").write_bytes(job.data)
+def _run(job: _Job) -> tuple[str, Draft | str]:
+    """Return the executed templates, or why there are none."""
+    with scratch_folder() as folder:
         for name, notebook in job.templates:
             if notebook is not None:
                 (folder / name).write_bytes(notebook)
+        wanted = [name if notebook is None else folder / name for name, notebook in job.templates]
         try:
-            written = report(
-                folder / "data.netkit",
-                out=folder / "report",
-                templates=[name if book is None else folder / name for name, book in job.templates],
-                parameters=job.parameters,
-                rng=job.seed,
-                progress=False,
-            )
+            data = open_data(from_bytes(job.data, job.name))
+            chosen, skipped = choose_templates(data, wanted, job.parameters)
+            return job.name, run_templates(data, chosen, skipped, job.parameters, job.seed)
         except Exception as error:
-            return job.name, "", explain(error)
-        results = json.loads((written.folder / RESULTS).read_text("utf-8")) | job.origin
-        files = {name: (written.folder / name).read_text("utf-8-sig") for name in results["files"]}
-    files[RESULTS] = json.dumps(results, indent=1, ensure_ascii=False) + "\n"
-    return job.name, job.fingerprint(), files
+            return job.name, explain(error)

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import secrets
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 from papermill.exceptions import PapermillExecutionError
+from papermill.iorw import papermill_io
 
 from netkit.core.cluster import SCHEDULER_VARIABLE
 from netkit.core.progress import REDRAW, progress_stream
@@ -32,6 +34,25 @@ class Outcome:
         outputs = (output for cell in self.notebook.cells for output in cell.get("outputs", ()))
         sent = (output.get("data", {}).get(MIME_TYPE, {}) for output in outputs)
         return [payload for payload in sent if kind in payload]
+
+
+class _Memory:
+    """Takes papermill's output, so that no unchecked notebook is ever on disk."""
+
+    SCHEME = "netkit-memory://"
+
+    def __init__(self) -> None:
+        self.notebooks: dict[str, str] = {}
+
+    def write(self, text: str, path: str) -> None:
+        self.notebooks[path] = text
+
+    def pretty_path(self, path: str) -> str:
+        return path
+
+
+_MEMORY = _Memory()
+papermill_io.register(_Memory.SCHEME, _MEMORY)
 
 
 def execute(
@@ -61,8 +82,7 @@ def execute(
     notebook.metadata["kernelspec"] = {
         "name": "python3", "display_name": "Python 3", "language": "python"
     }  # fmt: skip
-    executed = scratch / "executed.ipynb"
-    executed.unlink(missing_ok=True)
+    executed = f"{_Memory.SCHEME}{secrets.token_hex()}.ipynb"
     error = None
     log = logging.getLogger("papermill")
     level = log.level
@@ -70,7 +90,7 @@ def execute(
     try:
         papermill.execute_notebook(
             notebook,
-            _literal(executed),
+            executed,
             parameters=parameters,
             kernel_manager_class=OwnInterpreter,
             extra_arguments=["--log-level=CRITICAL"],  # a normal shutdown can log an error
@@ -87,14 +107,11 @@ def execute(
         error = "Its Python process died, perhaps for lack of memory."
     finally:
         log.setLevel(level)
-    if executed.exists():
-        notebook = nbformat.read(executed, as_version=4)
+        text = _MEMORY.notebooks.pop(executed, None)
+    if text is not None:
+        notebook = nbformat.reads(text, as_version=4)
     _tidy(notebook)
     return Outcome(template.name, notebook, error)
-
-
-def _literal(path: Path) -> str:
-    return str(path).replace("{", "{{").replace("}", "}}")  # papermill formats its paths
 
 
 def _tidy(notebook: nbformat.NotebookNode) -> None:

@@ -1,59 +1,161 @@
 """Put a finished report in its folder without harming what is there."""
 
+import hashlib
+import itertools
 import json
 import os
-import signal
-import tempfile
-import threading
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+import re
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from netkit.core.errors import DataError
+from netkit.core.text import listing
+from netkit.io.writing import DRAFTS, current_content, write_together, writing_to
+from netkit.reports.guard import Guard
 
 RESULTS, PAGE = "results.json", "report.html"
+DEFAULT_PARENT = Path("reports")
+
+_KEPT = "kept"
 
 
-def check_folder(folder: Path, names: Iterable[str]) -> None:
+def default_folder(title: str, origin: Mapping[str, Any]) -> Path:
+    """Find this study's folder among ``reports/<title>``, ``<title>_2``, …, or else a free one."""
+    stem = re.sub(r"[^\w-]+", "_", title)
+    numbered = (
+        path for path in DEFAULT_PARENT.glob(f"{stem}_*") if path.name[len(stem) + 1 :].isdecimal()
+    )
+    for folder in (DEFAULT_PARENT / stem, *sorted(numbered)):
+        if _is_same_study(_earlier_results(folder), origin):
+            return folder
+    names = itertools.chain([stem], (f"{stem}_{number}" for number in itertools.count(2)))
+    folders = (DEFAULT_PARENT / name for name in names)
+    return next(f for f in folders if not (f / RESULTS).exists() and not (f / PAGE).exists())
+
+
+def check_folder(folder: Path, names: Iterable[str], guard: Guard | None) -> None:
     """Refuse a folder that cannot be written, or in which `names` would replace others' files."""
     existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not existing.is_dir() or not os.access(existing, os.W_OK):
         raise DataError(f"Cannot write a report in {str(folder)!r}; choose another folder.")
-    earlier = _earlier_files(folder)
+    recorded = _recorded(folder)
     for name in names:
-        if (folder / name).exists() and name not in earlier:
+        if (folder / name).exists() and name not in recorded:
             raise DataError(
                 f"{folder / name} is not part of an earlier netkit report and would be "
                 "overwritten; move it, or choose another folder."
             )
+    for name in recorded:
+        if os.access(folder / name, os.W_OK):  # a lock is better found before a long run
+            with writing_to(folder / name):
+                (folder / name).open("rb+").close()
+    if guard is not None:
+        _refuse_real_ids(folder, _edited(folder, recorded), guard)
 
 
-def publish(folder: Path, contents: dict[str, str]) -> None:
-    """Write every file aside first, and only then move them over the earlier report's."""
-    check_folder(folder, contents)
-    stale = _earlier_files(folder) - set(contents)
-    folder.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=folder, prefix=".netkit-") as staging:
-        for name, text in contents.items():
-            (folder / name).parent.mkdir(exist_ok=True)
-            (Path(staging) / name).parent.mkdir(exist_ok=True)
-            # The byte-order mark is what makes Excel read a CSV file as UTF-8.
-            encoding = "utf-8-sig" if name.endswith(".csv") and not text.isascii() else "utf-8"
-            (Path(staging) / name).write_text(text, encoding, newline="\n")
-        with _interrupts_held_back():
-            for name in stale:
-                (folder / name).unlink(missing_ok=True)
-            for name in sorted(contents, key=lambda name: name != RESULTS):
-                (Path(staging) / name).replace(folder / name)
+def publish(
+    folder: Path,
+    results: Mapping[str, Any],
+    files: Mapping[str, str],
+    guard: Guard | None,
+    *,
+    keep_all: bool = False,
+) -> list[str]:
+    """Replace the earlier report, wholly or not at all, and say which of its files were kept."""
+    # The byte-order mark is what makes Excel read a CSV file as UTF-8.
+    contents = {
+        name: text.encode("utf-8-sig" if name.endswith(".csv") and not text.isascii() else "utf-8")
+        for name, text in files.items()
+    }
+    checksums = {name: checksum(content) for name, content in contents.items()}
+    listed = {**results, "files": sorted([*files, RESULTS]), "checksums": checksums}
+    checksums[RESULTS] = checksum(_as_json(listed))
+    # First, so that even after a kill it lists every file that is there.
+    contents = {RESULTS: _as_json(listed), **contents}
+    check_folder(folder, contents, guard)
+    recorded = dict.fromkeys(_recorded(folder)) if keep_all else _recorded(folder)
+    if guard is not None and keep_all:
+        _refuse_real_ids(folder, _edited(folder, recorded), guard)
+    notes = replace_files(folder, contents, recorded)
+    if guard is not None:
+        return [f"{note} They may hold real ids; remove them before sharing." for note in notes]
+    return notes
 
 
-def _earlier_files(folder: Path) -> set[str]:
+def replace_files(
+    folder: Path, contents: Mapping[str, bytes], recorded: Mapping[str, str | None]
+) -> list[str]:
+    """Write `contents` in place of the `recorded` files, and keep any that lack their checksum."""
+    edited = {n: old for n, old in _edited(folder, recorded).items() if old != contents.get(n)}
+    shelves = (folder / _KEPT / str(number) for number in itertools.count(1))
+    shelf = next(path for path in shelves if not path.exists())
+    stale = dict.fromkeys(folder / name for name in recorded if name not in contents)
+    for place in {(folder / name).parent for name in (*contents, *recorded)}:
+        for left_by_a_kill in place.glob(DRAFTS):
+            left_by_a_kill.unlink(missing_ok=True)
     try:
-        results = json.loads((folder / RESULTS).read_text("utf-8"))
-        listed = results["files"] if results["format"] == "netkit-results" else []
-        return {name for name in listed if _is_report_file(name)}
-    except (OSError, ValueError, KeyError, TypeError):
-        return set()
+        write_together(
+            {shelf / name: content for name, content in edited.items()}
+            | stale
+            | {folder / name: content for name, content in contents.items()}
+        )
+    except DataError:
+        for name in edited:
+            with suppress(OSError):
+                os.removedirs((shelf / name).parent)  # only what is empty
+        raise
+    if not edited:
+        return []
+    are_known = all(recorded[name] for name in edited.keys() - {RESULTS})
+    why = "were edited" if are_known else "may have been edited"
+    return [f"Moved files that {why} to {shelf}: {listing(sorted(edited))}."]
+
+
+def is_untouched(folder: Path) -> bool:
+    """Say whether every file of a report is as it was written."""
+    recorded = _recorded(folder)
+    return all((folder / name).is_file() for name in recorded) and not _edited(folder, recorded)
+
+
+def checksum(content: bytes) -> str:
+    """Identify a file's content."""
+    return hashlib.sha256(content).hexdigest()
+
+
+def _as_json(results: Mapping[str, Any]) -> bytes:
+    return (json.dumps(results, indent=1, ensure_ascii=False, allow_nan=False) + "\n").encode()
+
+
+def _earlier_results(folder: Path) -> dict[str, Any]:
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        results = json.loads((folder / RESULTS).read_text("utf-8-sig"))
+        if results["format"] == "netkit-results":
+            return results
+    return {}
+
+
+def _is_same_study(earlier: Mapping[str, Any], origin: Mapping[str, Any]) -> bool:
+    if "study" in earlier:  # a rerun may add a table of people or events
+        return set(earlier["study"]) <= set(origin["study"])
+    return "inputs" in earlier and all(
+        earlier.get(key) == origin.get(key) for key in ("inputs", "read_options")
+    )
+
+
+def _recorded(folder: Path) -> dict[str, str | None]:
+    """List the earlier report's files with their checksums, which the first release lacked."""
+    results = _earlier_results(folder)
+    try:
+        checksums = dict(results.get("checksums", {}))
+        # results.json holds the checksum that it would have without that entry.
+        own = checksums.pop(RESULTS, None)
+        if own == checksum(_as_json({**results, "checksums": checksums})):
+            checksums[RESULTS] = checksum((folder / RESULTS).read_bytes())
+        return {name: checksums.get(name) for name in results["files"] if _is_report_file(name)}
+    except (ValueError, KeyError, TypeError):
+        return {}
 
 
 def _is_report_file(name: str) -> bool:
@@ -62,16 +164,18 @@ def _is_report_file(name: str) -> bool:
     return name in (RESULTS, PAGE) or (str(path.parent), path.suffix) in kinds
 
 
-@contextmanager
-def _interrupts_held_back() -> Iterator[None]:
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    held = (signal.SIGINT, signal.SIGTERM) if in_main_thread else ()
-    received: list[int] = []
-    usual = {number: signal.signal(number, lambda n, _: received.append(n)) for number in held}
-    try:
-        yield
-    finally:
-        for number, handler in usual.items():
-            signal.signal(number, handler)
-        if received:
-            signal.raise_signal(received[0])
+def _edited(folder: Path, recorded: Mapping[str, str | None]) -> dict[str, bytes]:
+    present = ((name, current_content(folder / name)) for name in recorded)
+    return {n: old for n, old in present if old is not None and checksum(old) != recorded[n]}
+
+
+def _refuse_real_ids(folder: Path, edited: Iterable[str], guard: Guard) -> None:
+    """Keep a report with pseudonyms away from what would remain of one without."""
+    copies = [*folder.glob(f"{_KEPT}/**/*.*"), *folder.glob("notebooks/.ipynb_checkpoints/*")]
+    had_real_ids = _earlier_results(folder).get("pseudonyms") is False
+    for path in filter(Path.is_file, [*(folder / name for name in edited), *copies]):
+        if had_real_ids or guard.finds((current_content(path) or b"").decode(errors="replace")):
+            raise DataError(
+                f"{path} may hold real ids, and would be kept beside the report with pseudonyms; "
+                "move the earlier report away, or choose another folder."
+            )

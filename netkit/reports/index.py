@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +10,12 @@ import pandas as pd
 
 from netkit.core.errors import DataError
 from netkit.core.resampling import qvalues
+from netkit.core.text import listing
 from netkit.io.export import as_csv
-from netkit.io.writing import replacing
-from netkit.reports.folder import RESULTS
+from netkit.io.writing import current_content, write_together
+from netkit.reports.folder import RESULTS, checksum, is_untouched, publish, replace_files
+from netkit.reports.guard import Guard
+from netkit.reports.mentions import People
 
 INDEX = "index.html"
 
@@ -22,18 +26,25 @@ _WITHHELD = "It could not be read. The reason may name people; netkit inspect sh
 
 
 class Ledger:
-    """A batch's folder. A report counts as finished only once its fingerprint is on disk."""
+    """A batch's folder. A report counts as finished only once its fingerprint is on disk.
 
-    def __init__(self, folder: Path, names: list[str], *, pseudonyms: bool) -> None:
-        self.folder, self.names, self.pseudonyms = folder, names, pseudonyms
+    `everyone` is None unless the batch has pseudonyms.
+    """
+
+    def __init__(self, folder: Path, names: list[str], everyone: People | None) -> None:
+        self.folder, self.names, self._everyone = folder, names, everyone
         self.failures: dict[str, str] = {}
         self.reused: list[str] = []
+        self.notes: list[str] = []
         self._written: set[str] = set()
         self._unread: set[str] = set()
-        self._finished = self._earlier()
+        earlier = self._earlier()
+        self._finished: dict[str, str] = earlier.get("finished", {})
+        # Of the index, and of each report's results.json, which has those of the report's files.
+        self._checksums: dict[str, str] = earlier.get("checksums", {})
         self._store()
 
-    def _earlier(self) -> dict[str, str]:
+    def _earlier(self) -> dict[str, Any]:
         try:
             state = json.loads((self.folder / _STATE).read_text("utf-8"))
             is_ours = state["format"] == "netkit-batch"
@@ -48,56 +59,62 @@ class Ledger:
             return {}
         if state["format_version"] > _FORMAT_VERSION:
             raise DataError(f"A later netkit wrote {self.folder / _STATE}; upgrade netkit.")
-        if state["pseudonyms"] != self.pseudonyms:
+        if state["pseudonyms"] != (self._everyone is not None):
             raise DataError(
                 f"{self.folder} would mix reports with and without pseudonyms; choose another "
                 "folder."
             )
-        return state["finished"]
+        return state
 
     def _store(self) -> None:
         state = {
             "format": "netkit-batch",
             "format_version": _FORMAT_VERSION,
-            "pseudonyms": self.pseudonyms,
+            "pseudonyms": self._everyone is not None,
             "finished": self._finished,
+            "checksums": self._checksums,
         }
-        self._put(_STATE, json.dumps(state, indent=1))
-
-    def _put(self, name: str, text: str, encoding: str = "utf-8") -> None:
-        with replacing(self.folder / name) as draft:
-            draft.write_text(text, encoding, newline="\n")
+        write_together({self.folder / _STATE: json.dumps(state, indent=1).encode()})
 
     def _results(self, name: str) -> dict[str, Any]:
         return json.loads((self.folder / name / RESULTS).read_text("utf-8"))
 
+    def _is_own(self, name: str) -> bool:
+        content = current_content(self.folder / name / RESULTS)
+        return content is not None and checksum(content) == self._checksums.get(name)
+
     def is_current(self, name: str, fingerprint: str) -> bool:
-        """Say whether a report can stay as it is, and remember it if so."""
-        try:
-            is_whole = all((self.folder / name / f).is_file() for f in self._results(name)["files"])
-        except (OSError, ValueError, KeyError):
-            return False
-        if not is_whole or self._finished.get(name) != fingerprint:
-            return False
-        self.reused.append(name)
-        return True
+        """Say whether a report is up to date and as this batch wrote it, and remember it if so."""
+        with suppress(DataError):  # what cannot be read cannot be vouched for
+            is_same = self._finished.get(name) == fingerprint and self._is_own(name)
+            if is_same and is_untouched(self.folder / name):
+                self.reused.append(name)
+                return True
+        return False
 
     def unread(self, names: list[str], reason: str) -> None:
         """Note that a dataset could not be read."""
         self.failures |= dict.fromkeys(names, reason)
         self._unread.update(names)
 
-    def record(self, name: str, fingerprint: str, failure: str | None) -> None:
-        """Note that a report was written, or why it was not."""
-        if failure is None:
-            self._written.add(name)
-            analyses = self._results(name)["analyses"].items()
-            failure = " ".join(f"{key}: {a['error']}" for key, a in analyses if a["error"]) or None
-        if failure is None:
-            self._finished[name] = fingerprint
-        else:
-            self.failures[name] = failure
-            self._finished.pop(name, None)
+    def failed(self, name: str, reason: str) -> None:
+        """Note why a report is missing or incomplete."""
+        self.failures[name] = reason
+
+    def publish(
+        self, name: str, fingerprint: str, results: dict[str, Any], files: dict[str, str],
+        guard: Guard | None,
+    ) -> None:  # fmt: skip
+        """Write a report. One in its place that this batch did not write is kept."""
+        folder = self.folder / name
+        self.notes += publish(folder, results, files, guard, keep_all=not self._is_own(name))
+        self._written.add(name)
+        self._checksums[name] = checksum((folder / RESULTS).read_bytes())
+        self._finished[name] = fingerprint
+        analyses = results["analyses"].items()
+        if errors := [f"{key}: {each['error']}" for key, each in analyses if each["error"]]:
+            self.failed(name, " ".join(errors))
+            del self._finished[name]
         self._store()
 
     def write_index(self) -> pd.DataFrame:
@@ -110,20 +127,45 @@ class Ledger:
         rows = [(name, *test) for name, found in results.items() for test in _tests(found)]
         tests = pd.DataFrame(rows, columns=_COLUMNS).astype({"estimate": float, "pvalue": float})
         tests["qvalue"] = tests.groupby(["analysis", "test"])["pvalue"].transform(qvalues)
-        withheld = dict.fromkeys(self._unread if self.pseudonyms else (), _WITHHELD)
+        title, failures = self.folder.resolve().name, self.failures
+        if self._everyone is not None:
+            title = "Batch" if self._everyone.named_in(title) else title
+            withheld = dict.fromkeys(self._unread, _WITHHELD)
+            failures = Guard(self._everyone).cleaned(failures) | withheld
         page = page_template("index.html").render(
-            title=self.folder.resolve().name,
+            title=title,
             n_reports=len(self.names),
             reports={name: _first_finding(found) for name, found in results.items()},
-            failures=self.failures | withheld,
+            failures=failures,
             families=[
                 (analysis, test, rows.to_dict("records"))
                 for (analysis, test), rows in tests.groupby(["analysis", "test"], sort=False)
             ],
         )
-        self._put(INDEX, page)
-        self._put(_TABLE, as_csv(tests), "utf-8-sig")
+        self._put_index({INDEX: page.encode(), _TABLE: as_csv(tests).encode("utf-8-sig")})
+        self.notes += _shared_notes(results)
         return tests
+
+    def _put_index(self, files: dict[str, bytes]) -> None:
+        recorded = {name: self._checksums.get(name) for name in files}
+        try:
+            self.notes += replace_files(self.folder, files, recorded)
+            self._checksums |= {name: checksum(content) for name, content in files.items()}
+            self._store()
+        except DataError as error:  # the reports are written, and the next run reuses them
+            self.failed(INDEX, str(error))
+
+
+def _shared_notes(results: dict[str, dict[str, Any]]) -> list[str]:
+    """Give each of the reports' notes once, with the reports that have it unless all do."""
+    holders: dict[str, list[str]] = {}
+    for name, found in results.items():
+        for note in found["notes"]:
+            holders.setdefault(note, []).append(name)
+    return [
+        note if len(names) == len(results) else f"In {listing(names)}: {note}"
+        for note, names in holders.items()
+    ]
 
 
 def _first_finding(results: dict[str, Any]) -> str:

@@ -1,5 +1,6 @@
 """Where a report's data come from: a dataset's name, files, or objects in memory."""
 
+import hashlib
 import os
 from collections.abc import Sequence
 from copy import copy
@@ -15,7 +16,7 @@ from netkit.core.activity import Activity
 from netkit.core.attributes import attribute_kind
 from netkit.core.data import Data
 from netkit.core.design import DESIGN_OPTIONS
-from netkit.core.errors import DataError, unknown_name
+from netkit.core.errors import DataError, as_list, unknown_name
 from netkit.core.ids import as_text
 from netkit.core.network import Network
 from netkit.datasets.entries import ENTRIES
@@ -24,7 +25,10 @@ from netkit.io.edges import SeveralWaves
 from netkit.io.network import read_network
 from netkit.io.options import ReadOptions
 from netkit.io.panel import read_panel
-from netkit.io.storage import is_saved, load
+from netkit.io.storage import is_saved, load, to_bytes
+
+# The reading options that pick one network from a file that holds several.
+_SELECTING = ("part", "node_part", "source", "target", "weight", "nominations")
 
 
 def open_data(data: Any, nodes: Any = None, read_options: dict[str, Any] | None = None) -> Data:
@@ -61,8 +65,33 @@ def open_data(data: Any, nodes: Any = None, read_options: dict[str, Any] | None 
 
 def input_checksums(data: Any, nodes: Any, options: dict[str, Any]) -> list[dict[str, str]] | None:
     """Identify every file behind a report, or return None if some data are in memory."""
-    sources = [data, nodes, options.get("memberships"), options.get("events")]
+    sources = list(_sources(data, nodes, options).values())
     return checksums(*sources) if _is_on_disk(sources) else None
+
+
+def study_marks(
+    data: Any, nodes: Any, options: dict[str, Any], loaded: Data, start: Path
+) -> list[str]:
+    """Tell one study from another: files by their paths from `start`, other data by content."""
+    sources = _sources(data, nodes, options)
+    if not _is_on_disk(list(sources.values())):
+        return [hashlib.sha256(to_bytes(loaded)).hexdigest()]
+
+    def place(source: Any) -> str:
+        if _is_dataset(source):
+            return source
+        path = Path(source).expanduser().resolve()
+        is_same_drive = path.anchor == start.resolve().anchor
+        return Path(os.path.relpath(path, start.resolve()) if is_same_drive else path).as_posix()
+
+    marks = [[role, *map(place, as_list(files))] for role, files in sources.items() if files]
+    marks.append([f"{name}={as_list(options[name])}" for name in _SELECTING if options.get(name)])
+    return [hashlib.sha256(repr(mark).encode()).hexdigest() for mark in marks]
+
+
+def _sources(data: Any, nodes: Any, options: dict[str, Any]) -> dict[str, Any]:
+    further = {role: options.get(role) for role in ("memberships", "events")}
+    return {"data": data, "nodes": options.get("nodes") if nodes is None else nodes, **further}
 
 
 def _is_on_disk(source: Any) -> bool:

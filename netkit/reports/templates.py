@@ -13,6 +13,7 @@ import nbformat
 
 from netkit.core.data import Data
 from netkit.core.errors import DataError, unknown_name
+from netkit.core.notes import LEFT_OUT, as_note
 from netkit.reports.shipped import shipped_folder
 
 # In the order of the report. Each has a module in `netkit.reports.sections` with a `Plan`.
@@ -80,6 +81,10 @@ def choose_templates(
             if wanted:
                 raise
             skipped[template.name] = reason
+        except DataError as error:  # it may ask for an attribute that pseudonyms took away
+            if left_out := [note for note in data._notes if as_note(note).kind == LEFT_OUT]:
+                raise DataError(" ".join([str(error), *left_out])) from None
+            raise
         else:
             chosen.append(template)
     used = {name for template in chosen for name in template.defaults}

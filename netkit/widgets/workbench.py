@@ -1,7 +1,6 @@
 """From data to a result, its report and its Python call, without writing code."""
 
 import re
-import tempfile
 from collections.abc import Callable
 from html import escape
 from pathlib import Path
@@ -14,6 +13,7 @@ from netkit.core.attributes import why_uninformative
 from netkit.core.data import Data, networks_of
 from netkit.core.errors import DataError
 from netkit.reports import report
+from netkit.reports.scratch import scratch_folder
 from netkit.reports.source import open_data
 from netkit.widgets.background import Background
 from netkit.widgets.questions import QUESTIONS, TAKES_ATTRIBUTES, Call, call_for, questions_for
@@ -62,7 +62,7 @@ class Workbench(widgets.VBox):
                 style=style, layout={"width": "34em"},
             ),
             "run": widgets.Button(description="Run", button_style="primary"),
-            "folder": widgets.Text(description="Folder", value="reports/study", style=style),
+            "folder": widgets.Text(description="Folder", placeholder="reports/NAME", style=style),
             "save": widgets.Button(description="Save report"),
         }  # fmt: skip
         self._about, self._shown = widgets.HTML(), widgets.VBox()
@@ -120,7 +120,7 @@ class Workbench(widgets.VBox):
 
     def _read_uploads(self) -> tuple[Data, str]:
         options: dict[str, Any] = {}
-        with tempfile.TemporaryDirectory(prefix="netkit-") as scratch:
+        with scratch_folder() as scratch:
             paths: dict[str, list[Path]] = {}
             for key in _UPLOADS:
                 uploads = _uploaded(self.controls[key])
@@ -172,7 +172,7 @@ class Workbench(widgets.VBox):
         assert self._call is not None
         written = report(
             self.data,
-            out=self.controls["folder"].value,
+            out=self.controls["folder"].value.strip() or None,
             templates=["overview", self._asked],
             parameters=self._call.parameters,
             rng=self._seed,

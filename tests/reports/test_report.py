@@ -6,32 +6,14 @@ import sys
 from functools import partial
 from pathlib import Path
 
-import nbformat
 import pandas as pd
 import pytest
-from click.testing import CliRunner
-from nbformat.v4 import new_code_cell, new_notebook
-from support import random_network, require_dataset, tie_set
+from support import command, own_template, random_network, require_dataset, results_of, tie_set
 
 import netkit as nk
-from netkit.cli import main
 
 TEMPLATES = Path(__file__).parents[2] / "templates"
 AWKWARD = ["<script>window.hacked=1</script>", "$a_b_c$", "=1+1", "{x}", "李雷", "007"]
-
-
-def command(*words):
-    return CliRunner().invoke(main, [str(word) for word in words], catch_exceptions=False)
-
-
-def results_of(folder):
-    return json.loads((folder / "results.json").read_text("utf-8"))
-
-
-def own_template(path, *cells):
-    first = new_code_cell('data = "karate"\nsize = 1', metadata={"tags": ["parameters"]})
-    nbformat.write(new_notebook(cells=[first, *map(new_code_cell, cells)]), path)
-    return path
 
 
 @pytest.fixture(scope="module")
