@@ -6,44 +6,23 @@ real activity, which is what inflates estimates.
 """
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 from scipy.spatial import KDTree
 
 from netkit.core.arrays import Floats, Ints
 from netkit.core.resampling import monte_carlo_pvalue, stream
-from netkit.pif.counts import Peers, from_events
+from netkit.pif.counts import Peers
 from netkit.pif.inference import Poisson, Stopping
 from netkit.pif.models import Adjustment
+from netkit.pif.stand_ins import stand_in_ties
 
-_COMPARED, _LOOKALIKES, _TRIES = 100, 12, 8
+_COMPARED, _LOOKALIKES = 100, 12
 
 
 def lookalikes(outcome: Poisson) -> Ints:
     """List each person's nearest others, by the events that each factor gives them."""
     points = np.sqrt(outcome.side(0) * outcome.side(1).sum(axis=0))
     return KDTree(points).query(points, range(2, min(_LOOKALIKES + 2, len(points) + 1)), eps=0.5)[1]
-
-
-def stand_in_ties(
-    ties: sparse.csr_array, similar: Ints, rng: np.random.Generator
-) -> sparse.csr_array:
-    """Move each tie to a lookalike of its sender who lacks it; drop it if none is found."""
-    (senders, receivers), n = ties.nonzero(), ties.shape[0]
-    taken = np.append(senders.astype(np.int64) * n + receivers, np.arange(n) * (n + 1))
-    n_real = len(taken)
-    for attempt in range(_TRIES):
-        chosen = senders
-        for _ in range(1 + attempt // 2):  # in a close group, look further afield
-            chosen = similar[chosen, rng.integers(similar.shape[1], size=len(chosen))]
-        keys = pd.Index(chosen.astype(np.int64) * n + receivers)
-        is_new = ~keys.isin(taken) & ~keys.duplicated()
-        taken, senders, receivers = (
-            np.append(taken, keys[is_new]),
-            senders[~is_new],
-            receivers[~is_new],
-        )
-    return from_events(taken[n_real:] // n, taken[n_real:] % n, ties.shape)
 
 
 def null_credit(

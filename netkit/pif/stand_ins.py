@@ -1,0 +1,31 @@
+"""People who could have been someone's followers, and are not."""
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from netkit.core.arrays import Ints
+from netkit.pif.counts import from_events
+
+_TRIES = 8
+
+
+def stand_in_ties(
+    ties: sparse.csr_array, similar: Ints, rng: np.random.Generator
+) -> sparse.csr_array:
+    """Move each tie to a lookalike of its sender who lacks it; drop it if none is found."""
+    (senders, receivers), n = ties.nonzero(), ties.shape[0]
+    taken = np.append(senders.astype(np.int64) * n + receivers, np.arange(n) * (n + 1))
+    n_real = len(taken)
+    for attempt in range(_TRIES):
+        chosen = senders
+        for _ in range(1 + attempt // 2):  # in a close group, look further afield
+            chosen = similar[chosen, rng.integers(similar.shape[1], size=len(chosen))]
+        keys = pd.Index(chosen.astype(np.int64) * n + receivers)
+        is_new = ~keys.isin(taken) & ~keys.duplicated()
+        taken, senders, receivers = (
+            np.append(taken, keys[is_new]),
+            senders[~is_new],
+            receivers[~is_new],
+        )
+    return from_events(taken[n_real:] // n, taken[n_real:] % n, ties.shape)
