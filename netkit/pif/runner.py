@@ -6,16 +6,14 @@ import numpy as np
 import pandas as pd
 
 from netkit.core.activity import Activity
-from netkit.core.arrays import Floats
-from netkit.core.attributes import as_numbers, attribute_kind, select_attributes
 from netkit.core.errors import DataError, check_choice, check_count
-from netkit.core.ids import require_positions
 from netkit.core.parallel import check_jobs, parallel_map, progress_bar
 from netkit.core.resampling import Rng, qvalues, resolve_seed, stream
 from netkit.core.text import count, series
 from netkit.pif import models, reference
 from netkit.pif.counts import Peers
 from netkit.pif.inference import Stopping
+from netkit.pif.inputs import check_factors, checked_peers, known_factors
 from netkit.pif.result import InfluenceResult
 
 
@@ -76,10 +74,7 @@ def estimate_influence(
     n_resamples = check_count("n_resamples", n_resamples, minimum=0)
     stopping = Stopping(check_count("max_iterations", max_iterations, minimum=2))
     seed, n_jobs = resolve_seed(rng), check_jobs(n_jobs)
-    known = (
-        _person_factors(activity, person_factors),
-        _factors(item_factors, activity.items, "item_factors"),
-    )
+    known = known_factors(activity, person_factors, item_factors)
     if method == "oracle" and not known[0].size + known[1].size:
         raise DataError(
             "The method 'oracle' needs known confounders; give person_factors or item_factors."
@@ -154,74 +149,6 @@ def estimate_influence(
         _outcome=outcome,
         _known=known,
     )
-
-
-def check_factors(n_factors: Any) -> int | str:
-    """Accept "auto" or a number of factors."""
-    if isinstance(n_factors, str):
-        return check_choice("n_factors rule", n_factors, ["auto"])
-    return check_count("n_factors", n_factors)
-
-
-def checked_peers(activity: Any) -> Peers:
-    """Return who could influence whom, or say why nobody could."""
-    if not isinstance(activity, Activity):
-        raise DataError(
-            f"estimate_influence needs an Activity, not {type(activity).__name__}; use "
-            "read_activity."
-        )
-    for period, counts in (("earlier", activity.before), ("later", activity.after)):
-        if counts.nnz == 0:
-            raise DataError(
-                f"The {period} period has no events; move the split between the periods."
-            )
-    peers = Peers(activity.network.adjacency, activity.before)
-    if not peers.exposure.any():
-        raise DataError(
-            "Nobody has both a follower and earlier activity; check that the two tables share "
-            "their ids."
-        )
-    return peers
-
-
-def _person_factors(activity: Activity, given: Any) -> Floats:
-    nodes = activity.network.nodes
-    if not isinstance(given, str) and not (
-        isinstance(given, list) and all(isinstance(n, str) for n in given)
-    ):
-        return _factors(given, nodes.index, "person_factors")
-    blocks = []
-    for _, values in select_attributes(nodes, given).items():
-        if attribute_kind(values) == "categorical":
-            blocks.append(pd.get_dummies(values, dummy_na=values.hasnans).to_numpy(float))
-        else:  # rates only add, so a number enters as its distance from either end
-            numbers = _factors(
-                as_numbers(values) - np.nanmin(as_numbers(values)), nodes.index, repr(values.name)
-            )
-            blocks.append(np.hstack([numbers, numbers.max() - numbers]) / (numbers.max() or 1))
-    return np.hstack(blocks)
-
-
-def _factors(given: Any, labels: pd.Index, role: str) -> Floats:
-    if given is None:
-        return np.zeros((len(labels), 0))
-    if isinstance(given, pd.DataFrame | pd.Series) and not isinstance(given.index, pd.RangeIndex):
-        given = given.iloc[
-            require_positions(labels, given.index, f"Beyond the rows of {role}, the data")
-        ]
-    try:
-        values = np.array(given, float)
-    except (TypeError, ValueError):
-        values = np.array(np.nan)
-    if (
-        values.ndim not in (1, 2)
-        or len(values) != len(labels)
-        or not (np.isfinite(values) & (values >= 0)).all()
-    ):
-        raise DataError(
-            f"{role} must have {len(labels):,} rows of numbers, none negative or missing."
-        )
-    return values.reshape(len(labels), -1)
 
 
 def _notes(

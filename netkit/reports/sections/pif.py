@@ -8,8 +8,8 @@ from netkit.core.errors import DataError, check_choice, check_level
 from netkit.core.parallel import check_jobs
 from netkit.drawing.style import new_figure
 from netkit.pif import estimate_influence
+from netkit.pif.inputs import check_factors, checked_peers
 from netkit.pif.models import METHODS
-from netkit.pif.runner import check_factors, checked_peers
 from netkit.reports.parameters import names
 from netkit.reports.section import Section
 from netkit.reports.templates import OtherKind, Unsuited
