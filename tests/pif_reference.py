@@ -1,4 +1,7 @@
-"""The variational updates written plainly, with dense arrays. Each posterior is (shape, rate)."""
+"""The variational updates written plainly, with dense counts and sparse ties.
+
+Each posterior is (shape, rate).
+"""
 
 import numpy as np
 from scipy.special import digamma
@@ -22,10 +25,12 @@ def factorization_step(x, people, items):
 def joint_step(a, x, people, items):
     own, item = geometric(people), geometric(items)
     ratio = x / (own @ item.T)
-    shape = 0.5 + own * (ratio @ item + (a / (own @ own.T)) @ own)
+    tied = a.tocoo()
+    tied.data = tied.data / (own[tied.row] * own[tied.col]).sum(axis=1)
+    shape = 0.5 + own * (ratio @ item + tied @ own)
     means, rate = mean(people), np.empty(shape.shape)
     exposure, total = 1 + mean(items).sum(axis=0), means.sum(axis=0)
-    for i in range(len(a)):
+    for i in range(len(x)):
         total -= means[i]
         rate[i] = exposure + total
         means[i] = shape[i] / rate[i]
@@ -35,7 +40,7 @@ def joint_step(a, x, people, items):
 
 def outcome_step(a, x, y, c, w, gamma, alpha, beta):
     g, al, b = geometric(gamma), geometric(alpha), geometric(beta)
-    ratio = y / (c @ g.T + al @ w.T + (a * b) @ x)
+    ratio = y / (c @ g.T + al @ w.T + a @ (b[:, None] * x))
     return (
         (0.1 + g * (ratio.T @ c), 10 + c.sum(axis=0)),
         (0.1 + al * (ratio @ w), 10 + w.sum(axis=0)),

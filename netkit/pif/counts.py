@@ -10,6 +10,7 @@ from scipy.special import gammaln
 from netkit.core.arrays import Floats, Ints
 
 _CELLS_PER_CALL = 1_000_000  # so that a run can be interrupted
+_EM_STEPS = 25
 _NO_PEERS = np.zeros(0, np.int64), np.zeros(0, np.int32), np.zeros(0)
 
 
@@ -27,6 +28,11 @@ class Peers:
 
     ties: sparse.csr_array
     earlier: sparse.csr_array
+
+    @classmethod
+    def layered(cls, ties: sparse.csr_array, earlier: sparse.csr_array) -> "Peers":
+        """Take several kinds of tie side by side, so that a person is one source per kind."""
+        return cls(ties, sparse.vstack([earlier] * (ties.shape[1] // ties.shape[0]), "csr"))
 
     @property
     def exposure(self) -> Floats:
@@ -79,6 +85,26 @@ class Counts:
             )
         return Allocation(rates, sums[0] * people, sums[1] * items, sums[2] * influence)
 
+    def evidence(self, rates: Floats, influence: Floats, exposure: Floats) -> Floats:
+        """Return, for each source with an `exposure`, the root of its likelihood ratio statistic.
+
+        Its influence is set free while the rest of the `rates` stay. Unlike the credit, which the
+        sparse prior rounds to nothing when it is a few events, this tells weak from none.
+        """
+        from netkit.pif import kernels
+
+        exposure, starts = exposure.clip(1), self.cells[0]
+        credited = np.full(len(exposure), self.values.sum())
+        for is_last in [False] * _EM_STEPS + [True]:
+            trial, credited = credited / exposure, np.zeros(len(exposure))
+            gains = np.zeros(len(exposure) * is_last)
+            for first, last in self._slices:
+                kernels.try_influence(
+                    self.values, self._exposed, influence, rates, trial, credited, gains,
+                    starts[first], starts[last],
+                )  # fmt: skip
+        return np.sqrt(2 * (gains - trial * exposure).clip(0))
+
     def log_terms(self, rates: Floats) -> float:
         """Return Σ count × log rate − log count!, over the cells that the model can produce."""
         return float(self.values @ np.log(np.where(rates > 0, rates, 1)) - self.log_factorials)
@@ -109,6 +135,19 @@ def draw_counts(people: Floats, items: Floats, rng: np.random.Generator) -> spar
             )
             columns.append(rng.permutation(picked))
     return from_events(np.concatenate(rows), np.concatenate(columns), (len(people), len(items)))
+
+
+def draw_prompted(peers: Peers, influence: Floats, rng: np.random.Generator) -> sparse.csr_array:
+    """Draw the events that the peers' earlier ones bring about in their followers."""
+    followers, events = peers.ties.tocsc(), peers.earlier.tocoo()
+    sizes = np.diff(followers.indptr)
+    numbers = rng.poisson(influence[events.row] * events.data * sizes[events.row])
+    sources, items = np.repeat(events.row, numbers), np.repeat(events.col, numbers)
+    return from_events(
+        followers.indices[followers.indptr[sources] + rng.integers(sizes[sources])],
+        items,
+        (peers.ties.shape[0], peers.earlier.shape[1]),
+    )
 
 
 def from_events(rows: Ints, columns: Ints, shape: tuple[int, int]) -> sparse.csr_array:

@@ -10,7 +10,7 @@ from scipy.special import digamma, gammaln
 from netkit.core.arrays import Floats
 from netkit.pif.counts import Counts
 
-Prior = tuple[float, float]  # shape and rate
+Prior = tuple[float, float | Floats]  # shape, and one rate or a rate per factor
 
 _FEWEST_STEPS = 20
 
@@ -94,7 +94,19 @@ class Poisson:
         )
         self.exposure = None if influence is None or counts.peers is None else counts.peers.exposure
         self.elbo: list[float] = []
-        self.converged, self.credited = False, np.zeros(counts.shape[0])
+        self.converged, self.by_source = False, np.zeros(counts.shape[0])
+
+    @property
+    def credited(self) -> Floats:
+        """The events that fall to each person's influence, which is the first layer of peers."""
+        return self.by_source[: self.counts.shape[0]]
+
+    def evidence(self) -> Floats:
+        """Measure how much the fit needs each person's influence, roughly as a z-score."""
+        assert self.influence is not None and self.exposure is not None
+        rates = self.counts.allocate(self.side(0), self.side(1), self.influence.mean).rates
+        exposure = self.exposure[: self.counts.shape[0]]
+        return self.counts.evidence(rates, self.influence.mean, exposure)
 
     def side(self, which: int, moment: str = "mean") -> Floats:
         """Join the people's (0) or the items' (1) factors."""
@@ -129,7 +141,7 @@ class Poisson:
         if influence is not None and self.exposure is not None:
             elbo -= influence.mean @ self.exposure + influence.divergence()
             influence.update(shares.peers, self.exposure)
-            self.credited = shares.peers
+            self.by_source = shares.peers
         start = 0
         for people, items in pairs:
             columns = slice(start, start := start + people.mean.shape[1])

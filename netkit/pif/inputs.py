@@ -9,8 +9,13 @@ from netkit.core.activity import Activity
 from netkit.core.arrays import Floats
 from netkit.core.attributes import as_numbers, attribute_kind, select_attributes
 from netkit.core.errors import DataError, check_choice, check_count
+from netkit.core.groups import groups_for_tests
 from netkit.core.ids import require_positions
+from netkit.core.network import Network
+from netkit.core.text import count
 from netkit.pif.counts import Peers
+
+_MOST_GROUPS = 40  # each adds a coefficient to every item
 
 
 def check_factors(n_factors: Any) -> int | str:
@@ -44,6 +49,28 @@ def checked_peers(activity: Any) -> Peers:
 def known_factors(activity: Activity, people: Any, items: Any) -> tuple[Floats, Floats]:
     """Return the given confounders as matrices, with no columns where none were given."""
     return _person_factors(activity, people), _factors(items, activity.items, "item_factors")
+
+
+def design_factors(network: Network, method: str) -> tuple[Floats, list[str]]:
+    """Return a column for each stated group, and say what of the design is not allowed for."""
+    design, columns, notes = network.design, np.zeros((network.n_nodes, 0)), []
+    if design.has_groups and method != "unadjusted":
+        codes, name = groups_for_tests(network)[0], str(design.groups)
+        assert codes is not None
+        if codes.max() < _MOST_GROUPS:
+            columns = np.eye(codes.max() + 1)[codes]
+            notes.append(f"Adjusted for each group of {name!r} having tastes of its own.")
+        else:
+            notes.append(
+                f"The {codes.max() + 1:,} groups of {name!r} are too many to adjust for one by "
+                "one; only the factors and the placebo allow for them."
+            )
+    if design.max_nominations:
+        notes.append(
+            f"The limit of {count(design.max_nominations, 'nomination')} was not modelled: "
+            "influence on those who had no room to name someone is missed."
+        )
+    return columns, notes
 
 
 def _person_factors(activity: Activity, given: Any) -> Floats:

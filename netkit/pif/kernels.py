@@ -74,6 +74,27 @@ def allocate(
 
 
 @kernel
+def try_influence(
+    counts: Floats, exposed: Rows, influence: Floats, rates: Floats, trial: Floats,
+    credited: Floats, gains: Floats, first: int, last: int,
+) -> None:  # fmt: skip
+    """Over some cells, give each of the first sources its `trial` influence, one at a time.
+
+    Adds up the events that would fall to it and, unless `gains` is empty, count × log rate over
+    what it is without that source.
+    """
+    for cell in range(first, last):
+        for entry in range(exposed[0][cell], exposed[0][cell + 1]):
+            j, amount = exposed[1][entry], exposed[2][entry]
+            if j < len(trial):
+                others = max(rates[cell] - influence[j] * amount, 1e-9 * rates[cell])
+                own = trial[j] * amount
+                credited[j] += counts[cell] * own / (own + others)
+                if len(gains):
+                    gains[j] += counts[cell] * np.log1p(own / others)
+
+
+@kernel
 def community_rates(shapes: Floats, rates: Floats, others: Floats) -> None:
     """Update one person at a time, since each one's rate holds everyone else's mean."""
     for q in range(shapes.shape[1]):

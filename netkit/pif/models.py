@@ -9,15 +9,23 @@ from scipy import sparse
 from netkit.core.arrays import Floats
 from netkit.core.resampling import stream
 from netkit.pif.counts import Counts, Peers, symmetric_pairs, thin
-from netkit.pif.inference import Factor, Fixed, Gamma, Poisson, Stopping
+from netkit.pif.inference import Factor, Fixed, Gamma, Poisson, Prior, Stopping
+from netkit.pif.stand_ins import circles
 
 METHODS = ("pif-joint", "pif-net", "network-only", "mspf", "unadjusted", "oracle")
+PIF = ("pif-joint", "pif-net")
+WITH_COMMUNITIES = (*PIF, "network-only")
+VARIANTS = ("robust", "original")
 # Too few factors leave confounding, and too many only cost time, so the search starts at five.
 CANDIDATES = (5, 8, 12, 18, 27, 40)
 HELD_OUT = 0.2
 
 _PEOPLE, _ITEMS, _JOINT_ITEMS = (0.5, 1.0), (0.5, 10.0), (0.5, 50.0)
 _COEFFICIENTS, _INFLUENCE = (0.1, 10.0), (0.1, 0.1)
+# The authors' prior shrinks the coefficients, and influence takes up the rest. The flat one has
+# its rate in events, so the factors' units do not matter. Its shape acts as events added to each
+# coefficient: at 0.5 false influence returns, and at 1 real influence is understated.
+_FLAT = (0.75, 1e-6)
 
 
 def _free_pair(counts: Counts, k: int, rng: np.random.Generator) -> tuple[Factor, Factor]:
@@ -51,45 +59,70 @@ def community(
 
 @dataclass(frozen=True)
 class Adjustment:
-    """What the outcome model adjusts for: substitutes or confounders, and free factors."""
+    """What the outcome model adjusts for: substitutes or confounders, and free factors.
+
+    Two more terms stand in for tastes too local for any factor. With `circle`, what a person did
+    earlier also predicts their followers and their followers' contacts alike, and only the excess
+    among followers is influence. With `habit`, it predicts what they do later themselves.
+    """
 
     people: Floats
     items: Floats
     n_free: int
+    flat_prior: bool = False
+    circle: bool = False
+    habit: bool = False
 
-    def outcome(
-        self, later: sparse.csr_array, peers: Peers | None, rng: np.random.Generator
-    ) -> Poisson:
-        """Set up Eq. 11; without `peers` it is the model of no influence."""
-        counts, (n, m) = Counts(later, peers), later.shape
+    def outcome(self, later: sparse.csr_array, peers: Peers, rng: np.random.Generator) -> Poisson:
+        """Set up Eq. 11."""
+        (n, m), layers = later.shape, [peers.ties]
+        if self.circle:
+            layers.append(circles(peers.ties, rng))
+        if self.habit:
+            layers.append(sparse.eye_array(n, format="csr"))
+        sources = Peers.layered(sparse.hstack(layers, "csr"), peers.earlier)
+        counts, total = Counts(later, sources), max(1, later.sum())
 
-        def flat(size: int, known: Floats) -> Gamma:
-            # Equal shapes of 1: under so sparse a prior a random start stays where it began.
-            rate = _COEFFICIENTS[1] + known.sum(axis=0)
-            share = max(1, later.sum()) / (size * (self.people.shape[1] + self.items.shape[1]))
-            return Gamma(_COEFFICIENTS, np.ones((size, known.shape[1])), rate / share)
+        def coefficients(size: int, known: Floats) -> Gamma:
+            sums = known.sum(axis=0)
+            flat = _FLAT[0], _FLAT[1] * np.where(sums > 0, sums, 1)
+            prior: Prior = flat if self.flat_prior else _COEFFICIENTS
+            share = total / (size * (self.people.shape[1] + self.items.shape[1]))
+            # Equal shapes of 1: under a sparse prior a random start stays where it began.
+            return Gamma(prior, np.ones((size, known.shape[1])), (prior[1] + sums) / share)
 
         pairs: list[tuple[Factor, Factor]] = []
         if self.people.shape[1]:
-            pairs.append((Fixed(self.people), flat(m, self.people)))
+            pairs.append((Fixed(self.people), coefficients(m, self.people)))
         if self.items.shape[1]:
-            pairs.append((flat(n, self.items), Fixed(self.items)))
+            pairs.append((coefficients(n, self.items), Fixed(self.items)))
         if self.n_free:
             pairs.append(_free_pair(counts, self.n_free, rng))
-        influence = None
-        if peers is not None:
-            start = 0.3 * max(1, later.sum()) / max(1, peers.exposure.sum())
-            influence = Gamma(_INFLUENCE, np.ones(n), np.full(n, 1 / start))
+        start, size = 0.3 * total / max(1, sources.exposure.sum()), n * len(layers)
+        influence = Gamma(_INFLUENCE, np.ones(size), np.full(size, 1 / start))
         return Poisson(counts, pairs, influence=influence)
 
 
-def n_free_factors(method: str, k: int) -> int:
-    """Count the factors that are fitted with the outcome.
+def influence_of(credited: Floats, exposure: Floats) -> Floats:
+    """Return the posterior mean of the influence of people who are credited with so many events."""
+    return (_INFLUENCE[0] + credited) / (_INFLUENCE[1] + exposure)
 
-    PIF gets one, for who is active and what is popular now: substitutes from the earlier period
-    know nothing of newcomers or of new items.
+
+def adjustment_of(
+    method: str, k: int, known: tuple[Floats, Floats], fits: dict[str, Poisson], *, robust: bool
+) -> Adjustment:
+    """Join the known confounders and the first stage's substitutes.
+
+    PIF gets one free factor, for who is active and what is popular now: substitutes from the
+    earlier period know nothing of newcomers or of new items.
     """
-    return {"mspf": k, "pif-joint": 1, "pif-net": 1}.get(method, 0)
+    people, items = (
+        np.hstack([known[side], *([fits[name].side(side)] if name in fits else [])])
+        for side, name in enumerate(("people", "items"))
+    )
+    local = robust and method in PIF
+    n_free = k if method == "mspf" else int(method in PIF)
+    return Adjustment(people, items, n_free, flat_prior=robust, circle=local, habit=local)
 
 
 def first_stage(
@@ -97,10 +130,10 @@ def first_stage(
 ) -> dict[str, Poisson]:
     """Fit the models that supply a method's substitutes for "people" and for "items"."""
     fits = {}
-    if method in ("pif-joint", "pif-net", "network-only"):
+    if method in WITH_COMMUNITIES:
         earlier = peers.earlier if method == "pif-joint" else None
         fits["people"] = community(symmetric_pairs(peers.ties), k, stream(seed, 1), earlier=earlier)
-    if method in ("pif-joint", "pif-net"):
+    if method in PIF:
         fits["items"] = factorization(peers.earlier, k, stream(seed, 2))
     return {name: model.fit(stopping, on_step) for name, model in fits.items()}
 

@@ -3,10 +3,12 @@
 from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 from scipy.stats import gamma
 
+from netkit.core.errors import DataError
 from netkit.drawing import style
 from netkit.drawing.labels import label_points, label_rows
 from netkit.drawing.network import draw_network
@@ -20,7 +22,14 @@ def _colours(result: InfluenceResult, alpha: float) -> np.ndarray:
 
 
 def _key(result: InfluenceResult, alpha: float) -> str:
+    if result.confounded:
+        return " (may be shared taste)"
     return "" if result.null_share is None else f" (red: p ≤ {alpha:g})"
+
+
+def _name_most_credited(result: InfluenceResult, ax: Axes, x: pd.Series, y: pd.Series) -> None:
+    top = result._table["credited"].nlargest(0 if result.confounded else 3).index
+    label_points(ax, top, np.column_stack([x[top], y[top]]))
 
 
 def _ranking(result: InfluenceResult, ax: Axes, alpha: float) -> None:
@@ -35,12 +44,16 @@ def _ranking(result: InfluenceResult, ax: Axes, alpha: float) -> None:
             top["reference"],
             0.7,
             color=style.GREY,
-            label="95% of estimates without influence",
+            label="95% of lookalikes' estimates",
         )
     low, high = gamma.ppf(
         [[0.025], [0.975]], posterior.shape[places], scale=1 / posterior.rate[places]
     )
     ax.hlines(rows, low, high, color=style.DARK, linewidth=1, label="variational 95% (too narrow)")
+    if "placebo" in top:
+        ax.scatter(
+            top["placebo"], rows, 30, style.DARK, marker="x", lw=1, label="placebo", clip_on=False
+        )
     ax.scatter(top["influence"], rows, 22, _colours(result, alpha)[places], zorder=3)
     ax.set(xlabel="Later events per earlier event and follower", xlim=(0, None))
     ax.set_title(f"Most credited people{_key(result, alpha)}")
@@ -53,9 +66,27 @@ def _adjustment(result: InfluenceResult, ax: Axes, alpha: float) -> None:
     ax.scatter(naive, adjusted, 9, _colours(result, alpha), alpha=0.6)
     ax.set(xlabel="Events credited without adjustment", ylabel="Events credited with it")
     ax.margins(0.1)
-    top = adjusted.nlargest(3).index
-    label_points(ax, top, np.column_stack([naive[top], adjusted[top]]))
+    _name_most_credited(result, ax, naive, adjusted)
     ax.set_title(f"What shared taste explains{_key(result, alpha)}")
+
+
+def _placebo(result: InfluenceResult, ax: Axes, alpha: float) -> None:
+    if (placebo := result._placebo) is None:
+        raise DataError("This estimate has no placebo; use an adjusted method, with placebo=True.")
+    earlier, later = (
+        pd.Series(placebo.n_events * shares, result.influence.index)
+        for shares in (placebo.earlier, placebo.later)
+    )
+    most = max(earlier.max(), later.max())
+    ax.plot([0, most], [0, most], color=style.GREY, linewidth=0.8, label="shared taste alone")
+    ax.scatter(earlier, later, 9, _colours(result, alpha), alpha=0.6)
+    ax.set(
+        xlabel=f"Events credited in the earlier period ({placebo.earlier.sum():.1%} in all)",
+        ylabel=f"In the later period ({placebo.later.sum():.1%} in all)",
+    )
+    _name_most_credited(result, ax, earlier, later)
+    ax.set_title(f"Each person against the placebo{_key(result, alpha)}")
+    ax.legend(loc="lower right")
 
 
 def _factors(result: InfluenceResult, ax: Axes, alpha: float) -> None:
@@ -76,7 +107,9 @@ def _factors(result: InfluenceResult, ax: Axes, alpha: float) -> None:
 
 def _network(result: InfluenceResult, ax: Axes, alpha: float) -> None:
     credited = result._table["credited"]
-    named = np.argsort(-credited.fillna(0).to_numpy(), kind="stable")[:4]
+    named = np.argsort(-credited.fillna(0).to_numpy(), kind="stable")[
+        : 0 if result.confounded else 4
+    ]
     draw_network(
         ax, result._activity.network, size=credited, tints=_colours(result, alpha), labelled=named
     )
@@ -92,11 +125,11 @@ def _elbo(result: InfluenceResult, ax: Axes, alpha: float) -> None:
 
 
 def _checks(result: InfluenceResult, ax: Axes, alpha: float) -> None:
-    for name, values in result.predictive_checks.items():
+    for name, values in result.predictive_checks.dropna(axis=1).items():
         ax.hist(
             values,
-            bins=10,
-            range=(0, 1),
+            bins=11,
+            range=(-0.05, 1.05),
             histtype="step",
             lw=1.5,
             label=f"{name}: mean {values.mean():.2f}",
@@ -110,6 +143,7 @@ def _checks(result: InfluenceResult, ax: Axes, alpha: float) -> None:
 VIEWS: dict[str, Callable[[InfluenceResult, Axes, float], None]] = {
     "ranking": _ranking,
     "adjustment": _adjustment,
+    "placebo": _placebo,
     "factors": _factors,
     "network": _network,
     "elbo": _elbo,

@@ -25,7 +25,7 @@ def lookalikes(outcome: Poisson) -> Ints:
     return KDTree(points).query(points, range(2, min(_LOOKALIKES + 2, len(points) + 1)), eps=0.5)[1]
 
 
-def null_credit(
+def refit(
     adjustment: Adjustment,
     later: sparse.csr_array,
     peers: Peers,
@@ -33,31 +33,37 @@ def null_credit(
     stopping: Stopping,
     seed: int,
     number: int,
-) -> Floats:
-    """Return the events credited to each person by stand-in followers."""
+) -> tuple[Floats, Floats]:
+    """Return the events credited to each person by stand-in followers, and the evidence for it."""
     rng = stream(seed, 5, number)
     stand_ins = Peers(stand_in_ties(peers.ties, similar, rng), peers.earlier)
-    credited = adjustment.outcome(later, stand_ins, rng).fit(stopping).credited
-    return credited * np.sqrt(peers.exposure / stand_ins.exposure.clip(1))
+    model = adjustment.outcome(later, stand_ins, rng).fit(stopping)
+    return model.credited * np.sqrt(peers.exposure / stand_ins.exposure.clip(1)), model.evidence()
 
 
-def compare(credited: Floats, null: Floats, exposure: Floats) -> tuple[Floats, Floats]:
+def compare_credit(credited: Floats, null: Floats, exposure: Floats) -> tuple[Floats, Floats]:
     """Return p-values, and the credit that chance exceeds one time in twenty.
 
+    Credit is put on one scale by dividing by the square root of exposure.
+    """
+    scale = np.sqrt(np.maximum(exposure, 1))
+    pvalues, usual = compare(credited / scale, null / scale, exposure)
+    # Below half an event there is nothing to compare, only the prior's rounding.
+    return np.where((credited <= 0.5) & (exposure > 0), 1, pvalues), usual * scale
+
+
+def compare(scores: Floats, null: Floats, exposure: Floats) -> tuple[Floats, Floats]:
+    """Return p-values, and the score that chance exceeds one time in twenty.
+
     A few refits are enough because each person is compared with all who have about as much
-    exposure. Credit is put on one scale by dividing by the square root of exposure.
+    exposure.
     """
     order = np.flatnonzero(exposure > 0)
     order = order[np.argsort(exposure[order], kind="stable")]
-    scale = np.sqrt(np.maximum(exposure, 1))
-    pvalues, usual = np.full((2, len(credited)), np.nan)
+    pvalues, usual = np.full((2, len(scores)), np.nan)
     for rank, person in enumerate(order):
         start = max(0, min(rank - _COMPARED // 2, len(order) - _COMPARED))
-        alike = order[start : start + _COMPARED]
-        pooled = (null[:, alike] / scale[alike]).ravel() * scale[person]
-        # Below half an event there is nothing to compare, only the prior's rounding.
-        pvalues[person] = (
-            monte_carlo_pvalue(credited[person], pooled) if credited[person] > 0.5 else 1
-        )
+        pooled = null[:, order[start : start + _COMPARED]].ravel()
+        pvalues[person] = monte_carlo_pvalue(scores[person], pooled)
         usual[person] = np.quantile(pooled, 0.95)
     return pvalues, usual

@@ -11,15 +11,19 @@ from netkit.core.activity import Activity
 from netkit.core.arrays import Floats
 from netkit.core.errors import DataError, as_list, check_choice, check_level
 from netkit.core.result import Result
-from netkit.core.text import count, listing
+from netkit.core.text import count
 from netkit.pif import checks
 from netkit.pif.counts import Peers
 from netkit.pif.inference import Poisson, Stopping
+from netkit.pif.models import Adjustment
+from netkit.pif.placebo import Placebo
+from netkit.pif.wording import summarize
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_CHECK_REPLICATES = 30
+# With no influence at all, the share exceeds its references by up to about this much.
+_SMALLEST_EXCESS = 0.02
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -34,6 +38,9 @@ class InfluenceResult(Result):
         The share of the later period's events that is credited to peers.
     null_share : float or None
         The same with every follower replaced by a similar person who does not follow.
+    placebo_share : float or None
+        The share of the earlier period's events that is credited to peers: what lasting shared
+        taste alone would give, with any influence that acts within that period.
     n_factors : int or None
     elbo : mapping
         Each fitted model's evidence lower bound, step by step.
@@ -53,14 +60,19 @@ class InfluenceResult(Result):
     influence: pd.Series
     share: float
     null_share: float | None
+    placebo_share: float | None
     n_factors: int | None
     elbo: Mapping[str, Floats]
     factor_scores: pd.Series
     _table: pd.DataFrame
     _activity: Activity
+    _fitted: Activity  # with its counts capped
+    _adjustment: Adjustment
     _outcome: Poisson
+    _placebo: Placebo | None
+    _null_shares: Floats
     _known: tuple[Floats, Floats]
-    _refits: dict[tuple[int, int], "InfluenceResult"] = field(default_factory=dict)
+    _refits: dict[tuple[int, bool], "InfluenceResult"] = field(default_factory=dict)
 
     def to_frame(self) -> pd.DataFrame:
         """Tabulate the people.
@@ -68,36 +80,66 @@ class InfluenceResult(Result):
         Returns
         -------
         DataFrame
-            By id: `influence`; the later events `credited` to them; with refits, the
-            `reference` that their estimate would exceed one time in twenty without influence, and
-            its `pvalue` and `qvalue`; and their `followers` and `earlier_events`.
+            By id: `influence`; the later events `credited` to them; their influence in the
+            `placebo`; with refits, the `reference` that lookalikes' estimates exceed one time in
+            twenty, and a `pvalue` and `qvalue` against both; and their `followers` and
+            `earlier_events`.
         """
         return self._table.copy()
+
+    @property
+    def confounded(self) -> bool | None:
+        """Whether shared taste and chance could give the share; None without the placebo.
+
+        They could if the placebo, or any refit with lookalikes, gives half as much as the real
+        fit, or comes within two percentage points of it.
+        """
+        if self._placebo is None:
+            return None
+        # The placebo is set against its own twin, which has the same terms and as many events.
+        pairs = [
+            (self._placebo.later.sum(), self._placebo.earlier.sum()),
+            (self.share, self._null_shares.max(initial=0)),
+        ]
+        return any(real - mock < max(mock, _SMALLEST_EXCESS) for real, mock in pairs)
 
     @cached_property
     def unadjusted(self) -> "InfluenceResult":
         """The estimate that takes all shared behaviour for influence."""
+        return self._again(
+            self._activity, method="unadjusted", person_factors=None, item_factors=None
+        )
+
+    @cached_property
+    def reversed_periods(self) -> "InfluenceResult":
+        """The estimate with the periods swapped, as if the later one had caused the earlier.
+
+        Shared taste gives about the same share both ways. Influence gives far less this way,
+        though some where ties are mutual, since a follower's copy predicts its original.
+        """
+        data = self._activity
+        swapped = Activity(data.network, data.after, data.before, items=data.items)
+        return self._again(swapped, n_resamples=0, placebo=False)
+
+    def _again(self, activity: Activity, **changes: Any) -> "InfluenceResult":
         from netkit.pif.runner import estimate_influence
 
-        return estimate_influence(self._activity, method="unadjusted", rng=self.seed)
+        options = {
+            **self.settings,
+            "n_factors": self.n_factors or "auto",
+            "person_factors": self._known[0],
+            "item_factors": self._known[1],
+            **changes,
+        }
+        return estimate_influence(activity, rng=self.seed, **options)
 
-    def _with_factors(self, k: int, n_resamples: int) -> "InfluenceResult":
-        from netkit.pif.runner import estimate_influence
-
+    def _with_factors(self, k: int, *, tested: bool) -> "InfluenceResult":
         if self.n_factors is None:
             raise DataError(f"The method {self.settings['method']!r} has no factors to vary.")
-        if k != self.n_factors and (k, n_resamples) not in self._refits:
-            options = {
-                **self.settings,
-                "n_factors": k,
-                "n_resamples": n_resamples,
-                "rng": self.seed,
-            }
-            known: dict[str, Any] = dict(
-                zip(("person_factors", "item_factors"), self._known, strict=True)
-            )
-            self._refits[k, n_resamples] = estimate_influence(self._activity, **options, **known)
-        return self._refits.get((k, n_resamples), self)
+        if k != self.n_factors and (k, tested) not in self._refits:
+            shortcuts = {} if tested else {"n_resamples": 0, "placebo": False}
+            self._refits[k, tested] = self._again(self._activity, n_factors=k, **shortcuts)
+        return self._refits.get((k, tested), self)
 
     def by_factors(self, n_factors: Iterable[int] | None = None) -> pd.DataFrame:
         """Refit with other numbers of factors; a share that still falls signals confounding.
@@ -119,21 +161,25 @@ class InfluenceResult(Result):
             if n_factors is None
             else set(as_list(n_factors))
         )
-        fits = [self._with_factors(number, 0) for number in numbers]
+        fits = [self._with_factors(number, tested=False) for number in numbers]
         rows = [(fit.share, fit._table["credited"].corr(self._table["credited"])) for fit in fits]
         return pd.DataFrame(rows, pd.Index(numbers, name="n_factors"), ["share", "correlation"])
 
     @cached_property
     def predictive_checks(self) -> pd.DataFrame:
-        """By id, for the factor models of the `network` and of the earlier `activity`: how often
-        replicated data are likelier than held-out data. A column's mean should be near 0.5."""
+        """By id, how often replicated data are likelier than held-out data.
+
+        The columns are the models of the `network`, of the earlier `activity` and of the later
+        `outcome`, with NaN for one that the method does not use. A mean should be near 0.5.
+        """
         if self.n_factors is None:
             raise DataError(f"The method {self.settings['method']!r} has no factor model to check.")
-        peers = Peers(self._activity.network.adjacency, self._activity.before)
-        stopping = Stopping(self.settings["max_iterations"])
+        data, stopping = self._fitted, Stopping(self.settings["max_iterations"])
+        peers = Peers(data.network.adjacency, data.before)
         table = checks.predictive_checks(
-            peers, self.n_factors, stopping, self.seed, _CHECK_REPLICATES
-        )
+            self.settings["method"], self.n_factors, self._adjustment, data.after, peers, stopping,
+            self.seed,
+        )  # fmt: skip
         return table.set_axis(self.influence.index)
 
     def held_out(self) -> pd.DataFrame:
@@ -145,50 +191,34 @@ class InfluenceResult(Result):
             For "model" and "popularity": the `log_likelihood` per person, and the `auc`. The
             baseline gets whichever smoothing suits the third period best.
         """
-        activity = self._activity
+        activity = self._fitted
         if activity.held_out is None or activity.held_out.nnz == 0:
             raise DataError("There is no third period; give read_activity two splits.")
-        return checks.held_out_scores(
-            self._outcome, activity.network.adjacency, activity.after, activity.held_out, self.seed
-        )
+        return checks.held_out_scores(self._outcome, activity.after, activity.held_out, self.seed)
 
     def _flagged(self, alpha: float) -> pd.Index:
         table = self._table.sort_values("credited", ascending=False)
-        return table.index[table["pvalue"] <= alpha] if "pvalue" in table else table.index[:0]
+        if self.confounded or "pvalue" not in table:
+            return table.index[:0]
+        return table.index[table["pvalue"] <= alpha]
 
     def summary(self, *, alpha: float = 0.05) -> str:
         """Say how much is credited to peers, who stands out at `alpha`, and what is assumed."""
-        found = f"{self.share:.1%} of the later activity is credited to peers"
-        if self.settings["method"] == "unadjusted":
-            return f"{found}. With no adjustment for shared taste, that overstates influence."
-        if self.null_share is None:
-            found += "."
-        else:
-            flagged, tested = (
-                self._flagged(check_level("alpha", alpha)),
-                int(self.influence.notna().sum()),
-            )
-            found += (
-                f", against {self.null_share:.1%} for lookalikes who do not follow them. Of "
-                f"{count(tested, 'person', 'people')} whose influence can be estimated, "
-                f"{len(flagged):,} "
-                f"stand out at p ≤ {alpha:g}, where chance would give about {alpha * tested:,.0f}"
-                f"{'; the most credited are ' + listing(flagged[:3]) if len(flagged) else ''}."
-            )
-        return f"{found} A taste that only two friends share cannot be told from influence."
+        return summarize(self, check_level("alpha", alpha))
 
     def plot(
-        self, ax: "Axes | None" = None, *, kind: str = "ranking", alpha: float = 0.05
+        self, ax: "Axes | None" = None, *, kind: str | None = None, alpha: float = 0.05
     ) -> "Axes":
         """Draw one view of the result.
 
         Parameters
         ----------
         ax : matplotlib Axes, optional
-        kind : {"ranking", "adjustment", "factors", "network", "elbo", "checks"}
-            The most credited people; adjusted against unadjusted estimates; the share against the
-            number of factors (which refits); the network sized by influence; convergence; or the
-            predictive checks.
+        kind : {"ranking", "placebo", "adjustment", "factors", "network", "elbo", "checks"}
+            The most credited people; their credit against the placebo's; adjusted against
+            unadjusted estimates; the share against the number of factors (which refits); the
+            network sized by influence; convergence; or the predictive checks. By default the
+            ranking, or the placebo if the result is `confounded`.
         alpha : float
             People whose p-value is at most this are marked.
 
@@ -199,17 +229,30 @@ class InfluenceResult(Result):
         from netkit.drawing.style import drawing_on
         from netkit.pif.plots import VIEWS
 
+        kind = kind or ("placebo" if self.confounded else "ranking")
         draw, alpha = VIEWS[check_choice("kind of plot", kind, VIEWS)], check_level("alpha", alpha)
         with drawing_on(ax) as axes:
             draw(self, axes, alpha)
         return axes
 
     def _shown(self) -> pd.DataFrame:
-        return self._table.nlargest(10, "credited")
+        return self._shares() if self.confounded else self._table.nlargest(10, "credited")
+
+    def _shares(self) -> pd.DataFrame:
+        shares = {
+            "later period": self.share,
+            "later period, lookalikes": self.null_share,
+            "later period, by the placebo's model": None
+            if self._placebo is None
+            else self._placebo.later.sum(),
+            "earlier period (placebo)": self.placebo_share,
+        }
+        return pd.Series(shares, dtype=float, name="share").dropna().rename_axis("fit").to_frame()
 
     def _title(self) -> str:
         factors = f" with {count(self.n_factors, 'factor')}" if self.n_factors else ""
         return f"Peer influence by {self.settings['method']!r}{factors}"
 
     def _numbers(self) -> dict[str, Any]:
-        return {"share": self.share, "null_share": self.null_share, "n_factors": self.n_factors}
+        names = ("share", "null_share", "placebo_share", "confounded", "n_factors")
+        return {name: getattr(self, name) for name in names}

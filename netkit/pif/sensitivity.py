@@ -19,6 +19,7 @@ def sensitivity(
     private_taste: float | Iterable[float] = (0, 0.5, 1, 2, 4),
     methods: str | Iterable[str] = ("pif-joint", "unadjusted"),
     n_factors: int | str = 8,
+    variant: str = "robust",
     rng: Rng = None,
     n_jobs: int = 1,
     progress: bool = False,
@@ -33,7 +34,7 @@ def sensitivity(
     network : Network
     private_taste : float or iterable of float
         As for `simulate`.
-    methods, n_factors
+    methods, n_factors, variant
         As for `estimate_influence`.
     rng : int or numpy.random.Generator, optional
     n_jobs : int
@@ -56,7 +57,7 @@ def sensitivity(
     """
     seed = resolve_seed(rng)
     tasks = [
-        (network, each, method, n_factors, seed, options)
+        (network, each, method, {"n_factors": n_factors, "variant": variant}, seed, options)
         for each in as_list(private_taste)
         for method in as_list(methods)
     ]
@@ -70,7 +71,7 @@ def _one_run(
     network: Network,
     private_taste: float,
     method: str,
-    n_factors: int | str,
+    fitting: dict[str, Any],
     seed: int,
     options: dict[str, Any],
 ) -> dict[str, Any]:
@@ -81,7 +82,7 @@ def _one_run(
         else {}
     )
     result = estimate_influence(
-        truth.activity, method=method, n_factors=n_factors, n_resamples=0, rng=seed, **known
+        truth.activity, method=method, n_resamples=0, placebo=False, rng=seed, **fitting, **known
     )
     mse = ((result.influence - truth.influence) ** 2).mean()
     return {

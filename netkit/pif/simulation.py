@@ -17,7 +17,7 @@ from netkit.core.attributes import select_attributes
 from netkit.core.errors import DataError, check_choice, check_count
 from netkit.core.network import Network, require_network
 from netkit.core.resampling import Rng, resolve_seed
-from netkit.pif.counts import draw_counts, from_events, symmetric_pairs
+from netkit.pif.counts import Peers, draw_counts, draw_prompted, from_events, symmetric_pairs
 
 _REGIONS, _CATEGORIES, _SCALE, _LOYALTY = 3, 5, 0.1, 50
 _SHARING_PEOPLE = 0.3
@@ -149,9 +149,9 @@ def simulate(
         return sparse.csr_array(draw_counts(people, items, generator) + private)
 
     before = unprompted()
-    caused = _prompted(ties, before, beta, generator)
+    caused = draw_prompted(Peers(ties, before), beta, generator)
     after = unprompted() + caused
-    held_out = unprompted() + _prompted(ties, after, beta, generator)
+    held_out = unprompted() + draw_prompted(Peers(ties, after), beta, generator)
     activity = Activity(
         network,
         before,
@@ -165,20 +165,6 @@ def simulate(
         float(caused.sum() / max(1, after.sum())),
         by_region[0],
         by_kind[1],
-    )
-
-
-def _prompted(
-    ties: sparse.csr_array, earlier: sparse.csr_array, beta: Floats, rng: np.random.Generator
-) -> sparse.csr_array:
-    followers, events = ties.tocsc(), earlier.tocoo()
-    sizes = np.diff(followers.indptr)
-    numbers = rng.poisson(beta[events.row] * events.data * sizes[events.row])
-    sources, items = np.repeat(events.row, numbers), np.repeat(events.col, numbers)
-    return from_events(
-        followers.indices[followers.indptr[sources] + rng.integers(sizes[sources])],
-        items,
-        earlier.shape,
     )
 
 

@@ -7,7 +7,7 @@ from scipy import sparse
 from netkit.core.arrays import Ints
 from netkit.pif.counts import from_events
 
-_TRIES = 8
+_TRIES, _NEIGHBOURS = 8, 12
 
 
 def stand_in_ties(
@@ -29,3 +29,20 @@ def stand_in_ties(
             receivers[~is_new],
         )
     return from_events(taken[n_real:] // n, taken[n_real:] % n, ties.shape)
+
+
+def circles(ties: sparse.csr_array, rng: np.random.Generator) -> sparse.csr_array:
+    """Mark each person's followers, and about as many of their contacts who do not follow.
+
+    Someone with no such contacts gets no circle, since it could not be told from their followers.
+    """
+    n = ties.shape[0]
+    contacts = sparse.csr_array(ties + ties.T)
+    picks = rng.integers(np.diff(contacts.indptr).clip(1)[:, None], size=(n, _NEIGHBOURS))
+    # An isolate's picks are arbitrary, and no walk along ties reaches them.
+    nearby = stand_in_ties(
+        ties, contacts.indices.take(contacts.indptr[:-1, None] + picks, mode="clip"), rng
+    )
+    circle = sparse.csr_array(nearby + ties * (nearby.sum(axis=0) > 0))
+    circle.eliminate_zeros()
+    return circle

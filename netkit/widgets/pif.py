@@ -26,7 +26,7 @@ class InfluenceExplorer(Explorer):
         result, alpha = self._result, values["alpha"]
         if values.get("n_factors", result.n_factors) != result.n_factors:
             self._say(f"Fitting {values['n_factors']} factors …")
-            result = result._with_factors(values["n_factors"], result.settings["n_resamples"])
-        for ax, kind in zip(axes, ("ranking", "adjustment"), strict=True):
+            result = result._with_factors(values["n_factors"], tested=True)
+        for ax, kind in zip(axes, (None, "adjustment"), strict=True):
             result.plot(ax, kind=kind, alpha=alpha)
         return f"{result._title()}: {result.summary(alpha=alpha)}"

@@ -26,7 +26,13 @@ def demo():
 
 @given(st.integers(0, 999), st.sampled_from(models.METHODS), st.integers(1, 5), st.booleans())
 def test_the_elbo_never_falls(seed, method, k, directed):
-    options = {"method": method, "n_factors": k, "person_factors": ["group", "x"], "n_resamples": 0}
+    options = {
+        "method": method,
+        "n_factors": k,
+        "person_factors": ["group", "x"],
+        "n_resamples": 0,
+        "placebo": False,
+    }
     result = nk.estimate_influence(small_activity(seed, directed), rng=seed, **options)
     for values in result.elbo.values():
         assert (np.diff(values) >= -1e-9 * np.abs(values[1:])).all()
@@ -37,13 +43,13 @@ def test_the_sparse_updates_equal_the_dense_ones(monkeypatch, seed):
     monkeypatch.setattr(counts, "_CELLS_PER_CALL", 20)  # several slices, as in a large problem
     activity, rng = small_activity(seed), np.random.default_rng(seed)
     ties, before = activity.network.adjacency, activity.before
-    a, x, y = ties.toarray(), before.toarray(), activity.after.toarray()
+    a, x, y = ties, before.toarray(), activity.after.toarray()
     c, w = rng.random((15, 2)), rng.random((11, 3))
     cases = [
         (models.factorization(before, 3, rng), lambda *p: reference.factorization_step(x, *p)),
         (
             models.community(symmetric_pairs(ties), 3, rng, earlier=before),
-            lambda *p: reference.joint_step((a + a.T) > 0, x, *p),
+            lambda *p: reference.joint_step(((a + a.T) > 0) * 1.0, x, *p),
         ),
         (
             models.Adjustment(c, w, 0).outcome(activity.after, Peers(ties, before), rng),
@@ -116,29 +122,32 @@ def test_adjusting_beats_not_adjusting_on_pokec():
     )
 
 
-def test_private_tastes_pass_for_influence():
-    table = sensitivity(
-        random_network(150, 0.03),
-        private_taste=[0, 8],
-        methods="pif-joint",
-        n_items=300,
-        influence=0,
-        rng=0,
+def test_private_tastes_pass_for_influence_though_less_by_default():
+    options = {"private_taste": [0, 8], "methods": "pif-joint", "n_items": 300, "influence": 0}
+    original, robust = (
+        sensitivity(random_network(150, 0.03), variant=variant, rng=0, **options)["share"]
+        for variant in ("original", "robust")
     )
-    assert table["share"].iloc[1] > table["share"].iloc[0] + 0.03
+    assert original.iloc[1] > original.iloc[0] + 0.03
+    assert robust.iloc[0] < robust.iloc[1] < original.iloc[1] / 2
 
 
 def test_on_lastfm_the_model_beats_popularity():
-    scores = nk.estimate_influence(dataset("lastfm"), n_resamples=0, rng=0).held_out()
+    scores = nk.estimate_influence(
+        dataset("lastfm"), n_resamples=0, placebo=False, rng=0
+    ).held_out()
     assert scores["log_likelihood"].idxmax() == "model"
 
 
 def test_plots_and_the_explorer(demo):
-    for kind in ("ranking", "adjustment", "factors", "network", "elbo", "checks"):
+    for kind in ("ranking", "placebo", "adjustment", "factors", "network", "elbo", "checks"):
         assert demo.plot(kind=kind).has_data()
     explorer = nk.explore(demo)
     explorer.controls["n_factors"].value = 2
-    assert f"with 2 factors: {demo._with_factors(2, 5).share:.1%}" in explorer._sentence.value
+    assert (
+        f"with 2 factors: {demo._with_factors(2, tested=True).share:.1%}"
+        in explorer._sentence.value
+    )
 
 
 def test_bad_input():
@@ -147,6 +156,9 @@ def test_bad_input():
         ({"method": "oracle"}, "needs known confounders"),
         ({"person_factors": -np.ones((15, 1))}, "none negative"),
         ({"n_factors": 0}, "at least 1"),
+        ({"variant": "paper"}, "no variant 'paper'"),
+        ({"placebo": "yes"}, "placebo must be"),
+        ({"max_count": 0}, "max_count must be"),
     ]:
         with pytest.raises(nk.DataError, match=message):
             nk.estimate_influence(activity, **options)

@@ -1,0 +1,75 @@
+"""The summary of an estimate of influence."""
+
+from typing import TYPE_CHECKING
+
+from netkit.core.text import count, listing, series
+
+if TYPE_CHECKING:
+    from netkit.pif.result import InfluenceResult
+
+_PASSING_CHECKS = (0.1, 0.9)
+_CHECKED = {"network": "the ties", "activity": "the earlier period", "outcome": "the later period"}
+
+
+def summarize(result: "InfluenceResult", alpha: float) -> str:
+    """Lead with the doubt if shared taste could give the share, and else with the share."""
+    found = f"{result.share:.1%} of the later activity is credited to peers"
+    if result.settings["method"] == "unadjusted":
+        return f"{found}. With no adjustment for shared taste, that overstates influence."
+    if result.null_share is not None:
+        found += f", against {result.null_share:.1%} for lookalikes who do not follow them"
+    if result.confounded:
+        sentences = [
+            f"This cannot be told from shared taste or chance: {found}.",
+            _placebo(result),
+            "So nobody is ranked, though there may be influence that is weak or that acts within "
+            "a period.",
+        ]
+    else:
+        caveat = (
+            "Without the placebo, a taste that only a few friends share passes for influence."
+            if result.placebo_share is None
+            else "Whatever else reaches a person before their followers would look the same."
+        )
+        sentences = [f"{found}.", _placebo(result), _who(result, alpha), caveat]
+    return " ".join(filter(None, [*sentences, _failed_checks(result)]))
+
+
+def _placebo(result: "InfluenceResult") -> str:
+    if result._placebo is None:
+        return ""
+    earlier, later = result._placebo.earlier.sum(), result._placebo.later.sum()
+    is_partial = not result.confounded and later - earlier < result.share / 2
+    return (
+        f"One model fitted to each period gives peers {earlier:.1%} of the earlier, which is the "
+        f"placebo, and {later:.1%} of the later"
+        f"{', so most of the share may not be influence' * bool(is_partial)}."
+    )
+
+
+def _who(result: "InfluenceResult", alpha: float) -> str:
+    if result.null_share is None:
+        return ""
+    flagged, tested = result._flagged(alpha), int(result.influence.notna().sum())
+    people = f"{count(tested, 'person', 'people')} whose influence can be estimated"
+    if result.placebo_share is not None and 1 / tested > alpha:
+        return f"With only {people}, no p-value can reach {alpha:g}."
+    return (
+        f"Of {people}, {len(flagged):,} stand{'s' * (len(flagged) == 1)} out at p ≤ {alpha:g}, "
+        f"where chance would give up to {alpha * tested:,.0f}"
+        f"{'; the most credited are ' + listing(flagged[:3]) if len(flagged) else ''}."
+    )
+
+
+def _failed_checks(result: "InfluenceResult") -> str:
+    if result.n_factors is None:
+        return ""
+    means = result.predictive_checks.mean().dropna()
+    failed = means[~means.between(*_PASSING_CHECKS)]
+    if failed.empty:
+        return ""
+    models = series(f"{_CHECKED[name]} ({mean:.2f})" for name, mean in failed.items())
+    return (
+        f"The model fails its predictive check of {models}, where 0.5 is ideal, so the estimates "
+        "may be biased."
+    )
