@@ -179,7 +179,8 @@ def test_ties_and_a_log_give_a_report_on_influence(tmp_path):
     )
     results = results_of(tmp_path / "out")
     assert run.exit_code == 0 and list(results["analyses"]) == ["overview", "pif"]
-    assert "repeats what a peer did" in results["analyses"]["pif"]["findings"][0]
+    findings = " ".join(results["analyses"]["pif"]["findings"])
+    assert "repeats what a peer did" in findings and "periods reversed" in findings
 
 
 def test_inspect_and_datasets():
