@@ -16,6 +16,7 @@ from netkit.pif.models import METHODS
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import pif_reference as plain
+from pif_worlds import BROAD_TASTE, LOCAL_TASTE, world
 
 
 def _scores(name, seed, fits, **options):
@@ -24,6 +25,7 @@ def _scores(name, seed, fits, **options):
     for label, settings in fits.items():
         settings = {
             "n_resamples": 0,
+            "placebo": False,
             **settings,
             **(known if settings["method"] == "oracle" else {}),
         }
@@ -58,7 +60,7 @@ def accuracy():
         (
             "pokec, no influence",
             "pokec",
-            {"pif-joint": {"method": "pif-joint", "n_resamples": 2}},
+            {"pif-joint": {"method": "pif-joint", "n_resamples": 2, "placebo": True}},
             {"influence": 0},
         ),
         ("lastfm_asia", "lastfm_asia", fits, {"regions": "country"}),
@@ -67,9 +69,54 @@ def accuracy():
             row(label, method, *("–" if np.isnan(value) else f"{value:.3f}" for value in scores))
 
 
+def _in_world(kind, seed, **options):
+    truth = world(kind, seed, **options)
+    result = nk.estimate_influence(truth.activity, rng=seed)
+    flagged = result.to_frame()["pvalue"].to_numpy() <= 0.05
+    estimable = result.influence.notna().to_numpy()
+    return {
+        "true": truth.share,
+        "share": result.share,
+        "placebo": result.placebo_share,
+        "warned": result.confounded,
+        "false": flagged[estimable & ~truth.is_influencer].mean(),
+        "found": flagged[truth.is_influencer].sum() / max(1, truth.is_influencer.sum()),
+    }
+
+
+def _in_worlds(kind, events, influence=0.0):
+    """Fit one dataset for each number of events."""
+    runs = (
+        joblib.delayed(_in_world)(kind, seed, events=each, influence=influence)
+        for seed, each in enumerate(events, 100)
+    )
+    return pd.DataFrame(joblib.Parallel(-1)(runs))
+
+
+def no_influence():
+    header("Kind, 12 datasets", "Share (largest)", "Placebo", "Flagged (largest)", "Warned")
+    for kind in BROAD_TASTE + LOCAL_TASTE:
+        runs = _in_worlds(kind, [20, 50, 150, 400] * 3)
+        share, false = (f"{runs[c].mean():.3f} ({runs[c].max():.3f})" for c in ("share", "false"))
+        row(kind, share, f"{runs['placebo'].mean():.3f}", false, runs["warned"].sum())
+
+
+def planted():
+    columns = "True share", "Share", "Largest error", "Influencers flagged", "Others flagged"
+    header("Kind, 10 datasets", "Events", *columns, "Warned")
+    for kind, events in [
+        *((kind, events) for kind in ("plain", "heavy") for events in (20, 40, 200)),
+        *((kind, 40) for kind in ("trend", "repeat", "continuous")),
+    ]:
+        runs = _in_worlds(kind, [events] * 10, influence=0.15)
+        true, share, found, false = runs[["true", "share", "found", "false"]].mean()
+        scores = true, share, (runs["share"] - runs["true"]).abs().max(), found, false
+        row(kind, events, *(f"{score:.3f}" for score in scores), runs["warned"].sum())
+
+
 def tables():
-    """The paper's Tables 1 and 2, with its five factors."""
-    fits = {name: {"method": name, "n_factors": 5} for name in METHODS}
+    """The paper's Tables 1 and 2, with its five factors and its priors."""
+    fits = {name: {"method": name, "n_factors": 5, "variant": "original"} for name in METHODS}
     settings = [(kind, None) for kind in ("item", "homophily", "both")] + [("both", 0)]
     header("Confounding", "Strength", *fits)
     for kind, influence in settings:
@@ -84,8 +131,9 @@ def tables():
             )
 
 
-def _fit(activity, steps):
-    return nk.estimate_influence(activity, n_factors=5, n_resamples=0, max_iterations=steps, rng=0)
+def _fit(activity, steps, variant="robust"):
+    options = {"n_factors": 5, "n_resamples": 0, "placebo": False, "variant": variant}
+    return nk.estimate_influence(activity, max_iterations=steps, rng=0, **options)
 
 
 def _sample():
@@ -94,10 +142,8 @@ def _sample():
 
 def speed():
     activity, rng = _sample(), np.random.default_rng(0)
-    a, x, y = (
-        m.toarray().astype(float)
-        for m in (activity.network.adjacency, activity.before, activity.after)
-    )
+    a = activity.network.adjacency.astype(float)
+    x, y = (counts.toarray().astype(float) for counts in (activity.before, activity.after))
     both, factor, beta = (
         ((a + a.T) > 0) * 1.0,
         (1 + rng.random((3000, 5)), 10.0),
@@ -110,9 +156,11 @@ def speed():
         plain.outcome_step(a, x, y, factor[0], factor[0], factor, factor, beta)
 
     _fit(activity, 2)
-    dense, own = cpu_seconds(dense_steps, 2), cpu_seconds(partial(_fit, activity, 20), 2) / 20
-    header("One step of all three models", "Plain dense, ms", "netkit, ms", "Ratio")
-    row("3,000 × 3,000", f"{1e3 * dense:.0f}", f"{1e3 * own:.0f}", f"{dense / own:.0f}×")
+    dense = cpu_seconds(dense_steps, 3)
+    header("One step of all three models", "Dense counts, ms", "netkit, ms", "Ratio")
+    for variant in ("original", "robust"):
+        own = cpu_seconds(partial(_fit, activity, 20, variant), 2) / 20
+        row(variant, f"{1e3 * dense:.0f}", f"{1e3 * own:.0f}", f"{dense / own:.1f}×")
 
 
 def _fit_by_default(activity):
@@ -145,4 +193,4 @@ def memory():
 
 
 if __name__ == "__main__":
-    run(accuracy, tables, speed, memory)
+    run(no_influence, planted, accuracy, tables, speed, memory)
