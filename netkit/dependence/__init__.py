@@ -1,4 +1,4 @@
-"""Is an attribute related to position in the network? Diffusion maps and MGC (Lee et al.)."""
+"""Is an attribute related to the network? Ties, degree, and MGC on diffusion maps (Lee et al.)."""
 
 from netkit.dependence.diffusion import diffusion_distances, diffusion_map
 from netkit.dependence.result import DependenceResult

@@ -85,6 +85,19 @@ def _mgc_of_products(sums: Floats, moments: Moments, threshold: float) -> float:
 
 
 @kernel
+def sum_products(
+    x: Floats, x_ranks: Ranks, y: Floats, y_ranks: Ranks, labels: Labels, sums: Floats
+) -> None:
+    """Write the products of centred distances into `sums`, by pair of ranks."""
+    n, width, cells = len(x), np.uint64(sums.shape[1]), sums.ravel()
+    cells[:] = 0
+    for i in range(n):
+        x_row, x_rank, y_row, y_rank = x[i], x_ranks[i], y[labels[i]], y_ranks[labels[i]]
+        for j in range(n):
+            cells[x_rank[j] * width + y_rank[labels[j]]] += x_row[j] * y_row[labels[j]]
+
+
+@kernel
 def mgc(
     x: Floats,
     x_ranks: Ranks,
@@ -95,17 +108,10 @@ def mgc(
     threshold: float,
 ) -> Floats:
     """Return MGC for each row of `labellings`, which indexes `y`."""
-    n, width = len(x), np.uint64(len(moments[1]))
     sums = np.empty((len(moments[0]), len(moments[1])))
-    cells = sums.ravel()
     statistics = np.empty(len(labellings))
     for replicate in range(len(labellings)):
-        labels = labellings[replicate]
-        cells[:] = 0
-        for i in range(n):
-            x_row, x_rank, y_row, y_rank = x[i], x_ranks[i], y[labels[i]], y_ranks[labels[i]]
-            for j in range(n):
-                cells[x_rank[j] * width + y_rank[labels[j]]] += x_row[j] * y_row[labels[j]]
+        sum_products(x, x_ranks, y, y_ranks, labellings[replicate], sums)
         statistics[replicate] = _mgc_of_products(sums, moments, threshold)
     return statistics
 

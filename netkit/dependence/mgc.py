@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.stats import beta
 
-from netkit.core.arrays import Floats
+from netkit.core.arrays import Floats, Ints
 from netkit.dependence import kernels
 from netkit.dependence.coding import Labels, Points
 from netkit.dependence.distances import dense_ranks, unit_distances
@@ -82,3 +82,25 @@ class Mgc:
         if statistic == 1:  # a local correlation is capped there
             parts /= parts.sum()
         return Breakdown(parts, local, (row + 1, column + 1))
+
+
+class LocalProducts:
+    """The sums behind the local correlations at some scales, which they order as those do."""
+
+    def __init__(self, positions: Floats, other: Points, rows: Ints, columns: Ints) -> None:
+        whole = Mgc(positions, other)
+        x_cells, y_cells = (
+            np.searchsorted(kept, side.ranks).astype(np.uint16)
+            for kept, side in ((rows, whole.x), (columns, whole.y))
+        )
+        self.tables = whole.x.centred, x_cells, whole.y.centred, y_cells
+        # Where either side does not vary, the correlation is 0 for every labelling.
+        self.varies = np.outer(whole.x.inverse_sds[rows], whole.y.inverse_sds[columns]) > 0
+        self.batch_size = batch_size_for(len(positions) ** 2)
+
+    def __call__(self, labellings: Labels) -> Floats:
+        """Return a map for each labelling."""
+        sums = np.empty((len(labellings), *self.varies.shape))
+        for labels, own in zip(labellings, sums, strict=True):
+            kernels.sum_products(*self.tables, labels, own)
+        return sums.cumsum(axis=1).cumsum(axis=2) * self.varies

@@ -1,10 +1,11 @@
 """Line up the nodes' positions with what they are tested against."""
 
-from collections.abc import Callable
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from netkit.core.arrays import Mask
 from netkit.core.attributes import select_attributes
@@ -12,24 +13,39 @@ from netkit.core.errors import DataError
 from netkit.core.ids import positions_of
 from netkit.core.network import Network
 from netkit.core.text import count, listing
-from netkit.dependence.coding import Points, check_testable, code_attributes
+from netkit.dependence.coding import Labels, Points, check_testable, code_attributes
 from netkit.dependence.positions import Positions, find_positions, walk_matrix
 from netkit.dependence.settings import FEWEST_NODES, Settings
+from netkit.dependence.shuffles import Strata, find_strata
 
 
 @dataclass(frozen=True)
 class Pairing:
-    """The two sides of a test; `attributes` is empty when the other side is a network."""
+    """The two sides of a test: positions, and either attributes or a second network's positions."""
 
     positions: Positions
-    other_at: Callable[[int | None], Points]
-    attributes: tuple[Any, ...]
+    other: Points | Positions
+    labels: Labels
+    strata: Strata
+    values: pd.DataFrame  # of the attributes; it has no columns for a second network
     notes: tuple[str, ...]
 
+    def other_at(self, t: int | None) -> Points:
+        """Return the second side's points."""
+        if isinstance(self.other, Points):
+            return self.other
+        return Points(self.other.coordinates(t), self.labels)
 
-def testable_nodes(network: Network, attributes: Any) -> Mask:
+
+def testable_nodes(network: Network, attributes: Any, strata: tuple[Hashable, ...] = ()) -> Mask:
     """Mark the members with every attribute observed, or say why no test is possible."""
     columns = select_attributes(network.nodes, attributes)
+    tested = _observed(network, columns)
+    find_strata(network, tested, columns, strata, detect=False)
+    return tested
+
+
+def _observed(network: Network, columns: pd.DataFrame) -> Mask:
     walk_matrix(network, weighted=False)
     tested = columns.notna().all(axis=1).to_numpy() & ~network._ties.outside
     _require_enough(tested, f"a value for {listing(columns)}")
@@ -39,16 +55,21 @@ def testable_nodes(network: Network, attributes: Any) -> Mask:
 
 def pair_with_attributes(network: Network, attributes: Any, settings: Settings) -> Pairing:
     """Pair positions with attributes; a node that lacks one still carries the walk."""
-    tested = testable_nodes(network, attributes)
     columns = select_attributes(network.nodes, attributes)
+    tested = _observed(network, columns)
+    codes, name, strata_notes = find_strata(
+        network, tested, columns, settings.strata, detect=settings.is_auto
+    )
     positions = _place(network, tested, settings, weighted=settings.weighted)
-    points, notes = code_attributes(columns.iloc[positions.nodes], standardize=settings.standardize)
+    values, strata = columns.iloc[positions.nodes], Strata.of(codes[positions.nodes], name)
+    points, notes = code_attributes(values, standardize=settings.standardize)
     if missing := int((~tested & ~network._ties.outside).sum()):
         notes.append(
             f"Left {count(missing, 'node')} with a missing value out of the test; their ties "
             "still shape the others' positions."
         )
-    return Pairing(positions, lambda t: points, tuple(columns), (*positions.notes, *notes))
+    notes = [*positions.notes, *notes, *strata_notes]
+    return Pairing(positions, points, points.labels, strata, values, tuple(notes))
 
 
 def pair_with_network(network: Network, other: Network, settings: Settings) -> Pairing:
@@ -56,6 +77,9 @@ def pair_with_network(network: Network, other: Network, settings: Settings) -> P
     in_other = positions_of(network.ids, other.ids)
     tested = (in_other >= 0) & ~network._ties.outside & ~other._ties.outside[in_other]
     _require_enough(tested, "an id that is in both networks")
+    codes, name, strata_notes = find_strata(
+        network, tested, None, settings.strata, detect=settings.is_auto
+    )
     other_tested = np.zeros(other.n_nodes, bool)
     other_tested[in_other[tested]] = True
     # Weights are used where there are any; with none on either side the request is an error.
@@ -71,7 +95,10 @@ def pair_with_network(network: Network, other: Network, settings: Settings) -> P
     notes += [f"Second network: {note}" for note in second.notes]
     if tested.sum() < max(network.n_nodes, other.n_nodes):
         notes.append(f"Tested the {count(int(tested.sum()), 'node')} that both networks have.")
-    return Pairing(first, lambda t: Points(second.coordinates(t), labels), (), tuple(notes))
+    if other.design.has_groups and not network.design.has_groups:
+        notes.append("Only the first network's groups limit the shuffles, and it states none.")
+    strata = Strata.of(codes[first.nodes], name)
+    return Pairing(first, second, labels, strata, pd.DataFrame(), (*notes, *strata_notes))
 
 
 def _place(network: Network, tested: Mask, settings: Settings, *, weighted: bool) -> Positions:
@@ -82,6 +109,7 @@ def _place(network: Network, tested: Mask, settings: Settings, *, weighted: bool
         weighted=weighted,
         n_components=settings.n_components,
         truncate=settings.approximates(network.n_nodes - len(network.nonmembers)),
+        centre_small=settings.is_auto,
     )
 
 

@@ -1,23 +1,28 @@
 """The views of a dependence test."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import CenteredNorm
-from matplotlib.ticker import MaxNLocator
+from matplotlib.colors import BoundaryNorm, CenteredNorm
+from matplotlib.image import AxesImage
+from matplotlib.ticker import MaxNLocator, NullLocator
 from scipy.cluster.hierarchy import leaves_list, linkage
 from scipy.spatial.distance import squareform
 
+from netkit.core.arrays import Floats
 from netkit.core.resampling import standardize_columns
 from netkit.core.text import format_number
 from netkit.dependence.distances import unit_distances
 from netkit.dependence.result import DependenceResult, evenly_spaced
 from netkit.drawing import style
+from netkit.drawing.labels import label_rows
 from netkit.drawing.network import draw_network
 from netkit.drawing.null import critical_value, draw_null
 
 _MOST_MATRIX_ROWS = 250
+_PVALUE_STEPS = (0.001, 0.01, 0.05, 0.2, 1.0)
 
 
 def _at(t: int | None) -> str:
@@ -44,7 +49,8 @@ def _null(result: DependenceResult, ax: Axes, t: int | None, alpha: float) -> No
         replicates="shuffles",
     )
     pvalue = format_number(result._table["pvalue_adjusted"].iloc[column])
-    ax.set_title(f"Observed against chance{_at(t)}: p = {pvalue}")
+    subject = "Position alone" if len(result.parts) > 1 else "Observed against chance"
+    ax.set_title(f"{subject}{_at(t)}: p = {pvalue}")
 
 
 def _times(result: DependenceResult, ax: Axes, t: int | None, alpha: float) -> None:
@@ -58,19 +64,19 @@ def _times(result: DependenceResult, ax: Axes, t: int | None, alpha: float) -> N
         ax.legend()
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.set(xlabel="Diffusion time t", ylabel="SDs above the shuffles' mean")
-    ax.set_title("Evidence at each time")
+    ax.set_title("Evidence for position at each time")
 
 
 def _network(result: DependenceResult, ax: Axes, t: int | None, alpha: float) -> None:
     contributions = result.contributions.copy()
-    contributions.iloc[result._positions.nodes] = result._slices[t].contributions
+    contributions.iloc[result._pairing.positions.nodes] = result._slices[t].contributions
     top = np.argsort(-contributions.fillna(-np.inf).to_numpy())[:3]
     draw_network(ax, result._network, colour=contributions, centred=True, labelled=top)
-    ax.set_title(f"Each node's contribution{_at(t)}")
+    ax.set_title(f"Each node's contribution to position{_at(t)}")
 
 
 def _distances(result: DependenceResult, ax: Axes, t: int | None, alpha: float) -> None:
-    positions = result._positions
+    positions = result._pairing.positions
     rows = evenly_spaced(result.n_tested, _MOST_MATRIX_ROWS)
     # One order for every t, so that moving the slider changes only the colours.
     reference = unit_distances(positions.coordinates(result.t)[rows])
@@ -88,33 +94,85 @@ def _distances(result: DependenceResult, ax: Axes, t: int | None, alpha: float) 
 
 
 def _map(result: DependenceResult, ax: Axes, t: int | None, alpha: float) -> None:
+    local = result._slices[t].map_image
+    image = _draw_scales(result, ax, t, local, cmap=style.DIVERGING, norm=CenteredNorm())
+    style.add_colourbar(ax, image, "local correlation")
+    ax.set_title(f"Local correlations{_at(t)} (★ optimal scale)")
+
+
+def _pvalues(result: DependenceResult, ax: Axes, t: int | None, alpha: float) -> None:
+    steps = BoundaryNorm([0, *np.nextafter(_PVALUE_STEPS, 2)], 256)
+    image = _draw_scales(result, ax, t, result._pvalue_map(t), cmap="YlGnBu_r", norm=steps)
+    style.add_colourbar(ax, image, "p-value, not adjusted")
+    image.colorbar.set_ticks(steps.boundaries[1:], labels=[f"{p:g}" for p in _PVALUE_STEPS])
+    image.colorbar.minorticks_off()
+    ax.set_title(f"Each scale's own p-value{_at(t)}")
+
+
+def _draw_scales(
+    result: DependenceResult, ax: Axes, t: int | None, values: Floats | None, **colours: Any
+) -> AxesImage:
     view = result._slices[t]
-    assert view.map_image is not None and view.map_shape and view.optimal_scale
+    assert values is not None and view.map_shape and view.optimal_scale
     height, width = view.map_shape
     image = ax.imshow(
-        view.map_image.T, cmap=style.DIVERGING, norm=CenteredNorm(), origin="lower", aspect="auto",
-        extent=(0.5, height + 0.5, 0.5, width + 0.5), interpolation="nearest",
+        values.T, origin="lower", aspect="auto", extent=(0.5, height + 0.5, 0.5, width + 0.5),
+        interpolation="nearest", **colours,
     )  # fmt: skip
     ax.plot(*view.optimal_scale, "*", color="white", mec="black", markersize=13, clip_on=False)
-    style.add_colourbar(ax, image, "local correlation")
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(MaxNLocator(6, integer=True))
     other = "the attribute" if result.attributes else "the second network"
     ax.set(xlabel="k nearest in the network", ylabel=f"l nearest in {other}")
-    ax.set_title(f"Local correlations{_at(t)} (★ optimal scale)")
+    return image
+
+
+def _attribute(result: DependenceResult, ax: Axes, t: int | None, alpha: float) -> None:
+    values = result._pairing.values.iloc[:, 0]
+    draw_network(ax, result._network, colour=values.reindex(result._network.ids))
+    ax.set_title(f"{style.plain(values.name)} in the network")
+
+
+def _parts(result: DependenceResult, ax: Axes, t: int | None, alpha: float) -> None:
+    pvalues = result.parts["pvalue_adjusted"]
+    rows = label_rows(ax, result.parts.index)
+    ax.barh(rows, pvalues - 1, 0.3, left=1, color=np.where(pvalues <= alpha, style.RED, style.GREY))
+    for row, (name, part) in enumerate(result.parts.iterrows()):
+        size = f"{result._method_name if name == 'position' else 'r'} = {part.effect:z.2f}"
+        words = f": {part.finding}" if part.pvalue_adjusted <= alpha and name != "position" else ""
+        ax.annotate(
+            style.plain(size + words, most=64), (1, row - 0.2), (4, 3), textcoords="offset points",
+            fontsize=8, bbox={"color": "white", "pad": 0.5}, zorder=4,
+        )  # fmt: skip
+    ax.axvline(alpha, color=style.DARK, ls="--", lw=1)
+    smallest = min(alpha, 1 / (1 + len(result.null_distribution)))
+    ax.set(
+        xscale="log", xlim=(1, 0.7 * smallest), xlabel=f"Adjusted p-value (dashed: α = {alpha:g})"
+    )
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.xaxis.set_minor_locator(NullLocator())
+    ax.set_title(f"Evidence by question: p = {format_number(result.pvalue)} in all")
 
 
 VIEWS: dict[str, Callable[[DependenceResult, Axes, int | None, float], None]] = {
+    "parts": _parts,
+    "attribute": _attribute,
     "null": _null,
     "times": _times,
     "network": _network,
     "distances": _distances,
     "map": _map,
+    "pvalues": _pvalues,
 }
 
 
-def draw_dashboard(result: DependenceResult, axes: list[Axes], t: int | None, alpha: float) -> None:
-    """Fill four axes; a statistic without a local map shows its evidence by time instead."""
-    third = "times" if result.local_correlations is None else "map"
-    for ax, kind in zip(axes, ("network", "distances", third, "null"), strict=True):
-        result.plot(ax, kind=kind, t=t, alpha=alpha)
+def overview_kinds(result: DependenceResult) -> list[str]:
+    """Name four views of what was found."""
+    first = "attribute" if result.attributes else "distances"
+    return [first, "parts" if len(result.parts) > 1 else "times", "network", "null"]
+
+
+def position_kinds(result: DependenceResult) -> list[str]:
+    """Name four views of how position enters; a statistic without a local map repeats two."""
+    has_map = result.local_correlations is not None
+    return ["distances", "times", *(("map", "pvalues") if has_map else ("network", "null"))]

@@ -21,6 +21,8 @@ METRICS = {
     "adjacency": "distance between rows of the adjacency matrix",
     "latent": "distance between fitted latent positions",
 }
+# A component under this share of the largest would lie so far out as to swamp the map.
+_SMALL_COMPONENT = 0.1
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,7 @@ def find_positions(
     weighted: bool,
     n_components: int | str | None,
     truncate: bool,
+    centre_small: bool,
 ) -> Positions:
     """Place all members, and keep the tested ones in an order that ignores their labels."""
     members = np.flatnonzero(~network._ties.outside)
@@ -72,6 +75,10 @@ def find_positions(
     order = canonical_order(ties, tested[members])
     members, ties = members[order], ties[order][:, order].sorted_indices()
 
+    notes = _tie_notes(network, weighted)
+    if metric == "diffusion":
+        ties, component_notes = _walk_on_components(ties, centre_small, truncate)
+        notes += component_notes
     if not truncate:
         require_dense_spectrum(len(members))
     rank = n_components if isinstance(n_components, int) else spectra.TRUNCATED_COMPONENTS
@@ -86,9 +93,6 @@ def find_positions(
         if not truncate or n_components == "elbow":
             spectrum = spectrum.leading(n_components)
 
-    notes = _tie_notes(network, weighted)
-    if metric == "diffusion":
-        notes += _component_notes(ties, truncate)
     if truncate and metric != "latent":
         notes.append(f"Positions use a truncated spectrum of {len(spectrum.values)} dimensions.")
     kept = tested[members]
@@ -119,18 +123,32 @@ def _tie_notes(network: Network, weighted: bool) -> list[str]:
     return notes
 
 
-def _component_notes(ties: sparse.csr_array, truncate: bool) -> list[str]:
-    sizes = np.bincount(connected_components(ties, directed=False)[1])
-    notes = []
+def _walk_on_components(
+    ties: sparse.csr_array, centre_small: bool, truncate: bool
+) -> tuple[sparse.csr_array, list[str]]:
+    """Return the ties that the walk follows; a node left without any sits at the centre."""
+    component = connected_components(ties, directed=False)[1]
+    sizes, notes = np.bincount(component), []
     if isolates := int((sizes == 1).sum()):
         notes.append(f"Placed {count(isolates, 'isolate')} at the centre of the diffusion map.")
-    if (parts := int((sizes > 1).sum())) > 1:
+    is_small = (sizes > 1) & (sizes < _SMALL_COMPONENT * sizes.max()) & centre_small
+    if is_small.any():
+        ties = sparse.csr_array(
+            sparse.diags_array(1.0 - is_small[component]) @ ties
+        ).sorted_indices()
+        ties.eliminate_zeros()
         notes.append(
-            f"The ties form {parts:,} components, the largest of {sizes.max():,} nodes. Small "
-            "components lie far from the rest and can outweigh it; to look within one "
-            "component, test its subgraph."
+            f"Placed {count(int(is_small.sum()), 'small component')} "
+            f"({sizes[is_small].sum():,} nodes) at the centre of the diffusion map, so as not to "
+            "outweigh the rest; this affects position only."
+        )
+    if (parts := int(((sizes > 1) & ~is_small).sum())) > 1:
+        notes.append(
+            f"The {'other ' * bool(is_small.any())}ties form {parts:,} components, the largest of "
+            f"{sizes.max():,} nodes. Small components lie far from the rest and can outweigh it; "
+            "to look within one component, test its subgraph."
         )
         if truncate:
             smallest = spectra.SMALLEST_RESOLVED_COMPONENT
             notes.append(f"In a component of under {smallest} nodes, all share one position.")
-    return notes
+    return ties, notes

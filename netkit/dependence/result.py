@@ -1,6 +1,6 @@
 """The outcome of a dependence test."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,10 +10,13 @@ from netkit.core.arrays import Floats
 from netkit.core.errors import DataError, check_choice, check_level
 from netkit.core.network import Network
 from netkit.core.result import Result
-from netkit.core.text import format_number, listing
-from netkit.dependence.positions import METRICS, Positions
+from netkit.core.text import series
+from netkit.dependence.pairing import Pairing
+from netkit.dependence.positions import METRICS
 from netkit.dependence.settings import STATISTICS
+from netkit.dependence.shuffles import pvalues_by_block
 from netkit.dependence.statistic import Breakdown
+from netkit.dependence.wording import summarize
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,13 +56,18 @@ class DependenceResult(Result):
     Attributes
     ----------
     statistic : float
-        The statistic at `t`.
+        The statistic of position at `t`.
     pvalue : float
-        For the whole range of times, allowing for the choice of `t`.
+        For the whole test, allowing for the choice of `t` and for all the `parts`.
+    parts : DataFrame
+        By question (position, ties, degree): the `effect`, which is `statistic`, assortativity,
+        or the rank correlation with degree; its approximate 95% interval from `low` to `high`; the
+        `pvalue` of that question alone; `pvalue_adjusted`, which allows for the others; and the
+        `finding` in words, which holds only if the p-value is small.
     t : int or None
         The time at which the statistic stands out most; None for a metric without time.
     method : str
-        The statistic that was used, or "low-rank-dcor".
+        The statistic of position that was used, or "low-rank-dcor".
     attributes : tuple
         What was tested; empty if that was a second network.
     n_tested : int
@@ -85,6 +93,7 @@ class DependenceResult(Result):
 
     statistic: float
     pvalue: float
+    parts: pd.DataFrame
     t: int | None
     method: str
     attributes: tuple[Any, ...]
@@ -95,11 +104,12 @@ class DependenceResult(Result):
     null_distribution: pd.DataFrame
     _table: pd.DataFrame
     _slices: dict[int | None, TimeSlice]
-    _positions: Positions
+    _pairing: Pairing
     _network: Network
+    _pvalue_maps: dict[int | None, Floats] = field(default_factory=dict)
 
     def to_frame(self) -> pd.DataFrame:
-        """Tabulate each diffusion time.
+        """Tabulate the test of position at each diffusion time.
 
         Returns
         -------
@@ -112,38 +122,13 @@ class DependenceResult(Result):
 
     def summary(self, *, alpha: float = 0.05) -> str:
         """Say in plain sentences what was found at level `alpha`, and what it does not show."""
-        subject = listing(self.attributes, most=8) or "Position in the second network"
-        verb = "are jointly" if len(self.attributes) > 1 else "is"
-        place = "the network" if self.attributes else "the first"
-        evidence = f"{self._method_name} = {format_number(self.statistic)}"
-        if self.t is not None:
-            evidence += f" at diffusion time {self.t}"
-        evidence += f", p = {format_number(self.pvalue)}"
-        if len(self._slices) > 1:
-            evidence += f" allowing for the {len(self._slices)} times tried"
-        evidence += f", {self.n_tested:,} nodes"
-        if self.pvalue <= check_level("alpha", alpha):
-            return (
-                f"{subject} {verb} related to position in {place} ({evidence}). This does not "
-                "show which one shapes the other, or whether something else shapes both."
-            )
-        too_few = 1 / (1 + len(self.null_distribution)) > alpha
-        caveat = (
-            f"With so few shuffles no p-value can reach {alpha:g}; raise n_resamples."
-            if too_few
-            else "That does not show that they are unrelated: a weak relation can go undetected."
-        )
-        subject = subject if self.attributes else subject.lower()
-        return (
-            f"There is no clear evidence that {subject} {verb} related to position in {place} "
-            f"({evidence}). {caveat}"
-        )
+        return summarize(self, check_level("alpha", alpha))
 
     def plot(
         self,
         ax: "Axes | None" = None,
         *,
-        kind: str = "null",
+        kind: str | None = None,
         t: int | None = None,
         alpha: float = 0.05,
     ) -> "Axes":
@@ -152,9 +137,12 @@ class DependenceResult(Result):
         Parameters
         ----------
         ax : matplotlib Axes, optional
-        kind : {"null", "times", "network", "distances", "map"}
-            The statistic among its shuffles; its score at each time; the network coloured by
-            contribution; the distances between nodes; or MGC's local correlations.
+        kind : str, optional
+            "parts" is the evidence for each question, and "attribute" the network coloured by the
+            (first) attribute. The others show position: "null", the statistic among its shuffles;
+            "times", its score at each time; "network", each node's contribution; "distances";
+            "map", MGC's local correlations; and "pvalues", theirs, which repeats the shuffles.
+            By default "parts" if there are several, and else "null".
         t : int, optional
             One of the times tested; by default the result's `t`.
         alpha : float
@@ -167,24 +155,48 @@ class DependenceResult(Result):
         from netkit.dependence.plots import VIEWS
         from netkit.drawing.style import drawing_on
 
+        kind = kind or ("parts" if len(self.parts) > 1 else "null")
         view = VIEWS[check_choice("kind of plot", kind, VIEWS)]
         t = self.t if t is None else t
         if t not in self._slices:
             raise DataError(f"t = {t} was not tested; choose from {list(self._slices)}.")
-        if kind == "map" and self.local_correlations is None:
+        if kind in ("map", "pvalues") and self.local_correlations is None:
             raise DataError(f"Only MGC has a local map, and this test used {self._method_name}.")
+        if kind == "attribute" and not self.attributes:
+            raise DataError("This test is against a second network, so it has no attribute.")
         alpha = check_level("alpha", alpha)
         with drawing_on(ax) as axes:
             view(self, axes, t, alpha)
         return axes
+
+    def _pvalue_map(self, t: int | None) -> Floats:
+        """Return the p-value of each local correlation in the thinned map."""
+        from netkit.dependence.mgc import LocalProducts
+
+        if t not in self._pvalue_maps:
+            pairing, shape = self._pairing, self._slices[t].map_shape
+            assert shape is not None
+            rows, columns = (evenly_spaced(size, _MAP_PIXELS) for size in shape)
+            products = LocalProducts(
+                pairing.positions.coordinates(t), pairing.other_at(t), rows, columns
+            )
+            n_resamples = len(self.null_distribution)
+            self._pvalue_maps[t] = pvalues_by_block(
+                products, pairing.strata, pairing.labels, self.seed, n_resamples
+            )
+        return self._pvalue_maps[t]
 
     @property
     def _method_name(self) -> str:
         return _METHOD_NAMES[self.method]
 
     def _title(self) -> str:
-        return f"Dependence test: {self._method_name} on {METRICS[self.settings['metric']]}"
+        position = f"{self._method_name} on {METRICS[self.settings['metric']]}"
+        return f"Dependence test: {series([*self.parts.index[1:], position])}"
+
+    def _shown(self) -> pd.DataFrame:
+        return self.parts.drop(columns="finding") if len(self.parts) > 1 else self.to_frame()
 
     def _numbers(self) -> dict[str, Any]:
         names = ("attributes", "statistic", "pvalue", "t", "method", "n_tested", "optimal_scale")
-        return {name: getattr(self, name) for name in names}
+        return {name: getattr(self, name) for name in (*names, "parts")}

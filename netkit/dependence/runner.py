@@ -1,4 +1,4 @@
-"""The multiscale network test: one permutation test over a range of diffusion times."""
+"""The dependence test: position over a range of diffusion times, ties and degree."""
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import asdict
@@ -7,26 +7,25 @@ import numpy as np
 import pandas as pd
 
 from netkit.core.arrays import Floats
+from netkit.core.attributes import attribute_kind
 from netkit.core.errors import DataError
 from netkit.core.memory import require_memory
 from netkit.core.network import Network, require_network
 from netkit.core.parallel import check_jobs, parallel_map, progress_bar
-from netkit.core.resampling import (
-    Rng,
-    block_sizes,
-    monte_carlo_pvalue,
-    resolve_seed,
-    standardize_columns,
-    stream,
-)
-from netkit.core.text import listing
-from netkit.dependence.coding import Labels, Points
+from netkit.core.resampling import Rng, monte_carlo_pvalue, resolve_seed, standardize_columns
+from netkit.core.text import count, listing
+from netkit.dependence.coding import Points
+from netkit.dependence.effects import Effect, degree_effect, tie_effect
 from netkit.dependence.pairing import Pairing, pair_with_attributes, pair_with_network
+from netkit.dependence.parts import Part, either_way, tabulate
 from netkit.dependence.result import DependenceResult, TimeSlice
 from netkit.dependence.settings import LARGEST_EXACT, STATISTICS, Settings
-from netkit.dependence.statistic import Breakdown, Statistic
+from netkit.dependence.shuffles import blocks_of, null_block
+from netkit.dependence.statistic import Batched, Breakdown, Statistic
+from netkit.dependence.structure import MOST_CATEGORIES, Structure
 
-_BLOCK = 64
+# Evaluates a statistic on the data, in the first row, and on every shuffle.
+_Draw = Callable[[Batched], Floats]
 
 
 def dependence_test(
@@ -34,7 +33,8 @@ def dependence_test(
     attributes: Hashable | Iterable[Hashable] | Network,
     *,
     t: int | Iterable[int] = range(1, 11),
-    statistic: str = "mgc",
+    statistic: str = "auto",
+    strata: Hashable | Iterable[Hashable] | None = None,
     metric: str | None = None,
     standardize: bool = True,
     weighted: bool = False,
@@ -45,12 +45,12 @@ def dependence_test(
     n_jobs: int = 1,
     progress: bool = False,
 ) -> DependenceResult:
-    """Test whether attributes are related to the nodes' positions in a network.
+    """Test whether attributes are related to a network.
 
-    At each diffusion time t, the statistic compares distances between nodes in the network with
-    distances between their attributes. The attributes are then shuffled among the nodes, in the
-    same ways for every t. Each t's statistic is standardised over the shuffles and the largest is
-    tested, so the one p-value allows for the choice of t.
+    The default asks three things. Position: do distances between nodes, at some diffusion time t,
+    go with distances between their attributes (MGC)? Ties: are tied nodes alike, or unlike?
+    Degree: do the attributes go with the number of ties received, or sent? All are asked again of
+    the same shuffles of the attributes, so the one p-value allows for every choice made.
 
     Parameters
     ----------
@@ -60,7 +60,13 @@ def dependence_test(
         Nodes with a missing value are left out of the test but not out of the walk.
     t : int or iterable of int
         Diffusion times. Small ones see neighbourhoods and large ones see communities.
-    statistic : {"mgc", "dcor", "dcor-unbiased", "hhg", "fosdick-hoff"}
+    statistic : {"auto", "mgc", "dcor", "dcor-unbiased", "hhg", "fosdick-hoff"}
+        A named statistic tests position alone, as the paper does. Against a second network, so
+        does "auto".
+    strata : str or list of str, optional
+        Shuffle only among nodes that agree on these attributes, such as a class, so that
+        differences between them do not count. The design's groups always are strata; with
+        "auto", so are classes that no tie joins.
     metric : {"diffusion", "adjacency", "latent"}, optional
         How position is measured: "diffusion", except that Fosdick–Hoff uses "latent".
         Only "diffusion" uses `t`.
@@ -96,6 +102,7 @@ def dependence_test(
     settings = Settings.checked(
         t=t,
         statistic=statistic,
+        strata=strata,
         metric=metric,
         standardize=standardize,
         weighted=weighted,
@@ -109,10 +116,23 @@ def dependence_test(
     else:
         pairing = pair_with_attributes(network, attributes, settings)
     method, method_notes = _choose_method(settings, len(pairing.positions.nodes))
-    draws, slices, best_breakdown = _permute(pairing, method, settings, seed, n_jobs, progress)
+    asks_more = settings.is_auto and not isinstance(attributes, Network)
+    blocks, labels = blocks_of(settings.n_resamples), pairing.labels
+    label = f"Testing {listing(pairing.values, most=3) or 'two networks'}"
+    with progress_bar(len(blocks) * (len(settings.t) + asks_more), label, progress) as bar:
+
+        def draw(evaluate: Batched) -> Floats:
+            tasks = [(evaluate, pairing.strata, labels, seed, *block) for block in blocks]
+            null = parallel_map(null_block, tasks, n_jobs=n_jobs, bar=bar)
+            return np.concatenate([evaluate(labels[None]), *null])
+
+        draws, slices, best_breakdown = _position(pairing, method, settings, draw)
+        others, other_notes = (
+            _ties_and_degree(network, pairing, settings, draw) if asks_more else ({}, [])
+        )
 
     scores = standardize_columns(draws)
-    if not scores.any() and np.abs(draws).max() < 1e-12:
+    if not others and not scores.any() and np.abs(draws).max() < 1e-12:
         raise DataError(
             "The nodes to be tested are all equally far apart in the network, so position cannot "
             "be related to anything."
@@ -128,14 +148,17 @@ def dependence_test(
         index=pd.Index(settings.t, name="t"),
     )
     best = _best_time(draws)
+    position = Effect(float(draws[0, best]), np.nan, np.nan, "nodes in similar positions are alike")
+    parts = tabulate({"position": Part(scores.max(axis=1), position), **others})
     contributions = pd.Series(np.nan, network.ids, name="contribution")
     contributions.iloc[pairing.positions.nodes] = best_breakdown.contributions
     return DependenceResult(
         statistic=float(draws[0, best]),
-        pvalue=float(table["pvalue_adjusted"].iloc[best]),
+        pvalue=float(parts["pvalue_adjusted"].min()),
+        parts=parts,
         t=settings.t[best],
         method=method,
-        attributes=pairing.attributes,
+        attributes=tuple(pairing.values),
         n_tested=len(pairing.positions.nodes),
         contributions=contributions,
         optimal_scale=best_breakdown.optimal_scale,
@@ -143,23 +166,24 @@ def dependence_test(
         null_distribution=pd.DataFrame(draws[1:], columns=table.index),
         seed=seed,
         settings=asdict(settings),
-        notes=(*pairing.notes, *method_notes),
+        notes=(*pairing.notes, *method_notes, *other_notes),
         _table=table,
         _slices=dict(zip(settings.t, slices, strict=True)),
-        _positions=pairing.positions,
+        _pairing=pairing,
         _network=network,
     )
 
 
 def _choose_method(settings: Settings, n: int) -> tuple[str, list[str]]:
-    if settings.statistic == "fosdick-hoff":
-        return settings.statistic, []
+    statistic = settings.position_statistic
+    if statistic == "fosdick-hoff":
+        return statistic, []
     if not settings.approximates(n):
         require_memory(110 * n**2, f"An exact test of {n:,} nodes", "use algorithm='low-rank'")
-        return settings.statistic, []
+        return statistic, []
     why = f"there are over {LARGEST_EXACT:,} nodes" if settings.algorithm == "auto" else "asked"
     note = (
-        f"A low-rank dCor was used in place of {STATISTICS[settings.statistic]}, as {why}. Its "
+        f"A low-rank dCor was used in place of {STATISTICS[statistic]}, as {why}. Its "
         "p-value is as valid, but it sees large-scale patterns and can miss purely local ones."
     )
     return "low-rank-dcor", [note]
@@ -180,28 +204,52 @@ def _prepare(method: str, positions: Floats, other: Points) -> Statistic:
     return kinds[method](positions, other)
 
 
-def _permute(
-    pairing: Pairing, method: str, settings: Settings, seed: int, n_jobs: int, progress: bool
+def _position(
+    pairing: Pairing, method: str, settings: Settings, draw: _Draw
 ) -> tuple[Floats, list[TimeSlice], Breakdown]:
     """Return the statistics (observed row first, a column per t), and their breakdowns."""
-    blocks = list(enumerate(block_sizes(settings.n_resamples, _BLOCK)))
     draws = np.empty((1 + settings.n_resamples, len(settings.t)))
     slices = []
-    label = f"Testing {listing(pairing.attributes, most=3) or 'two networks'}"
-    with progress_bar(len(blocks) * len(settings.t), label, progress) as bar:
-        for column, t in enumerate(settings.t):
-            other = pairing.other_at(t)
-            statistic = _prepare(method, pairing.positions.coordinates(t), other)
-            pool = np.sort(other.labels)
-            tasks = [(statistic, pool, seed, block, size) for block, size in blocks]
-            null = parallel_map(_null_block, tasks, n_jobs=n_jobs, bar=bar)
-            draws[:, column] = np.concatenate([statistic(other.labels[None]), *null])
-            breakdown = statistic.breakdown(other.labels)
-            slices.append(TimeSlice.of(breakdown))
-            if _best_time(draws[:, : column + 1]) == column:
-                best = breakdown
-            del statistic, tasks  # one time's matrices at a time
+    for column, t in enumerate(settings.t):
+        statistic = _prepare(method, pairing.positions.coordinates(t), pairing.other_at(t))
+        draws[:, column] = draw(statistic)
+        breakdown = statistic.breakdown(pairing.labels)
+        slices.append(TimeSlice.of(breakdown))
+        if _best_time(draws[:, : column + 1]) == column:
+            best = breakdown
+        del statistic  # one time's matrices at a time
     return draws, slices, best
+
+
+def _ties_and_degree(
+    network: Network, pairing: Pairing, settings: Settings, draw: _Draw
+) -> tuple[dict[str, Part], list[str]]:
+    """Ask the two questions; one whose answer no shuffle can change is left out, with a note."""
+    structure = Structure(network, pairing, weighted=settings.weighted)
+    scores = standardize_columns(draw(structure))
+    likeness, degrees, parts, notes = scores[:, 0], scores[:, 1:], {}, []
+    if likeness.any():
+        effect = tie_effect(structure, alike=likeness[0] >= 0)
+        parts["ties"] = Part(either_way(likeness), effect)
+    else:
+        notes.append("Ties were not tested, as no shuffle changes how alike the tied nodes are.")
+    if (varies := degrees.any(axis=0)).any():
+        degrees = np.where(varies, degrees, -np.inf)
+        effect = degree_effect(structure, int(degrees[0].argmax()))
+        parts["degree"] = Part(degrees.max(axis=1), effect)
+    else:
+        notes.append("Degree was not tested, as it does not vary among the nodes shuffled.")
+    notes += [
+        f"Ties and degree use only the {MOST_CATEGORIES} commonest categories of {listing([name])}."
+        for name, values in pairing.values.items()
+        if attribute_kind(values) == "categorical" and values.nunique() > MOST_CATEGORIES
+    ]
+    if most := network.design.max_nominations:
+        notes.append(
+            f"The limit of {count(most, 'nomination')} leaves the p-value valid, but it can hide "
+            "a relation with the number of ties sent."
+        )
+    return parts, notes
 
 
 def _best_time(draws: Floats) -> int:
@@ -212,9 +260,3 @@ def _best_time(draws: Floats) -> int:
         if score > scores[best] + 1e-10:
             best = column
     return best
-
-
-def _null_block(statistic: Statistic, pool: Labels, seed: int, block: int, size: int) -> Floats:
-    labellings = stream(seed, block).permuted(np.tile(pool, (size, 1)), axis=1)
-    starts = range(0, size, statistic.batch_size)
-    return np.concatenate([statistic(labellings[i : i + statistic.batch_size]) for i in starts])

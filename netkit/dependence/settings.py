@@ -1,5 +1,6 @@
 """The options of the dependence test, and their checks."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,6 +26,7 @@ class Settings:
 
     t: tuple[int | None, ...]
     statistic: str
+    strata: tuple[Hashable, ...]
     metric: str
     standardize: bool
     weighted: bool
@@ -35,7 +37,7 @@ class Settings:
     @classmethod
     def checked(cls, **given: Any) -> "Settings":
         """Validate the options as a user gave them."""
-        statistic = check_choice("statistic", given["statistic"], STATISTICS)
+        statistic = check_choice("statistic", given["statistic"], ["auto", *STATISTICS])
         usual_metric = "latent" if statistic == "fosdick-hoff" else "diffusion"
         metric = check_choice("metric", given["metric"] or usual_metric, METRICS)
         if statistic == "fosdick-hoff" and metric != "latent":
@@ -46,6 +48,7 @@ class Settings:
         return cls(
             t=times if metric == "diffusion" else (None,),
             statistic=statistic,
+            strata=() if given["strata"] is None else tuple(as_list(given["strata"])),
             metric=metric,
             standardize=check_flag("standardize", given["standardize"]),
             weighted=check_flag("weighted", given["weighted"]),
@@ -53,6 +56,16 @@ class Settings:
             algorithm=check_choice("algorithm", given["algorithm"], ("auto", "exact", "low-rank")),
             n_resamples=check_count("n_resamples", given["n_resamples"]),
         )
+
+    @property
+    def is_auto(self) -> bool:
+        """Whether this is the default test, and not one named statistic."""
+        return self.statistic == "auto"
+
+    @property
+    def position_statistic(self) -> str:
+        """The statistic that relates position to the other side."""
+        return "mgc" if self.is_auto else self.statistic
 
     def approximates(self, n: int) -> bool:
         """Say whether work on `n` nodes avoids n × n matrices."""

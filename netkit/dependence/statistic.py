@@ -16,7 +16,7 @@ class Breakdown:
     optimal_scale: tuple[int, int] | None = None
 
 
-class Statistic(Protocol):
+class Batched(Protocol):
     """A statistic with all the work done that permutations leave unchanged.
 
     `batch_size` labellings take about a tenth of a second, which keeps a run interruptible.
@@ -26,6 +26,10 @@ class Statistic(Protocol):
 
     def __call__(self, labellings: Labels) -> Floats:
         """Evaluate each row, which gives every node a point of the other variable."""
+
+
+class Statistic(Batched, Protocol):
+    """A statistic of position, with one value for each labelling."""
 
     def breakdown(self, labels: Labels) -> Breakdown:
         """Split the statistic of one labelling among the nodes."""

@@ -11,9 +11,10 @@ from support import dataset, noted, random_network
 
 import netkit as nk
 from netkit.dependence import power_study, simulate
+from netkit.dependence.plots import VIEWS
 from netkit.dependence.settings import STATISTICS
 
-EVERY_METHOD = [{"statistic": name} for name in STATISTICS] + [{"algorithm": "low-rank"}]
+EVERY_METHOD = [{"statistic": name} for name in STATISTICS] + [{}, {"algorithm": "low-rank"}]
 
 
 def quick(net, attributes, **options):
@@ -55,6 +56,9 @@ def test_order_units_and_category_names_do_not_matter(seed, directed, method):
         first, second = (quick(n, attribute, t=[1, 4], **method) for n in (net, other))
         assert first.statistic == pytest.approx(second.statistic, abs=1e-8)
         assert first.pvalue == second.pvalue
+        pd.testing.assert_frame_equal(
+            first.parts.iloc[:, :3].abs(), second.parts.iloc[:, :3].abs(), atol=1e-8
+        )
 
 
 @given(st.integers(0, 999), st.sampled_from(EVERY_METHOD), st.sampled_from(["x", "group", "score"]))
@@ -75,7 +79,9 @@ def test_the_pvalue_agrees_with_exact_enumeration():
     maxima = ((np.vstack([observed, every]) - every.mean(axis=0)) / every.std(axis=0)).max(axis=1)
     exact = (maxima[1:] >= maxima[0] - 1e-9).mean()
     assert 0.03 < exact < 0.9
-    assert quick(net, "x", t=[1, 2, 6], n_resamples=40_000).pvalue == pytest.approx(exact, abs=0.01)
+    assert quick(
+        net, "x", t=[1, 2, 6], statistic="mgc", n_resamples=40_000
+    ).pvalue == pytest.approx(exact, abs=0.01)
 
 
 def test_the_seed_alone_decides_the_result():
@@ -164,6 +170,8 @@ def test_simulators_have_their_equations_density(model, density):
         ([], {}, "No attribute was named"),
         ("x", {"statistic": "mcg"}, "no statistic 'mcg'"),
         ("x", {"t": 0}, "t must be a whole number"),
+        ("x", {"strata": "grup"}, "no attribute 'grup'"),
+        ("x", {"strata": "name"}, "'x' does not vary within 'name'"),
         ("x", {"t": []}, "t is empty"),
         ("x", {"n_resamples": 0}, "n_resamples must be"),
         ("x", {"rng": -1}, "seed must be"),
@@ -186,7 +194,7 @@ def test_graphs_without_positions(density, message, method):
         quick(random_network(10, density), "x", **method)
 
 
-@pytest.mark.parametrize("kind", ["null", "times", "network", "distances", "map"])
+@pytest.mark.parametrize("kind", list(VIEWS))
 def test_plots_draw_with_awkward_labels(karate, kind):
     nodes = karate.nodes.set_axis([f"$a_b_{i}_c$" for i in range(34)])
     ax = quick(nk.Network(karate.adjacency, nodes=nodes), "club").plot(kind=kind, t=2)

@@ -12,7 +12,9 @@ def test_sliders_redraw_from_the_cached_result(karate, monkeypatch):
         explorer.controls[name].value = value
         pictures.add(bytes(explorer._image.value))
     assert len(pictures) == 3
-    assert all("t = 2" in ax.get_title("left") for ax in explorer._axes)
+    assert explorer._axes[0].get_title("left") == "club in the network"
+    explorer.controls["view"].label = "position in detail"
+    assert sum("t = 2" in ax.get_title("left") for ax in explorer._axes) == 3
     assert sum(len(ax.child_axes) for ax in explorer._axes) == 3  # colour bars do not pile up
 
 

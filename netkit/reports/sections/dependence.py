@@ -13,9 +13,11 @@ from netkit.core.resampling import qvalues
 from netkit.core.text import count, format_number, series
 from netkit.dependence import DependenceResult, dependence_test
 from netkit.dependence.pairing import testable_nodes
-from netkit.dependence.plots import draw_dashboard
+from netkit.dependence.plots import overview_kinds
 from netkit.dependence.positions import walk_matrix
 from netkit.dependence.settings import FEWEST_NODES, Settings
+from netkit.dependence.shuffles import strata_of
+from netkit.dependence.wording import findings
 from netkit.drawing.style import new_figure
 from netkit.reports.parameters import names, pick_wave, whole_numbers
 from netkit.reports.section import Section
@@ -34,6 +36,7 @@ class Plan:
         attributes: Any,
         wave: Any,
         t: Any,
+        strata: Any = None,
         alpha: Any,
         n_jobs: Any,
         **options: Any,
@@ -43,16 +46,18 @@ class Plan:
         self.when = f" in wave {wave}" if isinstance(data, Panel) else ""
         self.alpha, self.n_jobs = check_level("alpha", alpha), check_jobs(n_jobs)
         self.times = whole_numbers("t", t)
-        self.settings = Settings.checked(t=self.times, **options)
+        columns = self.network.nodes.columns
+        strata = None if strata is None else names(strata, columns)
+        self.settings = Settings.checked(t=self.times, strata=strata, **options)
+        strata_of(self.network, self.settings.strata)  # a misspelt name is no reason to skip
         self.left_out: list[str] = []
         self.results: dict[str, DependenceResult] = {}
         if attributes is None:
             self.groups = self._every_testable()
         else:
-            columns = self.network.nodes.columns
             self.groups = [names(group, columns, "+") for group in names(attributes, columns)]
             for group in self.groups or [[]]:
-                testable_nodes(self.network, group)
+                testable_nodes(self.network, group, self.settings.strata)
         walk_matrix(self.network, weighted=self.settings.weighted)
 
     def _every_testable(self) -> list[list[Any]]:
@@ -66,7 +71,7 @@ class Plan:
             raise Unsuited("The network has no ties, so its nodes have no positions to compare.")
         for name in network.nodes:
             try:
-                testable_nodes(network, [name])
+                testable_nodes(network, [name], self.settings.strata)
             except DataError as reason:
                 self.left_out.append(str(reason))
             else:
@@ -93,9 +98,17 @@ class Plan:
             "tests",
             caption=(
                 f"{next(iter(self.results.values()))._title()}{self.when}. Each p-value allows for "
-                "the choice of t; the q-value also allows for the number of attributes tested."
+                "every choice made within its test, such as that of t; the q-value also allows for "
+                "the number of attributes tested. The statistic is that of position."
             ),
         )
+        parts = pd.concat({n: r.parts for n, r in self.results.items()}, names=["attribute"])
+        if self.settings.is_auto:
+            caption = (
+                "The questions within each test. The effect is the statistic for position, and a "
+                "correlation of ranks or categories for ties and degree."
+            )
+            section.table(parts.drop(columns="finding"), "parts", caption=caption)
         section.notes([*self._shared_notes(), *(f"Not tested: {why}" for why in self.left_out)])
         for name, result in self.results.items():
             section.record(name, result, qvalue=table.loc[name, "qvalue"])
@@ -110,8 +123,11 @@ class Plan:
         for name in strongest[:n_drawn]:
             result = self.results[name]
             section.heading(name)
-            figure, axes = new_figure(2, 2, height=3.2)
-            draw_dashboard(result, axes, result.t, self.alpha)
+            maps = [] if result.local_correlations is None else ["map", "pvalues"]
+            kinds = overview_kinds(result) + maps
+            figure, axes = new_figure(len(kinds) // 2, 2, height=3.2)
+            for ax, kind in zip(axes, kinds, strict=True):
+                result.plot(ax, kind=kind, alpha=self.alpha)
             alone = "Taken alone: " if len(self.results) > 1 else ""
             section.figure(figure, caption=alone + result.summary(alpha=self.alpha))
             section.notes(note for note in result.notes if note not in self._shared_notes())
@@ -162,18 +178,25 @@ class Plan:
             return series(f"{name!r} (q = {format_number(q)})" for name, q in ranked.items())
 
         is_related = table["qvalue"] <= self.alpha
-        sentences = []
+        strata = {result._pairing.strata.name for result in self.results.values()}
+        within, sentences = f" within {min(strata)}" if len(strata) == 1 and all(strata) else "", []
         if is_related.any():
             verb = "is" if is_related.sum() == 1 else "are"
             sentences.append(
                 f"Of {count(len(table), 'attribute')} tested, {is_related.sum()} {verb} related to "
-                f"position in the network{self.when}, at a false discovery rate of "
-                f"{100 * self.alpha:g}%: {listed(table[is_related])}. This does not show which "
-                "shapes the other, or whether something else shapes both."
+                f"{'' if self.settings.is_auto else 'position in '}the network{within}{self.when}, "
+                f"at a false discovery rate of {100 * self.alpha:g}%: {listed(table[is_related])}. "
+                "This does not show which shapes the other, or whether something else shapes both."
             )
+            if self.settings.is_auto:
+                ranked = table[is_related]["qvalue"].sort_values(kind="stable")
+                sentences += [
+                    f"{name!r}: {findings(self.results[name], self.alpha)}."
+                    for name in ranked.index[:_MOST_FIGURES]
+                ]
         if not is_related.all():
             sentences.append(
-                f"There is no clear evidence of a relation{self.when} for "
+                f"There is no clear evidence of a relation{within}{self.when} for "
                 f"{listed(table[~is_related])}. A weak relation can go undetected."
             )
         return sentences

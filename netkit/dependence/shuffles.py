@@ -1,0 +1,163 @@
+"""Who may trade attributes with whom, and the shuffles that follow."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from netkit.core.arrays import Floats, Ints, Mask
+from netkit.core.errors import DataError
+from netkit.core.groups import groups_for_tests, separate_classes
+from netkit.core.network import Network
+from netkit.core.resampling import block_sizes, monte_carlo_pvalue, stream
+from netkit.core.strata import crossed, strata_codes
+from netkit.core.text import count, listing, series
+from netkit.dependence.coding import Labels
+from netkit.dependence.statistic import Batched
+
+_BLOCK = 64
+_SMALLEST_CLASS = 15
+
+
+@dataclass(frozen=True)
+class Strata:
+    """A code for each tested node, from 0 up, and what to call the classes that they mark."""
+
+    codes: Ints
+    name: str
+
+    @classmethod
+    def of(cls, codes: Ints, name: str) -> "Strata":
+        """Number the strata as they appear, so that their labels change no random draw."""
+        return cls(pd.factorize(codes)[0], name)
+
+    @cached_property
+    def members(self) -> list[Ints]:
+        """The nodes of each stratum."""
+        return np.split(
+            np.argsort(self.codes, kind="stable"), np.bincount(self.codes).cumsum()[:-1]
+        )
+
+    def centred(self, values: Floats) -> Floats:
+        """Take each stratum's mean from its rows; a NaN counts as that mean."""
+        known, n = ~np.isnan(values), len(self.codes)
+        values = np.where(known, values, 0)
+        member = sparse.csc_array((np.ones(n), self.codes, np.arange(n + 1)))
+        centred = (values - (member @ values / (member @ known).clip(1))[self.codes]) * known
+        # What is left of a column that is constant within strata is rounding error.
+        return centred * (np.abs(centred).max(axis=0) > 1e-10 * np.abs(values).max(axis=0))
+
+    def shuffle(self, labels: Labels, seed: int, block: int, size: int) -> Labels:
+        """Return one block of labellings, which depend on the labels only as a set per stratum."""
+        rng, labellings = stream(seed, block), np.empty((size, len(labels)), labels.dtype)
+        for nodes in self.members:
+            labellings[:, nodes] = rng.permuted(np.tile(np.sort(labels[nodes]), (size, 1)), axis=1)
+        return labellings
+
+
+def blocks_of(n_resamples: int) -> list[tuple[int, int]]:
+    """Number the blocks of shuffles, and give their sizes."""
+    return list(enumerate(block_sizes(n_resamples, _BLOCK)))
+
+
+def null_block(
+    statistic: Batched, strata: Strata, labels: Labels, seed: int, block: int, size: int
+) -> Floats:
+    """Evaluate a statistic on one block of shuffles."""
+    labellings, starts = (
+        strata.shuffle(labels, seed, block, size),
+        range(0, size, statistic.batch_size),
+    )
+    return np.concatenate([statistic(labellings[i : i + statistic.batch_size]) for i in starts])
+
+
+def pvalues_by_block(
+    statistic: Batched, strata: Strata, labels: Labels, seed: int, n_resamples: int
+) -> Floats:
+    """Return the p-values of many statistics, with one block of their shuffles kept at a time."""
+    observed, as_large = statistic(labels[None])[0], 0
+    for block, size in blocks_of(n_resamples):
+        null = null_block(statistic, strata, labels, seed, block, size)
+        as_large += np.rint(monte_carlo_pvalue(observed, null) * (1 + size)) - 1
+    return np.asarray(1 + as_large) / (1 + n_resamples)
+
+
+def strata_of(network: Network, names: tuple[Hashable, ...]) -> tuple[Ints, list[str]]:
+    """Number the combinations of the named attributes, of which "degree" may be one."""
+    ties = network.adjacency
+    return strata_codes(network.nodes, names, ties.sum(axis=0) + ties.sum(axis=1))
+
+
+def find_strata(
+    network: Network,
+    tested: Mask,
+    values: pd.DataFrame | None,
+    given: tuple[Hashable, ...],
+    *,
+    detect: bool,
+) -> tuple[Ints, str, list[str]]:
+    """Cross the given strata with the groups; return every node's code, a name, and notes.
+
+    `values` are the attributes under test, or None for a second network. With `detect`, classes
+    that nobody stated count as groups.
+    """
+
+    def can_move(codes: Ints) -> bool:
+        own = codes[tested]
+        distinct = (
+            [np.arange(len(own))]
+            if values is None
+            else [pd.factorize(v[tested])[0] for _, v in values.items()]
+        )
+        return any(crossed(own, each).max() + 1 > len(np.unique(own)) for each in distinct)
+
+    codes, notes = strata_of(network, given)
+    names: list[Hashable] = list(given)
+    (groups, found), unnamed = groups_for_tests(network), []
+    if groups is not None and network.design.has_groups:
+        codes, names = crossed(codes, groups), [*names, network.design.groups]
+    elif groups is not None and can_move(codes) and not _lie_within(codes, groups):
+        if not detect:
+            reason = "a named statistic heeds only stated groups"
+        elif not can_move(crossed(codes, groups)):
+            reason = "the attribute does not vary within them"
+        elif _may_be_circles(network, groups):
+            reason = "they are small enough to be circles of friends"
+        else:
+            reason, codes, unnamed = "", crossed(codes, groups), ["the separate classes"]
+        crossing = (
+            f"No tie joins some parts of this network, and the shuffles crossed them, as {reason}. "
+            "If they are classes, a difference between classes counts as a relation here; give "
+            "them as strata."
+        )
+        notes += [crossing] if reason else found
+    name = series([*(listing([name]) for name in dict.fromkeys(names)), *unnamed])
+    if name and not can_move(codes):
+        subject = "Position" if values is None else listing(values)
+        raise DataError(
+            f"{subject} does not vary within {name}, so shuffling there changes nothing; test "
+            "another attribute, or use fewer strata."
+        )
+    if name:
+        sizes = np.bincount(codes[tested])
+        alone = f"; alone in theirs: {count(int((sizes == 1).sum()), 'node')}" * (1 in sizes)
+        notes.append(
+            f"Shuffled within {count(int((sizes > 0).sum()), 'stratum', 'strata')}, so differences "
+            f"between them do not count{alone}."
+        )
+    return codes, name, notes
+
+
+def _lie_within(codes: Ints, groups: Ints) -> bool:
+    return bool(crossed(codes, groups).max() == codes.max())
+
+
+def _may_be_circles(network: Network, groups: Ints) -> bool:
+    """Say whether homophily itself could have made the parts, which no attribute names."""
+    classes = separate_classes([network])
+    assert classes is not None
+    typical = float(np.median(np.bincount(groups)[groups]))
+    return classes.attribute is None and typical < _SMALLEST_CLASS
