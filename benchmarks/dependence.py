@@ -1,7 +1,9 @@
 """The dependence test: speed against SciPy, memory on large networks, size and power."""
 
+import sys
 import warnings
 from functools import partial
+from pathlib import Path
 
 from harness import cpu_seconds, header, in_fresh_process, row, run
 
@@ -12,6 +14,9 @@ from scipy.stats import multiscale_graphcorr
 
 import netkit as nk
 from netkit.dependence.simulation import MODELS
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+import dependence_worlds as worlds
 
 
 def speed():
@@ -29,7 +34,7 @@ def speed():
         }
         for name, values in coded.items():
             peer = partial(multiscale_graphcorr, positions, cdist(values, values), None)
-            own = partial(nk.dependence_test, net, name, t=3, rng=0)
+            own = partial(nk.dependence_test, net, name, t=3, statistic="mgc", rng=0)
             # Among a million distances a few lie within 1e-10, and netkit merges their ranks.
             assert abs(peer(reps=1).statistic - own(n_resamples=1).statistic) < 1e-5
             peer_few, peer_many = (cpu_seconds(partial(peer, reps=r), 3) for r in (1, 1 + theirs))
@@ -65,30 +70,75 @@ def _rates(**options):
     return [f"{rate:.3f}" for rate in study["rejection_rate"]]
 
 
+def _paper(model, dependent=True):
+    return lambda rng: nk.dependence.simulate(model, dependent=dependent, rng=rng)
+
+
+def _rejects(draw, seed, tests):
+    rng = np.random.default_rng(seed)
+    network = draw(rng)
+    return [nk.dependence_test(network, "x", rng=rng, **each).pvalue <= 0.05 for each in tests]
+
+
+def _world_rates(draw, n_graphs, *tests):
+    runs = (joblib.delayed(_rejects)(draw, seed, tests) for seed in range(n_graphs))
+    return [f"{rate:.3f}" for rate in np.mean(joblib.Parallel(-1)(runs), axis=0)]
+
+
 def size():
-    header("Null graphs", *MODELS)
-    row("default test", *_rates(dependent=False, n_datasets=1000))
-
-
-def size_closer():
-    header("Null graphs, 99 shuffles", "Rejects")
-    for model, algorithm, n_datasets in (
-        ("three-block", "exact", 6000),
-        ("additive", "low-rank", 2000),
+    header("Null graphs, 1,000 each, 99 shuffles", "Rejects")
+    for label, draw, options in (
+        ("sparse: mean degree 2", partial(worlds.homophily, odds=1), {}),
+        ("clustered, with a skewed and often missing attribute", worlds.clustered, {}),
+        ("directed: four nominations each", partial(worlds.popularity, pull=0), {}),
+        ("classes that differ, given as `strata`", worlds.classes, {"strata": "room"}),
+        ("classes that differ and that no tie joins", partial(worlds.classes, across=0), {}),
+        ("Eq. 24", _paper("three-block", False), {}),
+        ("Eq. 26, low-rank", _paper("additive", False), {"algorithm": "low-rank"}),
     ):
-        rates = _rates(
-            models=model,
-            algorithm=algorithm,
-            dependent=False,
-            n_datasets=n_datasets,
-            n_resamples=99,
-        )
-        row(f"{model}, {algorithm}, {n_datasets:,} graphs", *rates)
+        row(label, *_world_rates(draw, 1000, {"n_resamples": 99, **options}))
 
 
 def default_power():
-    header("Default test", "three-block")
-    row("1,000 graphs", *_rates(models="three-block", n_datasets=1000))
+    header("500 graphs each", "Default", "`mgc`, 99 shuffles")
+    for label, draw in (
+        ("homophily at mean degree 2", worlds.homophily),
+        ("popularity", worlds.popularity),
+        ("Eq. 24", _paper("three-block")),
+        ("Eq. 26", _paper("additive")),
+    ):
+        row(label, *_world_rates(draw, 500, {}, {"statistic": "mgc", "n_resamples": 99}))
+
+
+def _verdicts_across_switch(seed):
+    network = worlds.homophily(np.random.default_rng(seed), n=2000, degree=4, odds=1.2)
+    graph = network.to_networkx()
+    graph.add_node(2000, x=0)
+    return [
+        nk.dependence_test(each, "x", t=(2, 8), n_resamples=199, rng=seed).pvalue <= 0.05
+        for each in (network, nk.Network.from_networkx(graph))
+    ]
+
+
+def switch():
+    """Weak homophily at 2,000 nodes, and with one isolate more, which makes the test low-rank."""
+    runs = (joblib.delayed(_verdicts_across_switch)(seed) for seed in range(20))
+    exact, low_rank = np.transpose(joblib.Parallel(-1)(runs))
+    header("Graphs", "Found at 2,000", "Found at 2,001", "Same verdict")
+    row(20, exact.sum(), low_rank.sum(), (exact == low_rank).sum())
+
+
+def added_time():
+    header("Nodes", "Mean degree", "Attribute", "`mgc`, s", "Default, s", "Added")
+    for n, degree, repeats in ((100, 8, 9), (100, 32, 9), (500, 8, 2), (5000, 8, 2)):
+        net = worlds.homophily(np.random.default_rng(0), n, degree)
+        net.nodes["continuous"] = net.nodes["x"] + np.random.default_rng(0).normal(size=n)
+        for name, label in (("continuous", "continuous"), ("x", "binary")):
+            test = partial(nk.dependence_test, net, name, rng=0)
+            alone, whole = (
+                cpu_seconds(partial(test, statistic=s), repeats) for s in ("mgc", "auto")
+            )
+            row(f"{n:,}", degree, label, f"{alone:.3g}", f"{whole:.3g}", f"{whole / alone - 1:.0%}")
 
 
 def power():
@@ -106,4 +156,4 @@ def power():
 
 
 if __name__ == "__main__":
-    run(speed, memory, size, size_closer, default_power, power)
+    run(speed, added_time, memory, size, default_power, switch, power)
