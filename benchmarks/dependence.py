@@ -74,15 +74,14 @@ def _paper(model, dependent=True):
     return lambda rng: nk.dependence.simulate(model, dependent=dependent, rng=rng)
 
 
-def _rejects(draw, seed, tests):
+def _rejects(draw, seed, options):
     rng = np.random.default_rng(seed)
-    network = draw(rng)
-    return [nk.dependence_test(network, "x", rng=rng, **each).pvalue <= 0.05 for each in tests]
+    return nk.dependence_test(draw(rng), "x", rng=rng, **options).pvalue <= 0.05
 
 
-def _world_rates(draw, n_graphs, *tests):
-    runs = (joblib.delayed(_rejects)(draw, seed, tests) for seed in range(n_graphs))
-    return [f"{rate:.3f}" for rate in np.mean(joblib.Parallel(-1)(runs), axis=0)]
+def _world_rate(draw, n_graphs, **options):
+    runs = (joblib.delayed(_rejects)(draw, seed, options) for seed in range(n_graphs))
+    return f"{np.mean(joblib.Parallel(-1)(runs)):.3f}"
 
 
 def size():
@@ -90,24 +89,26 @@ def size():
     for label, draw, options in (
         ("sparse: mean degree 2", partial(worlds.homophily, odds=1), {}),
         ("clustered, with a skewed and often missing attribute", worlds.clustered, {}),
-        ("directed: four nominations each", partial(worlds.popularity, pull=0), {}),
         ("classes that differ, given as `strata`", worlds.classes, {"strata": "room"}),
         ("classes that differ and that no tie joins", partial(worlds.classes, across=0), {}),
-        ("Eq. 24", _paper("three-block", False), {}),
-        ("Eq. 26, low-rank", _paper("additive", False), {"algorithm": "low-rank"}),
+        (
+            "Eq. 24, low-rank",
+            _paper("three-block", False),
+            {"algorithm": "low-rank", "t": (1, 3, 9)},
+        ),
     ):
-        row(label, *_world_rates(draw, 1000, {"n_resamples": 99, **options}))
+        row(label, _world_rate(draw, 1000, n_resamples=99, **options))
 
 
 def default_power():
-    header("500 graphs each", "Default", "`mgc`, 99 shuffles")
+    header("500 graphs each", "Power of the default")
     for label, draw in (
         ("homophily at mean degree 2", worlds.homophily),
         ("popularity", worlds.popularity),
         ("Eq. 24", _paper("three-block")),
         ("Eq. 26", _paper("additive")),
     ):
-        row(label, *_world_rates(draw, 500, {}, {"statistic": "mgc", "n_resamples": 99}))
+        row(label, _world_rate(draw, 500))
 
 
 def _verdicts_across_switch(seed):
@@ -115,7 +116,7 @@ def _verdicts_across_switch(seed):
     graph = network.to_networkx()
     graph.add_node(2000, x=0)
     return [
-        nk.dependence_test(each, "x", t=(2, 8), n_resamples=199, rng=seed).pvalue <= 0.05
+        nk.dependence_test(each, "x", t=4, n_resamples=199, rng=seed).pvalue <= 0.05
         for each in (network, nk.Network.from_networkx(graph))
     ]
 
@@ -130,7 +131,7 @@ def switch():
 
 def added_time():
     header("Nodes", "Mean degree", "Attribute", "`mgc`, s", "Default, s", "Added")
-    for n, degree, repeats in ((100, 8, 9), (100, 32, 9), (500, 8, 2), (5000, 8, 2)):
+    for n, degree, repeats in ((100, 8, 9), (100, 32, 9), (300, 8, 2), (3000, 8, 1)):
         net = worlds.homophily(np.random.default_rng(0), n, degree)
         net.nodes["continuous"] = net.nodes["x"] + np.random.default_rng(0).normal(size=n)
         for name, label in (("continuous", "continuous"), ("x", "binary")):
