@@ -7,7 +7,7 @@ from scipy.sparse.linalg import svds
 from scipy.special import expit, logit
 
 from netkit.core.arrays import Floats
-from netkit.imputation.regression import fit_logistic, thinned
+from netkit.core.regression import fit_logistic, thinned
 from netkit.imputation.survey import Survey, Variable, known_mean
 
 TieImputer = Callable[[Survey, int, np.random.Generator], Floats | float]

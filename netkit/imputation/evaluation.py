@@ -21,10 +21,10 @@ from netkit.core.errors import (
 from netkit.core.network import Network
 from netkit.core.panel import Panel
 from netkit.core.parallel import parallel_map, progress_bar
+from netkit.core.regression import fit_logistic
 from netkit.core.resampling import Rng, resolve_seed, stream
 from netkit.core.result import Result
 from netkit.imputation.imputers import METHODS, Imputer
-from netkit.imputation.regression import fit_logistic
 from netkit.imputation.runner import as_panel, check_learnable
 from netkit.imputation.survey import Survey, Variable, known_mean, survey_of
 

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from netkit.core.arrays import Floats, Ints, Mask
 from netkit.core.draws import new_state
-from netkit.imputation.regression import fit_logistic, thinned
+from netkit.core.regression import fit_logistic, thinned
 
 LINEAR = ("density", "stability", "reciprocity", "transitivity")
 _BURN_IN = 10

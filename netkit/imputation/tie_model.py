@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from netkit.core.arrays import Floats, Ints, Mask
-from netkit.imputation.regression import fit_logistic, thinned
+from netkit.core.regression import fit_logistic, thinned
 from netkit.imputation.survey import Survey
 from netkit.imputation.tie_features import TieFeatures, compared_attributes
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve, solve_triangular
 
 from netkit.core.arrays import Floats, Ints
-from netkit.imputation.regression import Coefficients
+from netkit.core.regression import Coefficients
 from netkit.imputation.survey import Survey, Variable, known_mean
 
 # The priors' medians for the variance that is: one's own and lasting, one's own and drifting,
