@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from netkit.core.arrays import Floats, Ints
-from netkit.core.attributes import as_numbers, attribute_kind, select_attributes
-from netkit.core.errors import DataError, as_list, check_count
+from netkit.core.attributes import as_numbers, attribute_kind
+from netkit.core.errors import DataError, as_list, check_count, unknown_name
 from netkit.core.ids import id_text
 from netkit.core.text import count, listing
 
@@ -178,7 +178,18 @@ def _levels(waves: Sequence["Network"], name: Hashable) -> Floats:
 
 def stacked(waves: Sequence["Network"], name: Hashable) -> pd.Series:
     """Join one attribute's waves, with non-members' values missing."""
-    parts = [select_attributes(wave.nodes, [name])[name].mask(wave._ties.outside) for wave in waves]
+    if name not in waves[0].nodes:
+        raise unknown_name("attribute", name, waves[0].nodes.columns)
+    parts = [
+        wave.nodes[name].mask(wave._ties.outside) if wave._ties.outside.any() else wave.nodes[name]
+        for wave in waves
+    ]
+    if len({p.dtype for p in parts}) == 1 and parts[0].dtype.name in (
+        "category",
+        "int64",
+        "float64",
+    ):
+        return pd.concat(parts)
     observed = [part for part in parts if part.notna().any()] or parts
     if all(isinstance(part.dtype, pd.CategoricalDtype) for part in observed):
         levels = list(dict.fromkeys(level for part in observed for level in part.cat.categories))

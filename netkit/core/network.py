@@ -116,6 +116,8 @@ class Network(Noted):
 
     def _reindexed(self, ids: pd.Index) -> "Network":
         """Return the network on `ids`; those that it lacks become non-members."""
+        if ids.equals(self.ids):
+            return self._from_ties(self._ties, self.nodes.set_axis(ids), self.name, self._notes)
         positions = positions_of(ids, self.ids)
         nodes = self.nodes.reset_index(drop=True).reindex(positions).set_axis(ids)
         return self._from_ties(self._ties.take(positions), nodes, self.name, self._notes)

@@ -14,6 +14,7 @@ class Coefficients:
 
     mode: Floats
     precision: Floats
+    log_posterior: float = np.nan
 
     def draw(self, rng: np.random.Generator) -> Floats:
         """Draw plausible coefficients."""
@@ -29,29 +30,35 @@ def fit_logistic(
     penalty: Floats,
     prior: Floats | None = None,
     start: Floats | None = None,
+    offset: Floats | float = 0.0,
+    tolerance: float = 1e-7,
 ) -> Coefficients:
-    """Maximise the weighted likelihood less ½ Σ penalty × (coefficient − prior)²."""
+    """Maximise the weighted likelihood less ½ Σ penalty × (coefficient − prior)².
+
+    `offset` is added to the log odds. The search stops within about `tolerance` of the maximum.
+    """
     prior = np.zeros(rows.shape[1]) if prior is None else prior
 
-    def objective(beta: Floats) -> Floats:
-        odds = rows @ beta
-        return (
-            weights @ (outcomes * odds - np.logaddexp(0, odds)) - penalty @ (beta - prior) ** 2 / 2
-        )
+    def objective(beta: Floats) -> tuple[float, Floats]:
+        odds = rows @ beta + offset
+        softplus = np.maximum(odds, 0) + np.log1p(np.exp(-np.abs(odds)))
+        return weights @ (outcomes * odds - softplus) - penalty @ (beta - prior) ** 2 / 2, odds
 
     beta = prior if start is None else start
-    best = objective(beta)
+    best, odds = objective(beta)
     for _ in range(100):
-        chance = expit(rows @ beta)
-        precision = (rows.T * (weights * chance * (1 - chance))) @ rows + np.diag(penalty)
+        chance = expit(odds)
+        scaled = rows.T * np.sqrt(weights * chance * (1 - chance))
+        precision = scaled @ scaled.T + np.diag(penalty)
         score = (weights * (outcomes - chance)) @ rows - penalty * (beta - prior)
         step = np.linalg.solve(precision, score)
-        if score @ step < 1e-7:
+        if score @ step < tolerance:
             break
-        while (value := objective(beta + step)) < best - 1e-9 * abs(best):
+        while (tried := objective(beta + step))[0] < best - 1e-9 * abs(best):
             step /= 2
-        beta, best = beta + step, value
-    return Coefficients(beta, precision)
+        beta, (best, odds) = beta + step, tried
+    # What the last step would have gained is known without taking it.
+    return Coefficients(beta, precision, float(best + score @ step / 2))
 
 
 def thinned(outcomes: Floats, most: int, rng: np.random.Generator) -> tuple[np.ndarray, Floats]:

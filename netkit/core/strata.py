@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterable
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from netkit.core.arrays import Ints
 from netkit.core.attributes import as_numbers, attribute_kind, select_attributes
@@ -33,6 +34,12 @@ def strata_codes(
 def crossed(first: Ints, second: Ints) -> Ints:
     """Number the combinations of two codes, each from -1 up, in order of appearance."""
     return pd.factorize(first.astype(np.int64) * (second.max(initial=0) + 2) + second + 1)[0]
+
+
+def indicators(codes: Ints) -> sparse.csr_array:
+    """Return a matrix with a row per code, and a 1 in the column that it names."""
+    shape = (len(codes), int(codes.max(initial=0)) + 1)
+    return sparse.csr_array((np.ones(len(codes)), codes, np.arange(len(codes) + 1)), shape)
 
 
 def _is_measurement(values: pd.Series) -> bool:
