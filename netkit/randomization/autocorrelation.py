@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from netkit.core.arrays import Floats, Ints, Mask
+from netkit.core.strata import crossed
 from netkit.randomization import kernels
 from netkit.randomization.lists import as_lists
 from netkit.randomization.transition import Transition
@@ -57,27 +58,76 @@ class Snapshot:
 
     def totals(self, transition: Transition) -> Floats:
         """Return the same three sums over all the observed pairs."""
-        people = self.known.sum(axis=1)[self.pattern].astype(float)
-        holders = np.bincount(self.flags.indices, minlength=len(self.pattern)).astype(float)
-        agree = holders * (holders - 1) + self.match * (people - holders) * (people - holders - 1)
+        members, groups = transition.members, transition.groups
+        answered = self.known @ members
+        holders = sparse.coo_array(self.flags.T @ members)
+        people, n_flags = answered[self.pattern[holders.row], holders.col], len(self.pattern)
+        known = (answered * (answered - 1)).sum(axis=1)[self.pattern]
+        if self.match:
+            agree = known - np.bincount(
+                holders.row, 2 * holders.data * (people - holders.data), n_flags
+            )
+        else:
+            agree = np.bincount(holders.row, holders.data * (holders.data - 1), n_flags)
         scored = [
-            _score_totals(*column) for column in zip(self.scores.T, self.nominal, strict=True)
+            _score_totals(values, groups, nominal)
+            for values, nominal in zip(self.scores.T, self.nominal, strict=True)
         ]
-        ordered = np.column_stack([np.array([people * (people - 1), agree, agree]), *scored])
+        ordered = np.column_stack([np.array([known, agree, agree]), *scored])
         totals = ordered if transition.directed else ordered / 2
         if transition.excluded.nnz:
             totals = totals - self.sums(transition.pairs(transition.excluded))[0]
         return totals
 
 
-def _score_totals(values: Floats, nominal: bool) -> tuple[float, float, float]:
-    values = np.sort(values[~np.isnan(values)])
-    n = len(values)
-    if nominal or n == 0:
-        sizes = np.unique(values, return_counts=True)[1].astype(float)
-        return n * (n - 1), sizes @ (sizes - 1), sizes @ (sizes - 1)
-    values = values - values.mean()
-    return n * (n - 1), -2 * values @ (2 * np.arange(n) - n + 1), 2 * n * values @ values
+class TieGain:
+    """C(Xₜ, Gₜ₊₁) − C(Xₜ, Gₜ) for each attribute; NaN if it was not observed."""
+
+    def __init__(self, variables: Variables, step: Transition, match: bool) -> None:
+        self.snapshot = snapshot = Snapshot.of(variables, step.wave, step.nodes, match=match)
+        self.totals = snapshot.totals(step)
+        self.earlier, added, dropped = (
+            snapshot.sums(step.pairs(ties)) for ties in (step.earlier, step.added, step.dropped)
+        )
+        self.later, self.n_changes = self.earlier + added - dropped, (added + dropped)[0, 0]
+        self.before = autocorrelation(self.earlier, self.totals)[0]
+        unknown = np.where(self.totals[0] > 0, 0, np.nan)
+        self.observed = autocorrelation(self.later, self.totals)[0] - self.before + unknown
+
+    def spread(self, column: int, similarity: float) -> float:
+        """Say how far the gain moves if the later ties hold this much more or less similarity."""
+        if column < len(self.snapshot.pattern) and not self.snapshot.match:
+            similarity /= 2  # a pair more that both have it goes with two more that match
+        shifts = np.outer([-1, 1], [0, similarity, 0])[:, :, None]
+        ends = autocorrelation(self.later[:, :, [column]] + shifts, self.totals[:, [column]])
+        return float(np.ptp(ends) / 2)
+
+
+def _score_totals(values: Floats, groups: Ints, nominal: bool) -> tuple[float, float, float]:
+    known = ~np.isnan(values)
+    values, groups = values[known], groups[known]
+    sizes = np.bincount(groups)[groups].astype(float)
+    total = similarity_sums(values, groups, nominal).sum()
+    if nominal:
+        return (sizes - 1).sum(), total, total
+    centred = values - np.bincount(groups, values)[groups] / sizes
+    return (sizes - 1).sum(), total, 2 * sizes @ centred**2
+
+
+def similarity_sums(values: Floats, groups: Ints, nominal: bool) -> Floats:
+    """For each person, sum their similarity to the others in their group."""
+    if nominal:
+        cells = crossed(groups, values.astype(np.int64))
+        return np.bincount(cells)[cells] - 1.0
+    order, sizes = np.lexsort((values, groups)), np.bincount(groups)
+    group = groups[order]
+    ranked = values[order] - np.bincount(groups, values)[group] / sizes[group]
+    rank = np.arange(len(values)) - (sizes.cumsum() - sizes)[group]
+    # Each group's values sum to zero, so the running sum starts afresh with every group.
+    below = ranked.cumsum() - ranked
+    sums = np.empty(len(values))
+    sums[order] = 2 * below + ranked * (sizes[group] - 2 * rank)
+    return sums
 
 
 def autocorrelation(tie_sums: Floats, totals: Floats) -> Floats:

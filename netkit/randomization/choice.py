@@ -8,6 +8,7 @@ from scipy import sparse
 
 from netkit.core.arrays import Floats, Ints
 from netkit.core.draws import new_state
+from netkit.core.memory import require_memory
 from netkit.core.ties import pattern, without
 from netkit.randomization.autocorrelation import Snapshot
 from netkit.randomization.greedy import Greedy
@@ -22,7 +23,10 @@ Batch = tuple[Ints, Ints, Ints]
 
 
 class Shuffle:
-    """The additions and deletions between two boolean matrices; `barred` can never be added."""
+    """The additions and deletions between two boolean matrices.
+
+    What is `barred` can never be added; nor, if it is given, what is not `allowed`.
+    """
 
     def __init__(
         self,
@@ -34,9 +38,12 @@ class Shuffle:
         symmetric: bool,
         among_people: bool,
         rng: np.random.Generator,
+        allowed: sparse.csr_array | None = None,
     ) -> None:
+        taken = pattern(earlier + barred)
+        options = (taken, False) if allowed is None else (without(allowed, taken), True)
         kinds = (
-            (without(later, earlier), pattern(earlier + barred), False),
+            (without(later, earlier), *options),
             (without(earlier, later), earlier, True),
         )
         self._parts: list[Greedy | Swaps] = [
@@ -57,6 +64,11 @@ class Shuffle:
     def of_ties(cls, step: Transition, sampler: str, rng: np.random.Generator) -> "Shuffle":
         """People swap whom they befriend and whom they drop (Table 3)."""
         barred = step.excluded + sparse.eye_array(len(step.nodes), dtype=bool)
+        classmates = None
+        if step.is_grouped:
+            n_pairs = (np.bincount(step.groups).astype(float) ** 2).sum()
+            require_memory(30 * n_pairs, "Swapping ties within groups", "test each group alone")
+            classmates = pattern(step.members @ step.members.T)
         return cls(
             step.earlier,
             step.later,
@@ -65,6 +77,7 @@ class Shuffle:
             symmetric=not step.directed,
             among_people=True,
             rng=rng,
+            allowed=classmates,
         )
 
     @classmethod

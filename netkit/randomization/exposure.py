@@ -118,13 +118,13 @@ def exposure_test(
 
 
 def permuted_within_start(
-    earlier: Floats, later: Floats, nominal: bool, rng: np.random.Generator
+    earlier: Floats, later: Floats, strata: Ints, nominal: bool, rng: np.random.Generator
 ) -> Floats:
     """Return later values with the changes shuffled among people who began alike."""
     known = np.flatnonzero(~np.isnan(earlier + later))
     shuffled = later.copy()
     if len(known):
-        groups = starting_groups(earlier[known], nominal)
+        groups = starting_groups(earlier[known], nominal) * (strata.max() + 1) + strata[known]
         to, source = (known[np.lexsort((key, groups))] for key in (known, rng.random(len(known))))
         shuffled[to] = later[source] + (earlier[to] - earlier[source])
     return shuffled

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from netkit.core.arrays import Floats, Ints
 from netkit.core.resampling import block_sizes, stream
-from netkit.randomization.autocorrelation import Snapshot, autocorrelation
+from netkit.randomization.autocorrelation import Snapshot, TieGain, autocorrelation
 from netkit.randomization.choice import Shuffle, changed_flags, changed_sums
 from netkit.randomization.exposure import Exposure, exposure_test, permuted_within_start
 from netkit.randomization.transition import Transition
@@ -61,20 +61,14 @@ def homophily_gains(
     run: Map,
 ) -> Gains:
     """C(Xₜ, Gₜ₊₁) − C(Xₜ, Gₜ), against ties that change by choice at random."""
-    snapshot = Snapshot.of(variables, step.wave, step.nodes, match=match)
-    totals, base = snapshot.totals(step), snapshot.sums(step.pairs(step.earlier))
-    added, dropped = (snapshot.sums(step.pairs(changes)) for changes in (step.added, step.dropped))
-    before, shuffle = (
-        autocorrelation(base, totals)[0],
-        Shuffle.of_ties(step, sampler, stream(seed, step.wave, 0)),
-    )
+    gain = TieGain(variables, step, match)
+    shuffle = Shuffle.of_ties(step, sampler, stream(seed, step.wave, 0))
     tasks = [
-        (snapshot, totals, base, shuffle, stream(seed, step.wave, 0, block), size)
+        (gain.snapshot, gain.totals, gain.earlier, shuffle, stream(seed, step.wave, 0, block), size)
         for block, size in enumerate(block_sizes(n_resamples, BLOCK))
     ]
-    blocks = [(values - before, tallies) for values, tallies in run(_tie_block, tasks)]
-    observed = autocorrelation(base + added - dropped, totals)[0] - before
-    return _gathered(observed, blocks, totals[0], (added + dropped)[0, 0])
+    blocks = [(values - gain.before, tallies) for values, tallies in run(_tie_block, tasks)]
+    return _gathered(gain.observed, blocks, gain.totals[0], gain.n_changes)
 
 
 def _tie_block(
@@ -220,7 +214,7 @@ def decompose(
         choices = Shuffle.of_flags(earlier, later, sampler, other).replicates(other, n_resamples)
         attributes = (changed_flags(earlier, later, replicate) for replicate in choices)
     else:
-        attributes = (_permuted(earlier, later, other) for _ in range(n_resamples))
+        attributes = (_permuted(earlier, later, step, other) for _ in range(n_resamples))
     old, new = step.pairs(step.earlier), step.pairs(step.later)
     later_base, later_totals = later.sums(old), later.totals(step)
     means = np.zeros((3, len(variables.names)))
@@ -240,15 +234,21 @@ def decompose(
     }
 
 
-def _permuted(earlier: Snapshot, later: Snapshot, rng: np.random.Generator) -> Snapshot:
+def _permuted(
+    earlier: Snapshot, later: Snapshot, step: Transition, rng: np.random.Generator
+) -> Snapshot:
     scores = later.scores.copy()
     for column, nominal in enumerate(later.nominal):
         scores[:, column] = permuted_within_start(
-            earlier.scores[:, column], scores[:, column], nominal, rng
+            earlier.scores[:, column], scores[:, column], step.groups, nominal, rng
         )
     first, second, holders = earlier.flags.tocsc(), later.flags.tocsc(), [np.empty(0, int)]
     for flag in range(len(later.pattern)):
         before, after = _flag_values(earlier, first, flag), _flag_values(later, second, flag)
+        if step.is_grouped:
+            shuffled = permuted_within_start(before, after, step.groups, False, rng)
+            holders.append(np.flatnonzero(shuffled == 1))
+            continue
         starts = (np.flatnonzero(before == value) for value in (0, 1))
         holders.append(
             np.concatenate([rng.choice(s, int(after[s].sum()), replace=False) for s in starts])

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -20,7 +21,8 @@ class Variables:
     """Binary attributes and memberships (flags), then the other attributes (scores).
 
     Each list has an entry per wave. `known` has a row per pattern of missing flags, and
-    `pattern` gives each flag's row, so that hundreds of groups share one.
+    `pattern` gives each flag's row, so that hundreds of groups share one. `uncut` holds the
+    values, wave × person, behind each attribute that was cut at a threshold.
     """
 
     flag_names: list[Any]
@@ -32,11 +34,37 @@ class Variables:
     nominal: Mask
     order: list[Any]
     notes: list[str]
+    uncut: dict[Any, Floats]
 
     @property
     def names(self) -> list[Any]:
         """The names, in the order of the statistics' columns."""
         return [*self.flag_names, *self.score_names]
+
+    def is_nominal(self, column: int) -> bool:
+        """Say whether a column's values are only labels."""
+        return column >= len(self.flag_names) and bool(self.nominal[column - len(self.flag_names)])
+
+    def values(self, column: int) -> Floats:
+        """Return one column as wave × person; NaN is unknown."""
+        if column >= len(self.flag_names):
+            return np.array([each[:, column - len(self.flag_names)] for each in self.scores])
+        values = np.where([known[self.pattern[column]] for known in self.known], 0.0, np.nan)
+        for row, holders in zip(values, self._holders, strict=True):
+            row[holders.indices[holders.indptr[column] : holders.indptr[column + 1]]] = 1
+        return values
+
+    def unit(self, name: Any) -> float:
+        """Return a round difference to quote an effect for; 0 if values are only alike or not."""
+        column = self.names.index(name)
+        if column < len(self.flag_names) or self.is_nominal(column):
+            return 0
+        spread = np.nanstd(self.values(column))
+        return 1 if 0.2 <= spread <= 5 else 10.0 ** np.round(np.log10(spread))
+
+    @cached_property
+    def _holders(self) -> list[sparse.csc_array]:
+        return [flags.tocsc() for flags in self.flags]
 
 
 def code_variables(
@@ -46,7 +74,7 @@ def code_variables(
     columns, groups = panel.waves[0].nodes.columns, panel._groups()
     thresholds, notes = dict(thresholds or {}), []
     if attributes is None:
-        reasons = {name: _why_untestable(panel._stacked(name), panel) for name in columns}
+        reasons = {name: why_untestable(panel._stacked(name), panel) for name in columns}
         notes += [
             f"{name!r} {reason}, and was not tested." for name, reason in reasons.items() if reason
         ]
@@ -59,22 +87,24 @@ def code_variables(
         if name not in columns and (name not in groups or name in thresholds):
             raise unknown_name("attribute", name, [*columns, *groups])
 
-    binary, scored, nominal = {}, {}, []
+    binary, scored, uncut, nominal = {}, {}, {}, []
     for name in (name for name in wanted if name in columns):
         values = panel._stacked(name).rename(name)
         if name in thresholds:
-            values = _at_least(values, thresholds[name])
+            whole, values = values, _at_least(values, thresholds[name])
+            uncut[name] = as_numbers(whole).reshape(panel.n_waves, -1)
             notes.append(f"{name!r} was tested as whether it is at least {thresholds[name]:g}.")
-        if reason := _why_untestable(values, panel):
+        if reason := why_untestable(values, panel):
             raise DataError(f"Attribute {name!r} {reason}, so it cannot be tested; choose another.")
         kind = attribute_kind(values)
         if not isinstance(values.dtype, pd.CategoricalDtype) and values.dropna().isin([0, 1]).all():
             binary[name] = values.astype("Float64").to_numpy(float, na_value=np.nan)
             continue
-        codes = pd.factorize(values.map(str, na_action="ignore"), sort=True)[0]
-        scored[name] = (
-            np.where(codes < 0, np.nan, codes) if kind == "categorical" else as_numbers(values)
-        )
+        if kind == "categorical":
+            codes = pd.factorize(values.map(str, na_action="ignore"), sort=True)[0]
+            scored[name] = np.where(codes < 0, np.nan, codes)
+        else:
+            scored[name] = as_numbers(values)
         nominal.append(kind == "categorical")
 
     dense, scores = (
@@ -84,7 +114,8 @@ def code_variables(
     chosen_groups = [name for name in wanted if name not in columns]
     masks = [~np.isnan(values) for values in binary.values()]
     masks.append(panel._waves_with_groups().repeat(panel.n_nodes))
-    patterns, pattern = np.unique(masks, axis=0, return_inverse=True)
+    pattern = pd.factorize(np.array([mask.tobytes() for mask in masks], object))[0]
+    patterns = np.array(masks)[np.unique(pattern, return_index=True)[1]]
     return Variables(
         flag_names=[*binary, *chosen_groups],
         flags=[
@@ -94,16 +125,17 @@ def code_variables(
             for wave, own in enumerate(dense)
         ],
         known=[np.ascontiguousarray(part) for part in np.split(patterns, panel.n_waves, axis=1)],
-        pattern=np.append(pattern.ravel()[:-1], np.full(len(chosen_groups), pattern.ravel()[-1])),
+        pattern=np.append(pattern[:-1], np.full(len(chosen_groups), pattern[-1])),
         score_names=list(scored),
         scores=list(scores),
         nominal=np.array(nominal, bool),
         order=wanted,
         notes=notes,
+        uncut=uncut,
     )
 
 
-def _why_untestable(values: pd.Series, panel: Panel) -> str | None:
+def why_untestable(values: pd.Series, panel: Panel) -> str | None:
     names = attribute_kind(values) == "categorical" and values.nunique() >= max(3, panel.n_nodes)
     return "is a different label for every node" if names else why_uninformative(values)
 
