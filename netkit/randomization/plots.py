@@ -7,8 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator
 
-from netkit.core.text import format_number
+from netkit.core.arrays import Mask
+from netkit.core.errors import DataError
+from netkit.core.text import count, format_number
 from netkit.drawing import style
 from netkit.drawing.labels import label_points, label_rows
 from netkit.drawing.null import critical_value, draw_null
@@ -20,7 +23,7 @@ _LOOKS = {
     "influence": (style.ORANGE, "^"),
     "both": (style.GREEN, "D"),
 }
-_MOST_NAMED = 8
+_MOST_NAMED, _MOST_ROWS = 8, 10
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,7 @@ class View:
     result: HomophilyInfluenceResult
     signs: pd.DataFrame
     attribute: Any
-    effect: str
+    effect: str | None
     wave: int | None
     alpha: float
     adjusted: bool
@@ -42,32 +45,101 @@ class View:
 
 
 def _effects(view: View, ax: Axes) -> None:
-    scores = view.result._rows(view.wave)[0]["z"].fillna(0).to_numpy().reshape(-1, 2)
+    scores = view.result._rows(view.wave).table["z"].to_numpy().reshape(-1, 2)
+    is_whole = ~np.isnan(scores).any(axis=1)
+    scores, signs = scores[is_whole], view.signs[is_whole]
     ax.axhline(0, color=style.GREY, linewidth=0.8)
     ax.axvline(0, color=style.GREY, linewidth=0.8)
     for verdict, (colour, marker) in _LOOKS.items():
-        if (shown := (view.signs["verdict"] == verdict).to_numpy()).any():
+        if (shown := (signs["verdict"] == verdict).to_numpy()).any():
             ax.scatter(*scores[shown].T, 36, colour, marker=marker, label=verdict, zorder=3)
     ax.margins(0.2)
     furthest = np.argsort(-np.abs(scores).max(axis=1))[:_MOST_NAMED]
-    label_points(ax, view.signs.index[furthest], scores[furthest])
+    label_points(ax, signs.index[furthest], scores[furthest])
     ax.set(xlabel="Homophily, in SDs above chance", ylabel="Influence, in SDs above chance")
-    ax.set_title(f"Effects found at {view.rule}")
-    ax.legend(handletextpad=0.1, loc="upper left", bbox_to_anchor=(1, 1), borderaxespad=0)
+    ax.set_title(f"Effects found at {view.rule}{_left_out(is_whole)}")
+    if is_whole.any():
+        ax.legend(handletextpad=0.1, loc="upper left", bbox_to_anchor=(1, 1), borderaxespad=0)
+
+
+def _left_out(is_whole: Mask) -> str:
+    number = int((~is_whole).sum())
+    return f"\n(without {count(number, 'attribute')} that lacked a test)" if number else ""
+
+
+def _forest(view: View, ax: Axes) -> None:
+    if not view.result._is_adjusted:
+        raise DataError(
+            "The paper's tests estimate no sizes; use the default method for this plot."
+        )
+    if view.effect is not None:
+        _intervals(view, ax, view.effect)
+        return
+    # The two effects have different units, so each gets a panel inside the axes.
+    ax.set_axis_off()
+    heights = (
+        view.result._rows(view.wave).table.groupby("effect")["pvalue"].count().clip(1, _MOST_ROWS)
+    )
+    upper, lower = 0.68 * (heights + 1) / (heights + 1).sum()
+    _intervals(view, ax.inset_axes((0, 1 - upper, 1, upper)), "homophily")
+    _intervals(view, ax.inset_axes((0, 0, 1, lower)), "influence")
+
+
+def _intervals(view: View, ax: Axes, effect: str) -> None:
+    table = view.result._rows(view.wave).table
+    table = table[(table["effect"] == effect) & table["pvalue"].notna()].set_index("attribute")
+    title = effect.capitalize()
+    if table.empty:
+        ax.set(xticks=[], yticks=[])
+        ax.set_title(f"{title} could not be tested")
+        return
+    if len(table) > _MOST_ROWS:
+        title += f", the clearest {_MOST_ROWS} of {len(table):,}"
+    table = table.nsmallest(_MOST_ROWS, "pvalue").sort_values("pvalue", kind="stable")
+    sizes, labels = table[["estimate", "low", "high"]], list(table.index)
+    if effect == "homophily":
+        units = [view.result._units[name] or 1 for name in table.index]
+        labels = [
+            name if unit == 1 else f"{name} (per {unit:g})"
+            for name, unit in zip(labels, units, strict=True)
+        ]
+        sizes = np.exp(sizes.mul(units, axis=0).clip(-7, 7))
+        ax.set_xscale("log")
+        ax.xaxis.set_major_locator(
+            LogLocator(subs=(1, 2, 5) if np.ptp(np.log10(sizes.values)) < 3 else (1,))
+        )
+        ax.xaxis.set_major_formatter("{x:g}")
+        ax.minorticks_off()
+        ax.set_xlabel("Odds of a tie, if the same or per point closer")
+    else:
+        ax.set_xlabel("Change per point in the friends' mean")
+    rows, colour = label_rows(ax, labels), _LOOKS[effect][0]
+    ax.axvline(1 if effect == "homophily" else 0, color=style.GREY, linewidth=0.8)
+    is_found = view.signs[effect].loc[table.index].to_numpy() != 0
+    ax.hlines(rows, sizes["low"], sizes["high"], color=colour)
+    ax.scatter(
+        sizes["estimate"],
+        rows,
+        36,
+        np.where(is_found, colour, "white"),
+        edgecolors=colour,
+        zorder=3,
+    )
+    ax.set_title(f"{title}: 95% intervals, filled if {view.rule}")
 
 
 def _null(view: View, ax: Axes) -> None:
     rows, replicates = view.result._rows(view.wave)
-    column = int(np.argmax((rows["attribute"] == view.attribute) & (rows["effect"] == view.effect)))
+    effect = view.effect or "homophily"
+    column = int(np.argmax((rows["attribute"] == view.attribute) & (rows["effect"] == effect)))
     row, null = rows.iloc[column], replicates[:, column]
-    title = f"{view.effect.capitalize()} in {style.plain(view.attribute, most=20)}"
-    if np.isnan(row["gain"]) or row["changes"] == 0:
-        ax.set_title(f"{title}: {'not observed' if np.isnan(row['gain']) else 'nothing changed'}")
+    title = f"{effect.capitalize()} in {style.plain(view.attribute, most=20)}"
+    if np.isnan(row["pvalue"]) or row["changes"] == 0:
+        why = "too little to compare" if row["changes"] else "nothing changed"
+        ax.set_title(f"{title}: {'not observed' if np.isnan(row['gain']) else why}")
         ax.set(xticks=[], yticks=[])
         return
-    is_exposure = (
-        view.effect == "influence" and view.result.settings["influence_null"] == "exposure"
-    )
+    is_exposure = effect == "influence" and view.result.settings["influence_null"] == "exposure"
     draw_null(
         ax,
         null,
@@ -75,7 +147,9 @@ def _null(view: View, ax: Axes) -> None:
         critical=(-critical_value(-null, view.alpha / 2), critical_value(null, view.alpha / 2)),
         critical_label=f"Needed for p ≤ {view.alpha:g}",
         xlabel="Gain in agreement with friends" if is_exposure else "Gain in χ² autocorrelation",
-        replicates="replicates",
+        replicates="null quantiles"
+        if view.result._is_adjusted and effect == "homophily"
+        else "replicates",
     )
     ax.set_title(f"{title}: p = {format_number(row['pvalue'])}")
 
@@ -100,21 +174,24 @@ def _decomposition(view: View, ax: Axes) -> None:
 
 
 def _counts(view: View, ax: Axes) -> None:
+    pvalues = view.result._rows(view.wave).table["pvalue"].to_numpy().reshape(-1, 2)
+    is_whole = ~np.isnan(pvalues).any(axis=1)
     grid = [["both", "influence"], ["homophily", "neither"]]
     for y, row in enumerate(grid):
         for x, verdict in enumerate(row):
             ax.bar(x, 0.94, 0.96, y - 0.47, color=_LOOKS[verdict][0], alpha=0.35)
-            number = (view.signs["verdict"] == verdict).sum()
+            number = (view.signs["verdict"][is_whole] == verdict).sum()
             ax.text(x, y, f"{number:,}", ha="center", va="center", fontsize=18)
     ax.set_xticks([0, 1], ["Homophily", "No homophily"])
     ax.set_yticks([0, 1], ["Influence", "No influence"])
     ax.set(ylim=(1.5, -0.5), frame_on=False)
     ax.tick_params(length=0)
-    ax.set_title(f"Number of attributes, at {view.rule}")
+    ax.set_title(f"Number of attributes, at {view.rule}{_left_out(is_whole)}")
 
 
 VIEWS: dict[str, Callable[[View, Axes], None]] = {
     "effects": _effects,
+    "forest": _forest,
     "null": _null,
     "decomposition": _decomposition,
     "counts": _counts,

@@ -4,27 +4,36 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from netkit.core.arrays import Ints
-from netkit.core.attributes import attribute_kind, select_attributes
 from netkit.core.errors import DataError, check_choice, check_count, check_flag
+from netkit.core.groups import groups_for_tests
 from netkit.core.panel import Panel, require_panel
 from netkit.core.parallel import check_jobs, parallel_map, progress_bar
 from netkit.core.resampling import Rng, resolve_seed
-from netkit.core.text import count, listing, series
-from netkit.randomization.result import HomophilyInfluenceResult, tabulate
+from netkit.core.strata import crossed, strata_codes
+from netkit.core.text import count, listing
+from netkit.randomization.controls import code_controls, control_items
+from netkit.randomization.result import HomophilyInfluenceResult
+from netkit.randomization.tables import KEYS, Outcomes, outcomes_of_gains, tabulate
 from netkit.randomization.transition import Transition
 from netkit.randomization.variables import Variables, code_variables
+from netkit.randomization.wording import change_notes
 
-_MOST_STRATA = 8
+METHODS = ("auto", "adjusted", "randomization")
+_UNSTATED_CLASSES = (
+    "The ties fall into separate classes, which the paper's tests take for homophily and influence "
+    "unless they are stated with groups=."
+)
 
 
 def homophily_influence_test(
     panel: Panel,
     attributes: str | Iterable[str] | None = None,
     *,
+    controls: Any = "auto",
+    method: str = "auto",
     influence_null: str = "exposure",
     strata: str | Iterable[str] = (),
     thresholds: Mapping[str, float] | None = None,
@@ -38,33 +47,44 @@ def homophily_influence_test(
 ) -> HomophilyInfluenceResult:
     """Test whether people choose similar friends, and whether they become like their friends.
 
-    For each attribute and each step between waves, the homophily test asks whether the ties that
-    changed raised the attribute's autocorrelation more than changes with random targets would.
-    The influence test asks whether the values that changed followed the earlier friends' values.
-    Both are two-sided, and use the people and pairs observed in both waves.
+    For each attribute and each step between waves, the homophily test asks whether similarity
+    predicts which ties form and last, beyond reciprocity, closure, degrees, the two people's own
+    values and the controls. The influence test asks whether, among people who began alike, change
+    followed their friends' values. Both are two-sided, compare within the design's groups, and use
+    the people and pairs observed in both waves.
 
     Parameters
     ----------
     panel : Panel
     attributes : str or iterable of str, optional
         Columns of the node tables, or groups in the panel's memberships; by default all.
+    controls : "auto", list or mapping
+        What else to allow for: attributes by name, "auto" for all that never change, and
+        covariates of pairs. Each of those is a square matrix, a DataFrame labelled by id or a
+        Network, and a mapping names them: ``["auto", {"distance": matrix}]``. ``()`` is none.
+    method : {"auto", "adjusted", "randomization"}
+        "randomization" is La Fond and Neville's homophily test beside the plain exposure test.
+        They allow for neither structure nor controls. "auto" is "adjusted" unless
+        ``influence_null="choice"`` or ``sampler="greedy"`` asks for the paper's procedures.
     influence_null : {"exposure", "choice"}
         "exposure" permutes later values among people with the same earlier value. "choice" is
         La Fond and Neville's null, which swaps adoptions between attributes and so needs many
         binary ones.
     strata : str or iterable of str
         For "exposure": permute only among people who also share these attributes, or "degree".
+        Whole numbers are labels; measurements and degrees are cut into three bands.
     thresholds : mapping, optional
         Test an ordered attribute as whether it reaches a value, as in ``{"alcohol": 3}``.
     agreement : {"both", "match"}
-        For 0/1 attributes: count pairs that both have it, or also pairs that both lack it.
+        For the gain of a 0/1 attribute: count pairs that both have it, or also that both lack it.
     symmetrize : bool
         Count a tie in either direction as one undirected tie.
     sampler : {"swap", "greedy"}
         How choice-based replicates are drawn. "swap" gives an exact test. "greedy" is La Fond and
         Neville's procedure, whose replicates can be off-centre when friends begin alike.
     n_resamples : int
-        The smallest possible p-value is 2 / (n_resamples + 1).
+        A permutation's smallest p-value is 2 / (n_resamples + 1). The adjusted homophily test
+        samples the unchanged pairs of a large network, and takes more of them if this is higher.
     rng : int or numpy.random.Generator, optional
     n_jobs : int
         Workers; the result does not depend on their number.
@@ -81,8 +101,6 @@ def homophily_influence_test(
     >>> result.classify()["verdict"].to_dict()
     {'music': 'homophily', 'smoking': 'influence', 'sport': 'neither'}
     """
-    from netkit.randomization import nulls
-
     panel = require_panel(panel, "homophily_influence_test", n_waves=2)
     settings: dict[str, Any] = {
         "influence_null": check_choice("influence_null", influence_null, ("exposure", "choice")),
@@ -96,44 +114,103 @@ def homophily_influence_test(
     seed, n_jobs = resolve_seed(rng), check_jobs(n_jobs)
     variables = code_variables(panel, attributes, thresholds)
     check_null(variables, influence_null, settings["strata"])
-    steps = [Transition.of(panel, wave, symmetrize=symmetrize) for wave in range(panel.n_waves - 1)]
+    settings["method"] = chosen_method(method, controls, influence_null, sampler)
+    is_adjusted = settings["method"] == "adjusted"
+    groups, group_notes = groups_for_tests(panel)
+    if not is_adjusted and groups is not None and not panel.design.has_groups:
+        groups, group_notes = None, [_UNSTATED_CLASSES]
+    steps = [
+        Transition.of(panel, wave, symmetrize=symmetrize, groups=groups)
+        for wave in range(panel.n_waves - 1)
+    ]
     if not any(step.earlier.nnz + step.later.nnz for step in steps):
         raise DataError("There are no ties among the people who answered in two waves in a row.")
+    cells, cell_notes = zip(
+        *(_strata(panel, step, settings["strata"]) for step in steps), strict=True
+    )
 
-    n_blocks = -(-n_resamples // nulls.BLOCK)
-    n_tasks = n_blocks + (n_blocks if influence_null == "choice" else len(variables.names))
-    gains = {}
-    with progress_bar(len(steps) * n_tasks, "Randomizing", progress) as bar:
-        run = partial(parallel_map, n_jobs=n_jobs, bar=bar)
-        shared: dict[str, Any] = {"n_resamples": n_resamples, "seed": seed, "run": run}
-        choosing = {**shared, "match": agreement == "match", "sampler": sampler}
-        for step in steps:
-            homophily = nulls.homophily_gains(variables, step, **choosing)
-            if influence_null == "choice":
-                influence = nulls.choice_gains(variables, step, **choosing)
-            else:
-                groups = _strata(panel, step, settings["strata"])
-                influence = nulls.exposure_gains(variables, step, strata=groups, **shared)
-            gains[step.wave + 1, "homophily"], gains[step.wave + 1, "influence"] = (
-                homophily,
-                influence,
-            )
+    shared: dict[str, Any] = {
+        "match": agreement == "match",
+        "n_resamples": n_resamples,
+        "seed": seed,
+    }
+    notes = [*variables.notes, *group_notes, *cell_notes[0]]
+    outcomes: Outcomes
+    if is_adjusted:
+        from netkit.randomization.adjusted import AdjustedTests
 
-    table, null = tabulate(variables, gains)
-    notes = [
-        *variables.notes,
-        *_coverage_notes(panel, steps, variables, settings),
-        *_change_notes(table),
-    ]
+        coded = code_controls(panel, controls)
+        settings["controls"], tasks = coded.names, [(n,) for n in range(len(variables.names))]
+        with progress_bar(len(tasks), "Testing", progress) as bar:
+            tests = AdjustedTests(panel, variables, steps, cells, coded, **shared)
+            found = parallel_map(tests.test, tasks, n_jobs=n_jobs, bar=bar)
+        outcomes = dict(zip(variables.names, found, strict=True))
+        notes += coded.notes
+    else:
+        outcomes = _randomized(variables, steps, cells, settings, shared, n_jobs, progress)
+    by_step, overall = tabulate(variables.order, outcomes)
+    notes += [*_coverage_notes(panel, steps, variables, settings), *change_notes(by_step.table)]
     return HomophilyInfluenceResult(
-        null_distribution=null,
+        null_distribution=pd.DataFrame(
+            by_step.null, columns=pd.MultiIndex.from_frame(by_step.table[KEYS])
+        ),
         seed=seed,
         settings=settings,
         notes=tuple(notes),
-        _table=table,
+        _table=by_step.table,
+        _overall=overall,
         _variables=variables,
         _steps=steps,
     )
+
+
+def chosen_method(method: Any, controls: Any, influence_null: str, sampler: str) -> str:
+    """Settle "auto", and refuse options that the method cannot honour."""
+    is_papers = influence_null == "choice" or sampler == "greedy"
+    if check_choice("method", method, METHODS) == "adjusted" and is_papers:
+        raise DataError(
+            "influence_null='choice' and sampler='greedy' belong to method='randomization'; "
+            "leave them out, or choose that."
+        )
+    if method != "randomization" and not is_papers:
+        return "adjusted"
+    if any(not isinstance(item, str) or item != "auto" for item in control_items(controls)):
+        raise DataError(
+            "The paper's tests cannot allow for controls; leave them out, or use the default "
+            "method, influence_null and sampler."
+        )
+    return "randomization"
+
+
+def _randomized(
+    variables: Variables,
+    steps: list[Transition],
+    cells: Iterable[Ints],
+    settings: dict[str, Any],
+    shared: dict[str, Any],
+    n_jobs: int,
+    progress: bool,
+) -> Outcomes:
+    from netkit.randomization import nulls
+
+    by_choice = settings["influence_null"] == "choice"
+    n_blocks = -(-shared["n_resamples"] // nulls.BLOCK)
+    n_tasks = n_blocks + (n_blocks if by_choice else len(variables.names))
+    gains = {}
+    with progress_bar(len(steps) * n_tasks, "Randomizing", progress) as bar:
+        run = partial(parallel_map, n_jobs=n_jobs, bar=bar)
+        choosing = {**shared, "sampler": settings["sampler"], "run": run}
+        for step, strata in zip(steps, cells, strict=True):
+            gains[step.wave + 1, "homophily"] = nulls.homophily_gains(variables, step, **choosing)
+            if by_choice:
+                influence = nulls.choice_gains(variables, step, **choosing)
+            else:
+                influence = nulls.exposure_gains(
+                    variables, step, strata=crossed(strata, step.groups),
+                    n_resamples=shared["n_resamples"], seed=shared["seed"], run=run,
+                )  # fmt: skip
+            gains[step.wave + 1, "influence"] = influence
+    return outcomes_of_gains(variables, gains)
 
 
 def check_null(variables: Variables, influence_null: str, strata: tuple[str, ...]) -> None:
@@ -147,20 +224,9 @@ def check_null(variables: Variables, influence_null: str, strata: tuple[str, ...
         raise DataError("strata belong to the exposure test; leave out influence_null='choice'.")
 
 
-def _strata(panel: Panel, step: Transition, names: tuple[str, ...]) -> Ints:
-    """Number each combination of the earlier wave's values; a missing value is a level too."""
-    nodes, codes = panel.waves[step.wave].nodes, np.zeros(len(step.nodes), np.int64)
-    for name in names:
-        if name == "degree" and name not in nodes:
-            values = pd.Series(step.earlier.sum(axis=0) + step.earlier.sum(axis=1))
-        else:
-            values = select_attributes(nodes, name)[name].iloc[step.nodes]
-        if attribute_kind(values) == "numeric" and (
-            name == "degree" or values.nunique() > _MOST_STRATA
-        ):
-            values = pd.qcut(values.astype(float), 3, labels=False, duplicates="drop")
-        codes = pd.factorize(codes * (len(codes) + 1) + pd.factorize(values)[0] + 1)[0]
-    return codes
+def _strata(panel: Panel, step: Transition, names: tuple[str, ...]) -> tuple[Ints, list[str]]:
+    degrees = step.earlier.sum(axis=0) + step.earlier.sum(axis=1)
+    return strata_codes(panel.waves[step.wave].nodes.iloc[step.nodes], names, degrees)
 
 
 def _coverage_notes(
@@ -176,6 +242,16 @@ def _coverage_notes(
     ]
     if settings["symmetrize"] and panel.directed:
         notes.append("Ties were symmetrised: a tie in either direction counts.")
+    if panel.design.has_groups and settings["influence_null"] == "choice":
+        notes.append("The choice-based influence test swaps adoptions across groups too.")
+    if panel.design.max_nominations and panel.directed and settings["symmetrize"]:
+        notes.append("The limit on nominations does not apply to symmetrised ties.")
+    if any(wave.imputed_ties.nnz or wave._ties.imputed_values for wave in panel.waves):
+        notes.append(
+            "Imputed values borrow from friends, so the influence test left out what was imputed."
+            if settings["method"] == "adjusted"
+            else "Imputed values borrow from friends, which this test takes for influence."
+        )
     if any(wave.weights is not None for wave in panel.waves):
         notes.append("Tie weights were not used.")
     banded = [
@@ -188,29 +264,5 @@ def _coverage_notes(
         notes.append(
             f"Few people share a value of {listing(banded)}, so changes were permuted within bands "
             "of the earlier value, after regressing on it; that test is approximate."
-        )
-    return notes
-
-
-def _change_notes(table: pd.DataFrame) -> list[str]:
-    notes = []
-    reasons = {
-        "Nothing was observed in both waves to test": table["pvalue"].isna(),
-        "Too little changed to test": table["pvalue"].notna() & (table["least_pvalue"] > 0.05),
-    }
-    for reason, rows in reasons.items():
-        for effect, found in table[rows].groupby("effect"):
-            waves = found.groupby("attribute", sort=False)["wave"].agg(list)
-            for shared, names in waves.groupby(waves.map(tuple), sort=False):
-                every = len(shared) == table["wave"].nunique()
-                when = "" if every else f" from wave {series(map(str, shared))} to the next"
-                notes.append(f"{reason} {effect}{when} for {listing(names.index, most=8)}.")
-    for effect, rows in table.dropna(subset="moved").groupby("effect"):
-        moved, kept = rows["moved"].mean(), rows["fallbacks"].mean()
-        verdict = " The replicates are so like the data that this test is uninformative."
-        stayed = f", and {kept:.0%} stayed for lack of a valid one" if kept else ""
-        notes.append(
-            f"In the {effect} test's replicates, {moved:.0%} of the changes moved to another "
-            f"target{stayed}.{verdict if moved < 0.25 else ''}"
         )
     return notes
