@@ -9,14 +9,17 @@ import numpy as np
 import pandas as pd
 
 from netkit.core.arrays import Floats
+from netkit.core.attributes import why_uninformative
 from netkit.core.errors import as_list, check_choice, check_count, check_level
 from netkit.core.panel import Panel
 from netkit.core.parallel import parallel_map, progress_bar
 from netkit.core.resampling import Rng, resolve_seed, stream
 from netkit.core.result import Result
-from netkit.randomization.result import EFFECTS
-from netkit.randomization.runner import homophily_influence_test
+from netkit.randomization.controls import code_controls
+from netkit.randomization.runner import chosen_method, homophily_influence_test
 from netkit.randomization.simulation import PLANTED, Generator
+from netkit.randomization.tables import EFFECTS
+from netkit.randomization.variables import why_untestable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -91,6 +94,7 @@ def power_study(
     planted: str | Iterable[str] = PLANTED[:3],
     strengths: float | Iterable[float] = (1, 3, 10, 100),
     changes: float | Iterable[float] = 1,
+    generator: str = "auto",
     choosers: str = "attributes",
     thresholds: Mapping[str, float] | None = None,
     wave: int = 1,
@@ -108,6 +112,9 @@ def power_study(
     ----------
     panel, attributes, choosers, thresholds, wave
         As for `simulate`.
+    generator : {"auto", "actors", "choices"}
+        As for `simulate`. "auto" is "actors", whose friends return ties and close triangles as the
+        real ones did, unless ``choosers="people"``.
     planted, strengths, changes
         One value or several of each of these options of `simulate`; all combinations are run.
     n_datasets : int
@@ -119,7 +126,7 @@ def power_study(
     n_jobs : int
     progress : bool
     **options
-        Passed to `homophily_influence_test`, such as `influence_null`.
+        Passed to `homophily_influence_test`, such as `controls`.
 
     Returns
     -------
@@ -133,7 +140,11 @@ def power_study(
     >>> print(study.summary())
     Homophily that makes a fitting choice 101 times as likely would be found in 100% ...
     """
-    generator = Generator(panel, attributes, thresholds=thresholds, wave=wave, choosers=choosers)
+    if generator == "auto":
+        generator = "choices" if choosers == "people" else "actors"
+    source = Generator(
+        panel, attributes, thresholds=thresholds, wave=wave, choosers=choosers, generator=generator
+    )
     kinds = [check_choice("planted effect", kind, PLANTED) for kind in as_list(planted)]
     strengths, changes = sorted(as_list(strengths)), sorted(as_list(changes))
     n_datasets, alpha = (
@@ -141,6 +152,7 @@ def power_study(
         check_level("alpha", alpha),
     )
     seed, options = resolve_seed(rng), {**options, "n_resamples": n_resamples}
+    testing, fixed = _carry_over(source, panel, options)
     scenarios = [
         (kind, strength, amount)
         for kind, amount in itertools.product(kinds, changes)
@@ -152,7 +164,7 @@ def power_study(
             streams = (
                 stream(seed, PLANTED.index(scenario[0]), number) for number in range(n_datasets)
             )
-            tasks = [(generator, scenario, alpha, options, each) for each in streams]
+            tasks = [(source, scenario, alpha, testing, fixed, each) for each in streams]
             rates = np.array(parallel_map(_rejections, tasks, n_jobs=n_jobs, bar=bar))
             errors = rates.std(axis=0, ddof=1) / np.sqrt(n_datasets)
             rows += [
@@ -166,24 +178,54 @@ def power_study(
             "wave": wave,
             "n_datasets": n_datasets,
             "alpha": alpha,
+            "generator": generator,
             **options,
         },
-        notes=("Effects were planted in all the attributes at once.",)
-        if len(generator.names) > 1
-        else (),
+        notes=(
+            *["Effects were planted in all the attributes at once."] * (len(source.names) > 1),
+            *source.notes,
+        ),
         _table=pd.DataFrame(rows, columns=columns),
     )
 
 
+def _carry_over(
+    source: Generator, panel: Panel, options: dict[str, Any]
+) -> tuple[dict[str, Any], list[Any]]:
+    """Give the simulated panels what the tests allow for.
+
+    Return the tests' options, and the attributes on which influence cannot be tested.
+    """
+    nodes, table, fixed = source.step.nodes, panel.waves[source.step.wave].nodes, []
+    names = [name for name in as_list(options.get("strata", ())) if name in table]
+    defaults = {"method": "auto", "controls": "auto", "influence_null": "", "sampler": ""}
+    if chosen_method(**{key: options.get(key, defaults[key]) for key in defaults}) == "adjusted":
+        controls = code_controls(panel, options.get("controls", "auto"))
+        kept = [
+            each.name
+            for each in controls.attributes
+            if each.name in table and not why_uninformative(table[each.name].iloc[nodes])
+        ]
+        pairs = {name: matrix[nodes][:, nodes] for name, matrix in controls.pairs.items()}
+        names, options = names + kept, {**options, "controls": [*kept, pairs]}
+        change = np.nansum(np.abs(source.later - source.earlier), axis=0)
+        fixed = [name for name, amount in zip(source.names, change, strict=True) if not amount]
+    source.carried = table.iloc[nodes][[n for n in dict.fromkeys(names) if n not in source.order]]
+    return options, fixed
+
+
 def _rejections(
-    generator: Generator,
+    source: Generator,
     scenario: tuple[str, float, float],
     alpha: float,
     options: dict[str, Any],
+    fixed: list[Any],
     rng: np.random.Generator,
 ) -> Floats:
-    panel = generator.draw(*scenario, resolve_seed(rng))
-    signs = homophily_influence_test(panel, rng=rng, **options).classify(
-        alpha=alpha, adjusted=False
-    )
-    return np.array([(signs[e] > 0 if e == scenario[0] else signs[e] != 0).mean() for e in EFFECTS])
+    panel = source.draw(*scenario, resolve_seed(rng))
+    names = [name for name in source.order if not why_untestable(panel._stacked(name), panel)]
+    result = homophily_influence_test(panel, names, rng=rng, **options)
+    signs = result.classify(alpha=alpha, adjusted=False)
+    homophily, influence = (signs[e] > 0 if e == scenario[0] else signs[e] != 0 for e in EFFECTS)
+    influence = influence.drop(fixed, errors="ignore")
+    return np.array([homophily.mean(), influence.mean() if len(influence) else 0])

@@ -10,6 +10,7 @@ from scipy import sparse
 
 from netkit.core.arrays import Floats, Ints
 from netkit.core.errors import DataError, check_choice, check_count
+from netkit.core.groups import groups_for_tests
 from netkit.core.network import Network
 from netkit.core.panel import Panel, require_panel
 from netkit.core.resampling import Rng, resolve_seed
@@ -26,6 +27,7 @@ def simulate(
     planted: str = "random",
     strength: float = 100,
     changes: float = 1,
+    generator: str = "choices",
     choosers: str = "attributes",
     thresholds: Mapping[str, float] | None = None,
     wave: int = 1,
@@ -33,7 +35,7 @@ def simulate(
 ) -> Panel:
     """Keep one wave of a panel, and invent the next with as much change as the real one.
 
-    A choice has weight 1 + strength × overlap, and a deletion the inverse.
+    By default a choice has weight 1 + strength × overlap, and a deletion the inverse.
 
     Parameters
     ----------
@@ -48,11 +50,16 @@ def simulate(
         γ; 0 is no effect.
     changes : float
         Multiplies the numbers of changes.
+    generator : {"choices", "actors"}
+        "choices" redraws the targets of the real changes, so ties are neither returned nor closed.
+        "actors" runs an actor-oriented model fitted to the step's reciprocity, closure, degrees
+        and amounts of change. There 1 + strength multiplies the odds of a tie to an equal over the
+        least similar person, or of a move towards all one's friends; `changes` multiplies the time.
     choosers : {"attributes", "people"}
-        "attributes" keeps each attribute's changes and redraws who makes them; the overlap is the
-        share of friends on the side moved to. "people" is La Fond and Neville's generator for many
-        binary attributes: everyone keeps their numbers of changes and redraws which attributes
-        they concern; the overlap is the number of friends who have one.
+        For "choices" only. "attributes" keeps each attribute's changes and redraws who makes them;
+        the overlap is the share of friends on the side moved to. "people" is La Fond and Neville's
+        generator for many binary attributes: everyone keeps their numbers of changes and redraws
+        which attributes they concern; the overlap is the number of friends who have one.
     wave : int
         The earlier wave, from 1.
     rng : int or numpy.random.Generator, optional
@@ -69,12 +76,14 @@ def simulate(
     >>> nk.randomization.simulate(panel, "sport", planted="influence", rng=0).n_waves
     2
     """
-    generator = Generator(panel, attributes, thresholds=thresholds, wave=wave, choosers=choosers)
-    return generator.draw(planted, strength, changes, resolve_seed(rng))
+    source = Generator(
+        panel, attributes, thresholds=thresholds, wave=wave, choosers=choosers, generator=generator
+    )
+    return source.draw(planted, strength, changes, resolve_seed(rng))
 
 
 class Generator:
-    """The part of `simulate` that many draws share."""
+    """The part of `simulate` that many draws share. Both waves get the columns in `carried`."""
 
     def __init__(
         self,
@@ -84,6 +93,7 @@ class Generator:
         thresholds: Mapping[str, float] | None,
         wave: int,
         choosers: str,
+        generator: str,
     ) -> None:
         panel = require_panel(panel, "simulate", n_waves=2)
         if check_count("wave", wave) >= panel.n_waves:
@@ -92,7 +102,12 @@ class Generator:
         self.by_people = check_choice("choosers", choosers, ("attributes", "people")) == "people"
         if self.by_people and variables.score_names:
             raise DataError("choosers='people' needs attributes coded 0 and 1; set thresholds.")
-        self.step = step = Transition.of(panel, wave - 1, symmetrize=False)
+        by_actors = check_choice("generator", generator, ("choices", "actors")) == "actors"
+        if by_actors and self.by_people:
+            raise DataError("choosers='people' belongs to generator='choices'; choose that too.")
+        self.design = panel.design
+        groups = groups_for_tests(panel)[0] if by_actors or self.design.has_groups else None
+        self.step = step = Transition.of(panel, wave - 1, symmetrize=False, groups=groups)
         self.ids, self.names, self.order = panel.ids[step.nodes], variables.names, variables.order
         self.n_flags = len(variables.flag_names)
         self.nominal = np.append(np.zeros(self.n_flags, bool), variables.nominal)
@@ -103,6 +118,19 @@ class Generator:
             return np.hstack([flags, variables.scores[wave]])[step.nodes]
 
         self.earlier, self.later = values(wave - 1), values(wave)
+        self.carried, self.actors = pd.DataFrame(index=self.ids), None
+        if by_actors:
+            from netkit.randomization.calibration import FittedActors
+
+            if not step.earlier.nnz + step.later.nnz:
+                raise DataError("There are no ties among the people who answered in both waves.")
+            rising = np.array([name in self.design.never_decreases for name in self.names])
+            self.actors = FittedActors(step, self.earlier, self.later, self.nominal, rising)
+
+    @property
+    def notes(self) -> list[str]:
+        """Where the simulated steps are unlike the real one."""
+        return [] if self.actors is None else self.actors.notes
 
     def draw(self, planted: str, strength: float, changes: float, seed: int) -> Panel:
         """Draw one panel."""
@@ -111,21 +139,25 @@ class Generator:
             if not isinstance(value, Real) or not 0 <= float(value) < np.inf:
                 raise DataError(f"{name} must be a number from 0 up, not {value!r}.")
         rng = np.random.default_rng(seed)
-        ties = self._ties(strength * (planted == "homophily"), changes, rng)
-        move = self._people_choose if self.by_people else self._attributes_choose
-        values = move(planted, strength, changes, rng)
+        if self.actors is not None:
+            ties, values = self.actors.next_wave(planted, strength, changes, rng)
+        else:
+            ties = self._ties(strength * (planted == "homophily"), changes, rng)
+            move = self._people_choose if self.by_people else self._attributes_choose
+            values = move(planted, strength, changes, rng)
         note = f"The second wave is simulated ({planted}, strength {strength:g}, seed {seed})."
         waves = [self._wave(self.step.earlier, self.earlier), self._wave(ties, values)]
-        return Panel(waves, name="simulated", notes=[note])
+        return Panel(waves, name="simulated", notes=[note, *self.notes])
 
     def _wave(self, ties: sparse.csr_array, values: Floats) -> Network:
         nodes = pd.DataFrame(values, self.ids, self.names)
         for name in np.array(self.names, object)[self.nominal]:
             nodes[name] = nodes[name].astype("category")
         step = self.step
-        return Network(
-            ties, nodes=nodes[self.order], directed=step.directed, unobserved=step.excluded
-        )
+        nodes = pd.concat([nodes[self.order], self.carried], axis=1)
+        wave = Network(ties, nodes=nodes, directed=step.directed, unobserved=step.excluded)
+        groups = step.groups if self.design.has_groups else None
+        return wave._with_ties(wave._ties.under(self.design, groups))
 
     def _overlaps(self, person: int, spread: Floats) -> Floats:
         own, flags = self.earlier[person], self.n_flags
@@ -145,9 +177,12 @@ class Generator:
             wanted.append(
                 _scaled(np.bincount(pairs[np.arange(len(pairs)), end], minlength=n), changes, rng)
             )
+        if step.max_nominations:
+            kept = np.maximum(0, np.diff(step.earlier.indptr) - wanted[1])
+            wanted[0] = np.minimum(wanted[0], step.max_nominations - kept)
         toggled: list[list[int]] = [[] for _ in range(n)]
         for person in rng.permutation(np.flatnonzero(wanted[0] + wanted[1])):
-            is_friend, is_open = np.zeros(n, bool), np.ones(n, bool)
+            is_friend, is_open = np.zeros(n, bool), step.groups == step.groups[person]
             is_friend[_row(step.earlier, person)] = True
             is_open[[person, *toggled[person], *_row(step.excluded, person)]] = False
             weights = 1 + strength * (self._overlaps(person, spread) if strength else np.zeros(n))
