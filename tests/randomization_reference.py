@@ -58,3 +58,35 @@ def exposure_null(ties, earlier, later, n_resamples, rng):
             shuffled[earlier == value] = rng.permutation(later[earlier == value])
         null.append((shuffled - earlier) @ exposure)
     return (later - earlier) @ exposure, np.array(null)
+
+
+def path_counts(ties, ego, alter):
+    """Count what joins a pair with its own ties taken away, by matrix powers."""
+    rest = ties.astype(int)
+    rest[ego, alter] = rest[alter, ego] = 0
+    linked = rest | rest.T
+    products = [rest @ rest, rest @ rest.T, rest.T @ rest, rest.T @ rest.T, linked @ linked]
+    return [ties[alter, ego], *(each[ego, alter] for each in (*products, products[-1] @ linked))]
+
+
+def influence_null(ties, earlier, later, covariates, n_resamples, rng):
+    """The adjusted statistic's replicates less its observed value; values are person × column."""
+    has_friends = ties.any(axis=1)
+    mean = ties / np.maximum(1, ties.sum(axis=1, keepdims=True))
+    cells = np.unique(np.column_stack([earlier, has_friends]), axis=0, return_inverse=True)[1]
+    design = np.column_stack([cells.reshape(-1, 1) == np.unique(cells), covariates])
+    residual = np.eye(len(ties)) - design @ np.linalg.pinv(design)
+    change = later - earlier
+    observed = residual @ change
+
+    def statistic(noise):
+        noise = noise * np.linalg.norm(observed) / np.linalg.norm(noise)
+        return np.vdot(noise, mean @ (earlier + (change - observed + noise) / 2))
+
+    null = []
+    for _ in range(n_resamples):
+        shuffled = change.copy()
+        for cell in np.unique(cells):
+            shuffled[cells.ravel() == cell] = rng.permutation(change[cells.ravel() == cell])
+        null.append(statistic(residual @ shuffled))
+    return np.array(null) - statistic(observed)

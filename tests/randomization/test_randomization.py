@@ -36,7 +36,7 @@ def dense(panel):
 
 def quick(panel, attributes=None, **options):
     return nk.homophily_influence_test(
-        panel, attributes, **{"n_resamples": 99, "rng": 0, **options}
+        panel, attributes, **{"method": "randomization", "n_resamples": 99, "rng": 0, **options}
     )
 
 
@@ -190,6 +190,7 @@ def test_swaps_visit_every_valid_reassignment_equally_often(closed):
 def test_size_and_power_in_brief():
     planted = ["random", "homophily", "influence", "popularity"]
     options = {"planted": planted, "strengths": 100, "n_datasets": 60, "n_resamples": 39, "rng": 0}
+    options |= {"generator": "choices", "method": "randomization"}
     study = power_study(random_panel(50, density=0.05, churn=0.04), "f0", **options)
     table = study.to_frame()
     own = table["planted"] == table["effect"]
@@ -280,6 +281,7 @@ def test_the_demo_panels_planted_effects_and_their_parts():
     np.testing.assert_allclose(result.combined()["gain"], total)
     for kind in ("effects", "null", "decomposition", "counts"):
         assert result.plot(kind=kind, wave=2).has_data()
+    assert all(panel.has_data() for panel in result.plot(kind="forest").child_axes)
 
 
 def test_s50_selects_on_smoking_and_shows_no_clear_influence():
@@ -311,8 +313,49 @@ def test_glasgows_music_spreads_in_the_second_year():
         ("score", {"thresholds": {"score": 9}}, "is constant"),
         ("group", {"thresholds": {"group": 1}}, "numeric attribute"),
         ("score", {"strata": "class"}, "no attribute 'class'"),
+        ("score", {"controls": "group"}, "cannot allow for controls"),
+        ("score", {"method": "adjusted", "sampler": "greedy"}, "belong to method='randomization'"),
+        ("score", {"method": "auto", "controls": "grup"}, "did you mean 'group'"),
+        ("score", {"method": "auto", "controls": np.eye(3)}, "must be 25 × 25"),
     ],
 )
 def test_bad_input(attributes, options, message):
     with pytest.raises(nk.DataError, match=message):
         quick(random_panel(), attributes, **options)
+
+
+def test_the_first_releases_numbers_stay_available():
+    panel = nk.datasets.load("demo_panel")
+    result = quick(panel, n_resamples=199)
+    excess = [63.50239, -0.644472, -0.5048, 5.822446, 1.159575, -1.247906]
+    np.testing.assert_allclose(result.combined()["excess"], excess, atol=1e-6)
+    np.testing.assert_allclose(result.combined()["qvalue"], [0.03, 0.93, 0.94, 0.03, 0.6, 0.94])
+    default = nk.homophily_influence_test(panel, n_resamples=199, rng=0)
+    np.testing.assert_allclose(default.to_frame()["gain"], result.to_frame()["gain"])
+    parts = [-99.117392, 9.737303, -7.092499, -103.037652]
+    np.testing.assert_allclose(default.decomposition().iloc[0], parts, atol=1e-6)
+    options = {"strengths": 3, "n_datasets": 10, "n_resamples": 39, "rng": 0}
+    study = power_study(panel, "sport", generator="choices", method="randomization", **options)
+    assert study.to_frame()["rejection_rate"].tolist() == [0, 0.1, 1, 0.1, 0.1, 0]
+
+
+@pytest.mark.parametrize("sampler", ["swap", "greedy"])
+@pytest.mark.parametrize("directed", [True, False])
+def test_stated_groups_act_like_impossible_pairs(sampler, directed):
+    waves, room = random_panel(30, directed, churn=0.2).waves, np.arange(30) % 3
+    inside, stated, listed = room[:, None] == room, [], []
+    for wave in waves:
+        options = {"nodes": wave.nodes.assign(room=room), "directed": directed}
+        stated.append(nk.Network(wave.adjacency * inside, **options))
+        listed.append(nk.Network(wave.adjacency * inside, impossible=~inside, **options))
+    panel, names = nk.Panel(stated).with_design(groups="room"), ["f0", "x", "group"]
+    for agreement in ("both", "match"):
+        gains = [
+            quick(each, names, sampler=sampler, agreement=agreement).to_frame()["gain"]
+            for each in (panel, nk.Panel(listed))
+        ]
+        np.testing.assert_allclose(*gains)
+    step = Transition.of(panel, 0, symmetrize=False, groups=np.array([room, room]))
+    rng = np.random.default_rng(0)
+    added, _, tallies = next(Shuffle.of_ties(step, sampler, rng).batches(rng, 20))
+    assert inside[tuple(added[added[..., 0] >= 0].T)].all() and tallies[:, 1].mean() > 10
