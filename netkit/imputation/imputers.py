@@ -10,6 +10,7 @@ from netkit.core.arrays import Floats, Mask
 from netkit.core.resampling import stream
 from netkit.imputation import baselines
 from netkit.imputation.itergm import Itergm
+from netkit.imputation.limits import limited_chances, limited_ties, limited_values
 from netkit.imputation.survey import Filled, Survey
 from netkit.imputation.tie_model import TieModel
 from netkit.imputation.value_model import ValueModel, network_kernel
@@ -43,15 +44,17 @@ class Imputer:
         self.itergm: Itergm | None = None
         self._value_models: list[ValueModel | None] = []
         if method == "auto":
-            self.filled = self._two_way(on_step)
+            filled = self._two_way(on_step)
         elif method == "itergm":
             settings = vars(options or ItergmOptions())
             self.itergm = Itergm(survey, seed, n_trained=survey.n_waves - forecast, **settings)
-            self.filled = self.itergm.filled
+            filled = self.itergm.filled
         else:
             for_ties, for_values = baselines.BASELINES[method]
             ties = baselines.tie_probabilities(for_ties, survey, stream(seed, 0))
-            self.filled = Filled(ties, tuple(map(for_values, survey.variables)))
+            filled = Filled(ties, tuple(map(for_values, survey.variables)))
+        values = limited_values(survey, list(filled.values))
+        self.filled = Filled(limited_chances(survey, filled.ties), tuple(values))
 
     def _two_way(self, on_step: Callable[[], object]) -> Filled:
         survey, values = self.survey, []
@@ -68,6 +71,9 @@ class Imputer:
 
     def best_ties(self, threshold: float | None) -> Mask:
         """Cut the probabilities; by default so that each wave keeps its expected number of ties."""
+        return limited_ties(self.survey, self._cut(threshold), self.filled.ties)
+
+    def _cut(self, threshold: float | None) -> Mask:
         if threshold is None and self.itergm is not None:
             return self.itergm.ties
         survey = self.survey
@@ -88,6 +94,14 @@ class Imputer:
     def draw(self, number: int) -> tuple[Mask, list[Floats]]:
         """Return one random completion. Only "auto" draws its parameters too."""
         survey, rng = self.survey, stream(self.seed, 3, number)
+        ties, values = self._free_draw(rng)
+        if survey.max_nominations:  # a tie stays with odds in proportion to its chance
+            waits = rng.standard_exponential(ties.shape, np.float32) + 1e-12
+            ties = limited_ties(survey, ties, self.filled.ties / waits)
+        return ties, limited_values(survey, values)
+
+    def _free_draw(self, rng: np.random.Generator) -> tuple[Mask, list[Floats]]:
+        survey = self.survey
         if self.method == "auto":
             ties = self._sequential.draw(rng) if np.isnan(survey.ties).any() else survey.ties
             models = zip(self._value_models, survey.variables, strict=True)

@@ -131,7 +131,7 @@ def draw_evaluation(ax: Axes, table: pd.DataFrame, measure: str, mechanism: str)
 
 def draw_pooled(ax: Axes, table: pd.DataFrame, draws: pd.DataFrame) -> None:
     """Draw each imputation's value in grey, and the pooled one in red."""
-    rows, column = label_rows(ax, table.index), "estimate" if "estimate" in table else "pvalue"
+    rows, column = label_rows(ax, table.index), "estimate" if "se" in table else "pvalue"
     ax.plot(
         draws.to_numpy().ravel(),
         np.tile(rows, len(draws)),

@@ -22,6 +22,14 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _KEYS = ("attribute", "wave", "effect")
+_SIZES = ["estimate", "low", "high"]
+_OBSERVED_INFLUENCE = (
+    "Influence is tested on observed answers alone, so pooling neither adds to it nor checks it."
+)
+_PLANTS_INFLUENCE = (
+    "Warning: imputed values borrow from friends and so plant influence, the more so the larger "
+    "the panel; do not report these pooled tests of it."
+)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -59,19 +67,21 @@ class PooledResult(Result):
         DataFrame
             `estimate`, `se` and the 95% interval from `low` to `high`, or else the pooled score
             `z`; then `df`, `pvalue`, `qvalue`, and `missing_information`, the share of the
-            variance that is due to imputation.
+            variance that is due to imputation. Tests that come with a size add its pooled
+            `estimate`, `low` and `high`.
         """
         return self._table.copy()
 
     def summary(self, *, alpha: float = 0.05) -> str:
         """Say which pooled results are significant at level `alpha`."""
-        table, over = self._table, f"Over {count(len(self.draws), 'imputation')}"
+        over = f"Over {count(len(self.draws), 'imputation')}"
         caveat = (
             "Pooling allows for not knowing the missing answers, but not for their being unlike "
             "the rest."
-        )
-        if len(table) == 1:
+        ) + f" {_PLANTS_INFLUENCE}" * (_PLANTS_INFLUENCE in self.notes)
+        if len(self._table) == 1:
             return f"{over}, the pooled p-value is {format_number(self.pvalue)}. {caveat}"
+        table = self._shown()
         clear = table["qvalue"][table["qvalue"] <= check_level("alpha", alpha)].nsmallest(6)
         named = series(f"{_label(key)} (q = {format_number(q)})" for key, q in clear.items())
         number = (table["qvalue"] <= alpha).sum()
@@ -86,11 +96,15 @@ class PooledResult(Result):
         from netkit.imputation.plots import draw_pooled
 
         with drawing_on(ax) as axes:
-            draw_pooled(axes, self._table.set_axis([*map(_label, self._table.index)]), self.draws)
+            table = self._shown()
+            draw_pooled(axes, table.set_axis([*map(_label, table.index)]), self.draws[table.index])
         return axes
 
+    def _shown(self) -> pd.DataFrame:
+        return self._table if "se" in self._table else self._table.dropna(subset="pvalue")
+
     def _title(self) -> str:
-        return "Estimates pooled by Rubin's rules" if "estimate" in self._table else "Pooled tests"
+        return "Estimates pooled by Rubin's rules" if "se" in self._table else "Pooled tests"
 
     def _numbers(self) -> dict[str, Any]:
         return {}
@@ -155,18 +169,23 @@ def pool(
     def stacked(column: str) -> Floats:
         return np.array([table[column].to_numpy(float) for table in tables])
 
-    if "estimate" in tables[0]:
+    if "se" in tables[0]:
         draws = stacked("estimate")
-        table = rubins_rules(draws, stacked("se") ** 2)
-        reach = stats.t.isf(0.025, table["df"]) * table["se"]
-        table.insert(2, "low", table["estimate"] - reach)
-        table.insert(3, "high", table["estimate"] + reach)
+        table = _with_intervals(draws, stacked("se"))
         table["pvalue"] = 2 * stats.t.sf((table["estimate"] / table["se"]).abs(), table["df"])
     else:
         draws = stacked("pvalue")
         table = pooled_pvalues(draws, np.sign(stacked("excess")) if "excess" in tables[0] else None)
     table["qvalue"] = qvalues(table["pvalue"])
+    has_intervals = set(_SIZES) <= set(tables[0])
+    if has_intervals:
+        errors = (stacked("high") - stacked("low")) / (2 * stats.norm.isf(0.025))
+        table[_SIZES] = _with_intervals(stacked("estimate"), errors)[_SIZES]
+    elif "estimate" in tables[0] and "se" not in tables[0]:
+        table["estimate"] = stacked("estimate").mean(axis=0)
     notes = []
+    if "effect" in index.names and "influence" in index.unique("effect"):
+        notes.append(_OBSERVED_INFLUENCE if has_intervals else _PLANTS_INFLUENCE)
     if imputation.settings["method"] != "auto":
         notes.append(
             "Only the method 'auto' draws its parameters, so these results are too certain."
@@ -178,6 +197,14 @@ def pool(
         notes=tuple(notes),
         _table=table.set_axis(index),
     )
+
+
+def _with_intervals(estimates: Floats, errors: Floats) -> pd.DataFrame:
+    table = rubins_rules(estimates, errors**2)
+    reach = stats.t.isf(0.025, table["df"]) * table["se"]
+    table.insert(2, "low", table["estimate"] - reach)
+    table.insert(3, "high", table["estimate"] + reach)
+    return table
 
 
 def rubins_rules(estimates: Floats, variances: Floats) -> pd.DataFrame:
@@ -228,9 +255,10 @@ def _analysed(
     if isinstance(outcome, pd.DataFrame):
         keys = [key for key in _KEYS if key in outcome]
         table = outcome.set_index(keys) if keys else outcome
-        for columns in (["estimate", "se"], ["pvalue", "excess"], ["pvalue"]):
-            if set(columns) <= set(table):
-                return table[columns]
+        if {"estimate", "se"} <= set(table):
+            return table[["estimate", "se"]]
+        if "pvalue" in table:
+            return table.filter(["pvalue", "excess", *_SIZES])
     raise DataError(
         f"Cannot pool a {type(outcome).__name__}; return a p-value, a pair (estimate, standard "
         "error), or a table with those columns."

@@ -8,6 +8,7 @@ import pandas as pd
 
 from netkit.core.arrays import Floats, Mask
 from netkit.core.attributes import as_numbers, attribute_kind
+from netkit.core.groups import groups_for_tests
 from netkit.core.memory import require_memory
 from netkit.core.panel import Panel
 
@@ -19,6 +20,7 @@ class Variable:
     """One attribute, wave × person. `levels` lists its values if it has only a few.
 
     Categories are coded from 0 and ordered ones from 1; `labels` then holds their names.
+    `settled` holds the values that the design itself gives, as it does for the groups' attribute.
     """
 
     name: Any
@@ -27,6 +29,8 @@ class Variable:
     nominal: bool
     levels: Floats | None
     labels: pd.Index | None
+    never_decreases: bool = False
+    settled: Floats | None = None
 
     def nearest(self, values: Floats) -> Floats:
         """Round to the closest value that the attribute can take."""
@@ -64,6 +68,7 @@ class Survey:
     members: Mask
     directed: bool
     variables: tuple[Variable, ...]
+    max_nominations: int | None = None
 
     @property
     def n_waves(self) -> int:
@@ -122,6 +127,16 @@ def survey_of(panel: Panel) -> tuple[Survey, list[str]]:
         ],
         np.float32,
     )
+    design, groups = panel.design, groups_for_tests(panel)[0]
+    if groups is not None and not design.has_groups:
+        # Guessed ties between them would hide the classes from the tests.
+        possible &= groups[:, :, None] == groups[:, None]
+        ties[~possible] = 0
+        notes.append(
+            "No tie was imputed between the separate classes; with_design(groups=False) allows it."
+        )
+    if design.max_nominations and not panel.directed:
+        notes.append("The limit on nominations does not apply to undirected ties.")
     variables = []
     for name in panel.waves[0].nodes:
         column, labels = panel._stacked(name), None
@@ -147,8 +162,19 @@ def survey_of(panel: Panel) -> tuple[Survey, list[str]]:
             for w in np.flatnonzero(~asked)
         ]
         wanted = np.isnan(values) & members & asked[:, None]
-        variables.append(Variable(name, values, wanted, nominal, _levels(values, nominal), labels))
-    return Survey(ties, possible, members, panel.directed, tuple(variables)), notes
+        settled = None
+        if groups is not None and design.has_groups and name == design.groups:
+            by_group = pd.Series(values.ravel()).groupby(groups.ravel()).transform("first")
+            settled = by_group.to_numpy().reshape(values.shape)
+            wanted &= ~np.isnan(settled)
+        variables.append(
+            Variable(
+                name, values, wanted, nominal, _levels(values, nominal), labels,
+                name in design.never_decreases, settled,
+            )
+        )  # fmt: skip
+    most = design.max_nominations if panel.directed else None
+    return Survey(ties, possible, members, panel.directed, tuple(variables), most), notes
 
 
 def _levels(values: Floats, nominal: bool) -> Floats | None:
