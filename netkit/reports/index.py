@@ -187,6 +187,7 @@ def _tests(results: dict[str, Any]) -> Iterator[tuple[str, str, Any, Any]]:
                 for row in record.get("table", ()):
                     if {"effect", "wave", "pvalue"} <= row.keys():
                         test = f"{row['effect']} in {row['attribute']}, from wave {row['wave']}"
-                        yield analysis, test, row["excess"], row["pvalue"]
+                        if row["pvalue"] is not None:
+                            yield analysis, test, row.get("estimate", row["excess"]), row["pvalue"]
                     elif {"statistic", "estimate", "pvalue"} <= row.keys():
                         yield analysis, row["statistic"], row["estimate"], row["pvalue"]

@@ -74,12 +74,21 @@ class Section:
         if notes := list(dict.fromkeys(notes)):
             _show(html_notes(notes), "\n".join(notes))
 
-    def table(self, frame: pd.DataFrame, name: str, *, caption: str = "", rows: int = 40) -> None:
-        """Show a table's first `rows`, and store all of it as ``tables/<template>_<name>.csv``."""
+    def table(
+        self,
+        frame: pd.DataFrame,
+        name: str,
+        *,
+        caption: str = "",
+        rows: int = 40,
+        columns: list[Any] | None = None,
+    ) -> None:
+        """Show the first `rows` of `columns`, and store all as ``tables/<template>_<name>.csv``."""
         if not re.fullmatch(r"[\w-]{1,80}", name):
             raise DataError(f"A table's name may hold only letters, digits, - and _, not {name!r}.")
         label = f'<p class="caption">{escape(caption)}</p>' if caption else ""
-        body = f'<div class="scroll">{html_table(frame, max_rows=rows)}</div>' if rows else ""
+        shown = frame if columns is None else frame[columns]
+        body = f'<div class="scroll">{html_table(shown, max_rows=rows)}</div>' if rows else ""
         _show(label + body, caption or name, {"table": name, "csv": as_csv(frame)})
 
     def figure(self, figure: "Figure", *, caption: str) -> None:

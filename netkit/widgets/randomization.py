@@ -6,7 +6,7 @@ import ipywidgets as widgets
 from matplotlib.axes import Axes
 
 from netkit.randomization import HomophilyInfluenceResult
-from netkit.randomization.result import EFFECTS
+from netkit.randomization.tables import EFFECTS
 from netkit.widgets.explorer import Explorer, alpha_slider, dropdown
 
 
@@ -30,8 +30,12 @@ class RandomizationExplorer(Explorer):
 
     def _draw(self, axes: list[Axes], **values: Any) -> str:
         attribute = values.pop("attribute")
-        self._result.plot(axes[0], **values)
-        self._result.plot(axes[1], kind="counts", **values)
+        if self._result._is_adjusted:
+            for ax, effect in zip(axes[:2], EFFECTS, strict=True):
+                self._result.plot(ax, kind="forest", effect=effect, **values)
+        else:
+            self._result.plot(axes[0], **values)
+            self._result.plot(axes[1], kind="counts", **values)
         for ax, effect in zip(axes[2:], EFFECTS, strict=True):
             self._result.plot(ax, kind="null", attribute=attribute, effect=effect, **values)
         return f"At α = {values['alpha']:g}: {self._result.summary(**values)}"

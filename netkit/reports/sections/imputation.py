@@ -8,12 +8,13 @@ import pandas as pd
 
 from netkit.core.activity import Activity
 from netkit.core.data import Data
+from netkit.core.describe import assortativity
 from netkit.core.errors import DataError, check_choice, check_count, check_level
 from netkit.core.network import Network
 from netkit.core.panel import Panel
 from netkit.core.parallel import check_jobs
 from netkit.core.resampling import qvalues
-from netkit.core.text import count, format_number, series
+from netkit.core.text import count, format_number, listing, series
 from netkit.dependence import dependence_test
 from netkit.dependence.pairing import testable_nodes
 from netkit.drawing.style import new_figure
@@ -135,34 +136,55 @@ class Plan:
         if not testable:
             section.text("No attribute can be tested.")
             return
-        analysis = partial(_tests, attributes=testable, wave=self.wave, seed=self.seed)
-        observed = analysis(self.panel)
+        options = {"attributes": testable, "wave": self.wave, "seed": self.seed}
+        parts = [partial(part, **options) for part in _parts(self.panel)]
+        observed = pd.concat(part(self.panel) for part in parts).set_index(["attribute", "effect"])
         pooled = [
-            pool(
-                self.result,
-                partial(part, attributes=testable, wave=self.wave, seed=self.seed),
-                m=self.m,
-                n_jobs=self.n_jobs,
-                progress=True,
-            )
-            for part in _parts(self.panel)
+            pool(self.result, part, m=self.m, n_jobs=self.n_jobs, progress=True) for part in parts
         ]
         together = pd.concat([each.to_frame() for each in pooled])
-        table = pd.DataFrame({"observed_pvalue": observed, "pooled_pvalue": together["pvalue"]})
+        table = pd.DataFrame(
+            {
+                f"{kind}_{column}": source[column]
+                for column in ("estimate", "pvalue")
+                for kind, source in (("observed", observed), ("pooled", together))
+            }
+        ).dropna(how="all", subset=["observed_pvalue", "pooled_pvalue"])
         for kind in ("observed", "pooled"):
             table[f"{kind}_qvalue"] = qvalues(table[f"{kind}_pvalue"])
         table["missing_information"] = together["missing_information"].round(3)
+        table["added_back"] = [self._added_back(*test) for test in table.index]
         section.finding(f"Pooled over {self.m} imputations, {_changes(table, self.alpha)}")
         caption = (
             f"Tests with default settings and {_RESAMPLES} replicates, on the observed data and "
-            "pooled. "
-            f"Dependence is tested in wave {self.wave}, and homophily and influence over all waves."
+            f"pooled. Dependence is tested in wave {self.wave}, and its estimate is the "
+            "assortativity. Those added back had an answer missing."
         )
+        if self.panel.n_waves > 1:
+            caption += (
+                " Homophily is tested over all waves, and its estimate is a log odds ratio. "
+                "Influence is left out, because imputed values borrow from friends."
+            )
         section.table(
-            table.sort_values("pooled_pvalue", kind="stable"), "pooled", caption=caption, rows=24
-        )
+            table.sort_values("pooled_pvalue", kind="stable"), "pooled", caption=caption, rows=24,
+            columns=[*table.columns[:4], "added_back"],
+        )  # fmt: skip
         section.notes(note for each in pooled for note in each.notes)
         section.record("pooled", {"table": table, "m": self.m})
+
+    def _added_back(self, name: Any, effect: str) -> str:
+        """Name the people whom a test sees more of after imputation."""
+        waves, is_change = self.panel.waves, effect != "dependence"
+        added = np.zeros(self.panel.n_nodes, bool)
+        for number in range(len(waves)) if is_change else [self.wave - 1]:
+            wave = waves[number]
+            added |= wave._ties.silent
+            if wave.nodes[name].notna().any() and not (is_change and wave is waves[-1]):
+                added |= wave.nodes[name].isna().to_numpy() & ~wave._ties.outside
+        people = self.panel.ids[added]
+        if len(people) == 0:
+            return "nobody"
+        return f"{count(len(people), 'person', 'people')}: {listing(people, most=4)}"
 
 
 def _changes(table: pd.DataFrame, alpha: float) -> str:
@@ -170,7 +192,7 @@ def _changes(table: pd.DataFrame, alpha: float) -> str:
 
     By p as well as q: the report's other sections adjust within smaller families of tests.
     """
-    is_found = table.drop(columns="missing_information") <= alpha
+    is_found = table.filter(like="value") <= alpha
     differs = (is_found["observed_pvalue"] != is_found["pooled_pvalue"]) | (
         is_found["observed_qvalue"] != is_found["pooled_qvalue"]
     )
@@ -183,8 +205,7 @@ def _changes(table: pd.DataFrame, alpha: float) -> str:
     )
     return (
         f"the p- or q-value crosses {alpha:g} for {differs.sum()} of {count(len(table), 'test')}, "
-        f"so treat {'it' if differs.sum() == 1 else 'them'} with care: {named}. The pooled test is "
-        "conservative."
+        f"so treat {'it' if differs.sum() == 1 else 'them'} with care: {named}."
     )
 
 
@@ -202,17 +223,14 @@ def _dependence(panel: Panel, *, attributes: list[Any], wave: int, seed: int) ->
         dependence_test(network, [name], n_resamples=_RESAMPLES, rng=seed).pvalue
         for name in attributes
     ]
-    return pd.DataFrame({"attribute": attributes, "effect": "dependence", "pvalue": pvalues})
+    table = pd.DataFrame({"attribute": attributes, "effect": "dependence", "pvalue": pvalues})
+    return table.assign(estimate=[assortativity(network, network.nodes[n]) for n in attributes])
 
 
-def _change(panel: Panel, *, attributes: list[Any], wave: int, seed: int) -> pd.DataFrame:
-    return homophily_influence_test(panel, attributes, n_resamples=_RESAMPLES, rng=seed).combined()
+def _homophily(panel: Panel, *, attributes: list[Any], wave: int, seed: int) -> pd.DataFrame:
+    tests = homophily_influence_test(panel, attributes, n_resamples=_RESAMPLES, rng=seed).combined()
+    return tests[tests["effect"] == "homophily"]
 
 
 def _parts(panel: Panel) -> list[Any]:
-    return [_dependence, _change] if panel.n_waves > 1 else [_dependence]
-
-
-def _tests(panel: Panel, **options: Any) -> pd.Series:
-    tables = [part(panel, **options) for part in _parts(panel)]
-    return pd.concat(tables).set_index(["attribute", "effect"])["pvalue"]
+    return [_dependence, _homophily] if panel.n_waves > 1 else [_dependence]
