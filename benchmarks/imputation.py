@@ -15,6 +15,7 @@ from netkit.imputation.link_model import LinkStep
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import imputation_reference as plain
+from panel_worlds import panel_world
 
 PANELS = ("s50", "knecht")
 
@@ -69,34 +70,49 @@ def with_non_response(panel, rate, rng):
     return nk.Panel(waves)
 
 
-def _null_pvalues(kind, seed):
+def _observed_and_pooled(world, n, seed):
+    """Return z for homophily and for influence, observed and then pooled."""
+    panel = panel_world(world, seed, n=n, silent=0.3)
+
+    def test(data):
+        return nk.homophily_influence_test(data, "ordinal", n_resamples=199, rng=seed).combined()
+
+    observed, pooled = test(panel), pool(nk.impute(panel, rng=seed), test, m=5).to_frame()
+    return [[each["z"], each["pvalue"] <= 0.05] for each in (observed, pooled)]
+
+
+def pooled_tests():
+    header("World", "People", "Panels", "Test", "Mean z", "pooled", "Rejected", "pooled")
+    for world, n, n_panels in (
+        ("closure", 80, 150),
+        ("selection", 80, 150),
+        ("selection", 300, 50),
+    ):
+        tasks = (joblib.delayed(_observed_and_pooled)(world, n, seed) for seed in range(n_panels))
+        means = np.nanmean(np.array(joblib.Parallel(-1)(tasks), float), axis=0)
+        for effect, values in zip(("homophily", "influence"), means.T, strict=True):
+            row(world, n, n_panels, effect, *(f"{value:.2f}" for value in values.ravel()))
+
+
+def _dependence_pvalue(seed):
+    """Real ties and real histories, paired at random."""
     rng, s50 = np.random.default_rng(seed), nk.datasets.load("s50")
-    if kind == "unrelated":  # real ties and real histories, paired at random
-        order = rng.permutation(50)
-        panel = nk.Panel(
-            nk.Network(
-                w.adjacency, nodes=w.nodes[["alcohol"]].iloc[order].set_axis(w.ids), directed=True
-            )
-            for w in s50.waves[:2]
+    order = rng.permutation(50)
+    panel = nk.Panel(
+        nk.Network(
+            w.adjacency, nodes=w.nodes[["alcohol"]].iloc[order].set_axis(w.ids), directed=True
         )
-    else:  # friends begin alike, and then change at random
-        panel = nk.randomization.simulate(s50, "alcohol", rng=rng)
+        for w in s50.waves[:2]
+    )
     imputed = nk.impute(with_non_response(panel, 0.3, rng), rng=rng)
-    change = pool(imputed, partial(nk.homophily_influence_test, n_resamples=99, rng=rng), m=8)
-    pvalues = [*change.to_frame()["pvalue"], np.nan]
-    if kind == "unrelated":
-        test = partial(nk.dependence_test, attributes="alcohol", n_resamples=99, rng=rng)
-        pvalues[2] = pool(imputed, lambda draw: test(draw.waves[1]), m=8).pvalue
-    return pvalues
+    test = partial(nk.dependence_test, attributes="alcohol", n_resamples=99, rng=rng)
+    return pool(imputed, lambda draw: test(draw.waves[1]), m=8).pvalue
 
 
 def pooled_size():
-    header("Null panels, 30% non-response", "Homophily", "Influence", "Dependence")
-    for kind in ("unrelated", "random change"):
-        pvalues = np.array(
-            joblib.Parallel(-1)(joblib.delayed(_null_pvalues)(kind, seed) for seed in range(200))
-        )
-        row(kind, *("–" if np.isnan(p).all() else f"{(p <= 0.05).mean():.3f}" for p in pvalues.T))
+    header("Null panels, 30% non-response", "Dependence test rejects")
+    pvalues = joblib.Parallel(-1)(joblib.delayed(_dependence_pvalue)(seed) for seed in range(200))
+    row("unrelated", f"{np.mean(np.array(pvalues) <= 0.05):.3f}")
 
 
 def _gappy(n_nodes, n_waves):
@@ -146,4 +162,4 @@ def memory():
 
 
 if __name__ == "__main__":
-    run(accuracy, all_methods, pooled_size, speed, memory)
+    run(accuracy, all_methods, pooled_tests, pooled_size, speed, memory)

@@ -50,10 +50,11 @@ def speed():
     row("plain NumPy, the paper's tests", f"{1e3 * baseline:.0f}", 1)
     for name, options in {
         "the paper's tests": {"influence_null": "choice", "sampler": "greedy"},
+        "the paper's homophily test and plain exposure": {"method": "randomization"},
         "default tests": {},
     }.items():
         test = partial(nk.homophily_influence_test, panel, rng=0, **options)
-        test(n_resamples=1)
+        test(list(panel._groups()[:1]), n_resamples=1)
         each = cpu_seconds(test) / 999
         row(name, f"{1e3 * each:.1f}", f"{baseline / each:.0f}×")
 
@@ -62,7 +63,8 @@ def scaling():
     header("Changes, times the paper's", "CPU seconds", "Ratio")
     times = []
     for changes in (1, 10):
-        test = partial(nk.homophily_influence_test, synthetic(2648, 60_000, 494, changes), rng=0)
+        panel = synthetic(2648, 60_000, 494, changes)
+        test = partial(nk.homophily_influence_test, panel, method="randomization", rng=0)
         test(n_resamples=1)
         times.append(cpu_seconds(partial(test, n_resamples=499)))
         row(changes, f"{times[-1]:.1f}", f"{times[-1] / times[0]:.1f}")
@@ -81,9 +83,18 @@ def memory():
     row(f"{tests} tests, 99 replicates", f"{seconds:.0f}", f"{peak:.0f}", f"{56_000**2 / 1e6:,.0f}")
 
 
+def one_class():
+    panel = nk.datasets.load("s50")
+    header("s50", "CPU seconds")
+    for name in panel.waves[0].nodes:
+        row(name, f"{cpu_seconds(partial(nk.homophily_influence_test, panel, name, rng=0), 3):.2f}")
+
+
 def _study(*arguments, **options):
     with joblib.parallel_config("loky"):
-        return nk.randomization.power_study(*arguments, rng=0, n_jobs=-1, **options)
+        return nk.randomization.power_study(
+            *arguments, generator="choices", rng=0, n_jobs=-1, **options
+        )
 
 
 def size_and_power():
@@ -93,8 +104,9 @@ def size_and_power():
     paper = {"influence_null": "choice", "sampler": "greedy", "n_resamples": 99}
     header("Tests", "Attributes", "Effect", *shared["planted"])
     for name, attributes, n_datasets, options in (
-        ("default", ["alcohol"], 1000, {}),
-        ("default", list(thresholds), 300, {"n_resamples": 99}),
+        ("default", ["alcohol"], 300, {}),
+        ("randomization", ["alcohol"], 1000, {"method": "randomization"}),
+        ("randomization", list(thresholds), 300, {"method": "randomization", "n_resamples": 99}),
         ("the paper's", list(thresholds), 300, paper),
     ):
         table = _study(
@@ -109,6 +121,7 @@ def greedy_bias():
     header("Sampler", "Homophily test rejects")
     for sampler in ("swap", "greedy"):
         options = {"planted": "random", "n_datasets": 600, "sampler": sampler, "n_resamples": 119}
+        options["method"] = "randomization"
         table = _study(nk.datasets.load("glasgow"), "tobacco", **options).to_frame()
         row(sampler, f"{table['rejection_rate'].iloc[0]:.3f}")
 
@@ -117,7 +130,7 @@ def curves():
     """Figure 2, on glasgow's music tastes with the paper's generator."""
     from netkit.drawing.style import PALETTE, as_png, new_figure
 
-    panel = nk.datasets.load("glasgow")
+    panel = nk.datasets.load("glasgow").with_design(max_nominations=None)
     music = list(panel.waves[0].nodes.loc[:, "rock":"hiphop"])
     shared = {"choosers": "people", "n_datasets": 12, "n_resamples": 39}
     figure, axes = new_figure(1, 3, height=2.9)
@@ -126,7 +139,10 @@ def curves():
         ("influence", "strength", {"strengths": [1, 10, 20, 50]}),
         ("homophily", "strength", {"strengths": [1, 10, 50, 100]}),
     ]
-    tests = {"default": {}, "the paper's": {"influence_null": "choice", "sampler": "greedy"}}
+    tests = {
+        "default": {"controls": ()},
+        "the paper's": {"influence_null": "choice", "sampler": "greedy"},
+    }
     for ax, (effect, against, grid) in zip(axes, views, strict=True):
         for (name, options), colour in zip(tests.items(), PALETTE, strict=False):
             table = _study(panel, music, planted=effect, **grid, **shared, **options).to_frame()
@@ -146,4 +162,4 @@ def curves():
 
 
 if __name__ == "__main__":
-    run(speed, scaling, memory, size_and_power, greedy_bias, curves)
+    run(speed, scaling, memory, one_class, size_and_power, greedy_bias, curves)
