@@ -2,11 +2,15 @@
 
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numba
 from numba.core import event
+
+from netkit.core.sources import fingerprint
 
 
 def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:
@@ -14,10 +18,23 @@ def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:
     if function is None:
         return partial(kernel, **options)
     options = {"nogil": True, "error_model": "numpy", **options}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:
-        return numba.njit(**options)(function)
+    if (key := fingerprint(function.__module__)) is not None:
+        # numba watches only the kernel's own file, but it names a cache after the function.
+        function.__qualname__ += f"_from_{key}"
+        with suppress(RuntimeError):
+            compiled = numba.njit(cache=True, **options)(function)
+            _remove_earlier_caches(compiled, key)
+            return compiled
+    return numba.njit(**options)(function)
+
+
+def _remove_earlier_caches(compiled: Any, key: str) -> None:
+    if hasattr(compiled, "stats"):  # NUMBA_DISABLE_JIT leaves a plain function
+        stem = f"{compiled.__module__.rpartition('.')[2]}.{compiled.__name__}_from_"
+        for file in Path(compiled.stats.cache_path).glob(f"{stem}*.nb[ci]"):
+            if key not in file.name:
+                with suppress(OSError):
+                    file.unlink()
 
 
 def inner(function: Callable[..., Any]) -> Any:
