@@ -77,14 +77,10 @@ def choose_templates(
     for template in templates:
         try:
             template.check(data, parameters)
-        except Unsuited as reason:
-            if wanted:
-                raise
+        except DataError as reason:
+            if wanted or not isinstance(reason, Unsuited):
+                raise _with_left_out(reason, data) from None
             skipped[template.name] = reason
-        except DataError as error:  # it may ask for an attribute that pseudonyms took away
-            if left_out := [note for note in data._notes if as_note(note).kind == LEFT_OUT]:
-                raise DataError(" ".join([str(error), *left_out])) from None
-            raise
         else:
             chosen.append(template)
     used = {name for template in chosen for name in template.defaults}
@@ -94,6 +90,12 @@ def choose_templates(
     return chosen, {
         name: str(why) for name, why in skipped.items() if not isinstance(why, OtherKind)
     }
+
+
+def _with_left_out(error: DataError, data: Data) -> DataError:
+    """Add which attributes pseudonyms took away, as the error may be for want of one."""
+    left_out = [note for note in data._notes if as_note(note).kind == LEFT_OUT]
+    return DataError(" ".join([str(error), *left_out])) if left_out else error
 
 
 def check_parameter_names(templates: list[Template], parameters: Mapping[str, Any]) -> None:
