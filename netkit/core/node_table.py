@@ -67,7 +67,10 @@ def _without_row_numbers(nodes: pd.DataFrame, ids: pd.Index, earlier: pd.DataFra
     known, labels = set(as_text(ids)), as_text(nodes.index)
     if "id" in nodes and known.intersection(as_text(nodes["id"])):
         return nodes.set_index("id")
-    if _numbers_other_rows(nodes.index, ids) or _is_renumbered(nodes, earlier):
+    is_unsure = _numbers_other_rows(nodes.index.sort_values(), ids) and not labels.equals(
+        as_text(ids)
+    )
+    if is_unsure or _is_renumbered(nodes, earlier):
         raise DataError(
             f"The node table's index only numbers its rows; give it a column 'id', or {_REMEDY}."
         )
@@ -101,13 +104,7 @@ def _matched(values: Any, ids: pd.Index) -> Any:
             f"The new values are labelled {listing(labels, most=2)}, but the ids are "
             f"{listing(ids, most=2)}; index them by id, or pass .to_numpy() to match by position."
         )
-    # Numbers beside ids that are text must match in full: they could be a filtered table's rows.
-    is_sure = _is_integer(ids) or (is_found.all() and len(labels) == len(ids))
-    if (
-        labels.name is None
-        and _is_integer(labels)
-        and (_numbers_other_rows(labels, ids) or not is_sure)
-    ):
+    if labels.name is None and _is_integer(labels) and _may_be_rows(labels, ids):
         raise DataError(
             f"The index of the new values may only number their rows; {_REMEDY}, or pass "
             ".to_numpy() to match by position."
@@ -116,6 +113,14 @@ def _matched(values: Any, ids: pd.Index) -> Any:
         repeated = listing(matched[matched.duplicated()].unique())
         raise DataError(f"The new values repeat {repeated}; give each id one.")
     return values.loc[is_found].set_axis(matched)
+
+
+def _may_be_rows(labels: pd.Index, ids: pd.Index) -> bool:
+    if _is_integer(ids):
+        return _numbers_other_rows(labels, ids)
+    # Beside ids that are text, numbers could also be the rows of a filtered or sorted table.
+    is_whole = set(as_text(labels)) == set(as_text(ids))
+    return not is_whole or _numbers_other_rows(labels.sort_values(), ids)
 
 
 def _is_integer(index: pd.Index) -> bool:

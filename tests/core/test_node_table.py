@@ -49,6 +49,8 @@ def test_row_numbers_are_not_taken_for_ids(ids):
     net = with_ids(ids)
     with pytest.raises(nk.DataError, match="only numbers its rows"):
         net.nodes = net.nodes.merge(pd.DataFrame({"own": net.nodes["own"].array}), on="own")
+    with pytest.raises(nk.DataError, match="only numbers its rows"):
+        net.nodes = net.nodes.reset_index(drop=True).iloc[::-1]
     with pytest.raises(nk.DataError, match="to match by position"):
         net.nodes["new"] = pd.Series([5, 6, 7, 8])
     assert list(net.nodes) == ["own"]
@@ -80,6 +82,7 @@ def test_ids_in_a_column_of_another_name_are_not_overruled_by_the_index():
     [
         lambda net, values: net.nodes.__setitem__("new", values),
         lambda net, values: net.nodes.__setitem__(["new"], values.to_frame()),
+        lambda net, values: net.nodes.loc.__setitem__((slice(None), "new"), values),
         lambda net, values: net.nodes.insert(0, "new", values),
         lambda net, values: net.nodes.assign(new=values),
         lambda net, values: setattr(net, "nodes", values),
