@@ -8,6 +8,7 @@ from scipy import sparse
 
 from netkit.core.arrays import Floats, Mask
 from netkit.core.network import Network
+from netkit.core.notes import Note
 from netkit.core.panel import Panel
 from netkit.core.text import count
 from netkit.imputation.survey import Survey
@@ -60,10 +61,8 @@ def completed_panel(
         n_values, notes = sum(int(mask.sum()) for mask in marks.values()), list(wave.notes)
         if wave.n_unobserved or n_values:
             weighted = f"; imputed ties have the median weight, {weight:g}" if weight != 1 else ""
-            notes.append(
-                f"Imputed {count(wave.n_unobserved, 'pair')} and {count(n_values, 'value')} "
-                f"{how}{weighted}."
-            )
+            amount = f"{count(wave.n_unobserved, 'pair')} and {count(n_values, 'value')}"
+            notes.append(Note(f"Imputed {amount} {how}{weighted}.", "imputed", quotes_data=False))
         waves.append(
             Network._from_ties(
                 filled, attribute_table(panel, survey, values, number), wave.name, notes
