@@ -76,6 +76,8 @@ def execute(
 
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             told = {SCHEDULER_VARIABLE: scheduler} if scheduler else {}
+            # Otherwise an older ipykernel prints eight lines about its debugger as it starts.
+            told["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"
             await super().start_kernel(**options, env=os.environ | told)
 
     notebook = nbformat.read(template.path, as_version=4)
