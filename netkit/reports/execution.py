@@ -76,7 +76,7 @@ def execute(
 
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             told = {SCHEDULER_VARIABLE: scheduler} if scheduler else {}
-            # Otherwise an older ipykernel prints eight lines about its debugger as it starts.
+            # Otherwise an older ipykernel warns about its debugger each time it starts.
             told["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"
             await super().start_kernel(**options, env=os.environ | told)
 
