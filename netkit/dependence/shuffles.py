@@ -67,10 +67,8 @@ def null_block(
     statistic: Batched, strata: Strata, labels: Labels, seed: int, block: int, size: int
 ) -> Floats:
     """Evaluate a statistic on one block of shuffles."""
-    labellings, starts = (
-        strata.shuffle(labels, seed, block, size),
-        range(0, size, statistic.batch_size),
-    )
+    labellings = strata.shuffle(labels, seed, block, size)
+    starts = range(0, size, statistic.batch_size)
     return np.concatenate([statistic(labellings[i : i + statistic.batch_size]) for i in starts])
 
 

@@ -32,7 +32,7 @@ class DependenceExplorer(Explorer):
         if "t" in values:
             row = result.to_frame().loc[t].map(format_number)
             sentence += (
-                f" Shown: t = {t}, where the statistic of position is {row['statistic']} and its "
+                f" Shown: position at t = {t}, where the statistic is {row['statistic']} and its "
                 f"adjusted p is {row['pvalue_adjusted']}."
             )
         return sentence

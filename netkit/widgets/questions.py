@@ -17,7 +17,7 @@ from netkit.pif import estimate_influence
 from netkit.randomization import homophily_influence_test
 
 QUESTIONS = {
-    "dependence": "Is an attribute related to position?",
+    "dependence": "Is an attribute related to the network?",
     "randomization": "Homophily or influence?",
     "pif": "Who influences their peers?",
     "ergm": "Which nodes drive a fitted model?",
