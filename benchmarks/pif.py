@@ -94,9 +94,9 @@ def _in_worlds(kind, events, influence=0.0):
 
 
 def no_influence():
-    header("Kind, 12 datasets", "Share (largest)", "Placebo", "Flagged (largest)", "Warned")
+    header("Kind, 10 datasets", "Share (largest)", "Placebo", "Flagged (largest)", "Warned")
     for kind in BROAD_TASTE + LOCAL_TASTE:
-        runs = _in_worlds(kind, [20, 50, 150, 400] * 3)
+        runs = _in_worlds(kind, [20, 20, 20, 40, 40, 40, 80, 80, 200, 400])
         share, false = (f"{runs[c].mean():.3f} ({runs[c].max():.3f})" for c in ("share", "false"))
         row(kind, share, f"{runs['placebo'].mean():.3f}", false, runs["warned"].sum())
 
@@ -116,7 +116,10 @@ def planted():
 
 def tables():
     """The paper's Tables 1 and 2, with its five factors and its priors."""
-    fits = {name: {"method": name, "n_factors": 5, "variant": "original"} for name in METHODS}
+    fits = {
+        name: {"method": name, "n_factors": 5, "variant": "original", "max_count": None}
+        for name in METHODS
+    }
     settings = [(kind, None) for kind in ("item", "homophily", "both")] + [("both", 0)]
     header("Confounding", "Strength", *fits)
     for kind, influence in settings:

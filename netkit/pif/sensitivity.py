@@ -57,7 +57,14 @@ def sensitivity(
     """
     seed = resolve_seed(rng)
     tasks = [
-        (network, each, method, {"n_factors": n_factors, "variant": variant}, seed, options)
+        (
+            network,
+            each,
+            method,
+            {"n_factors": n_factors, "variant": variant, "max_count": None},
+            seed,
+            options,
+        )
         for each in as_list(private_taste)
         for method in as_list(methods)
     ]
