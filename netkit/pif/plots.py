@@ -86,7 +86,7 @@ def _placebo(result: InfluenceResult, ax: Axes, alpha: float) -> None:
     )
     _name_most_credited(result, ax, earlier, later)
     ax.set_title(f"Each person against the placebo{_key(result, alpha)}")
-    ax.legend(loc="lower right")
+    ax.legend(loc="upper center")
 
 
 def _factors(result: InfluenceResult, ax: Axes, alpha: float) -> None:

@@ -136,7 +136,7 @@ class Plan:
             section.text(f"The periods could not be reversed. {reason}")
             return
         verdict = (
-            "Influence runs forward in time, so it would give far less; shared taste need not."
+            "Shared taste would give that; influence runs forward only, and would give far less."
             if backward >= forward / 2
             else "Influence would give such a fall, and lasting shared taste would not."
         )
