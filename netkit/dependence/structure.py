@@ -1,11 +1,12 @@
 """The two plain questions that position can miss: are tied nodes alike, and does degree matter?"""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
+from scipy.special import ndtri
 from scipy.stats import rankdata
 
 from netkit.core.arrays import Floats
@@ -46,10 +47,10 @@ class Structure:
             (self.end_shares, self.strata, np.arange(len(nodes) + 1))
         )
         self.degrees = strata.centred(np.column_stack([_ranks(d[nodes]) for d in degrees.values()]))
-        self.columns, values = _columns(pairing.values)
-        self.centred = strata.centred(values)
+        self.columns, ranks = _columns(pairing.values, _ranks)
+        self.centred = strata.centred(ranks)  # for the effects; the test is on normal scores
         self._by_label = np.empty((pairing.labels.max() + 1, len(self.columns)))
-        self._by_label[pairing.labels] = values
+        self._by_label[pairing.labels] = _columns(pairing.values, _normal_scores)[1]
         self._scale = self.ties.data.max(initial=0) or 1
         self.batch_size = batch_size_for((self.ties.nnz + 25 * len(nodes)) * len(self.columns))
 
@@ -78,7 +79,14 @@ def _ranks(values: Floats) -> Floats:
     return ranks
 
 
-def _columns(attributes: pd.DataFrame) -> tuple[list[Column], Floats]:
+def _normal_scores(values: Floats) -> Floats:
+    """Rank, without the twentieth of the information that plain ranks lose on a bell curve."""
+    return ndtri(rankdata(values) / (len(values) + 1))
+
+
+def _columns(
+    attributes: pd.DataFrame, score: Callable[[Floats], Floats]
+) -> tuple[list[Column], Floats]:
     """Give each attribute a variance of 1; categories beyond the commonest are left at zero."""
     columns, blocks = [], []
     for name, values in attributes.items():
@@ -91,7 +99,7 @@ def _columns(attributes: pd.DataFrame) -> tuple[list[Column], Floats]:
             block = (codes[:, None] == kept).astype(float)
         else:
             columns.append(Column(name, None))
-            block = _ranks(as_numbers(values))[:, None]
+            block = score(as_numbers(values))[:, None]
         blocks.append(block / np.sqrt(block.var(axis=0).sum()))
     return columns, np.hstack(blocks)
 

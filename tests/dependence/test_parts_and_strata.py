@@ -82,7 +82,8 @@ def test_the_scores_follow_their_definitions(seed, name, directed):
     degrees = stats.rankdata([a.sum(axis=0), a.sum(axis=1)][: 1 + directed], axis=1)
     expected = []
     for labels in labellings:  # which number the values in order
-        values = np.eye(3)[labels] if name == "group" else stats.rankdata(labels)[:, None]
+        normal_scores = stats.norm.ppf(stats.rankdata(labels) / 15)
+        values = np.eye(3)[labels] if name == "group" else normal_scores[:, None]
         by_degree = ((degrees @ (values - same @ values / 7)) ** 2).sum(axis=1)
         ends = same * (a + a.T).sum(axis=0)
         values = values - ends @ values / ends.sum(axis=1, keepdims=True)
