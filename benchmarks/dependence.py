@@ -85,13 +85,13 @@ def _world_rate(draw, n_graphs, **options):
 
 
 def size():
-    header("Null graphs, 1,000 each, 59 shuffles", "Rejects")
+    header("Null graphs, 600 each, 59 shuffles", "Rejects")
     for label, draw, options in (
         ("sparse: mean degree 2", partial(worlds.homophily, odds=1), {}),
         ("clustered, with a skewed and often missing attribute", worlds.clustered, {}),
         ("classes that differ, given as `strata`", worlds.classes, {"strata": "room"}),
     ):
-        row(label, _world_rate(draw, 1000, n_resamples=59, **options))
+        row(label, _world_rate(draw, 600, n_resamples=59, **options))
 
 
 def default_power():
@@ -125,17 +125,14 @@ def switch():
 
 def added_time():
     header("Nodes", "Mean degree", "Attribute", "`mgc`, s", "Default, s", "Added")
-    for n, degree, repeats in ((100, 8, 15), (3000, 8, 3)):
+    for n, degree, repeats in ((100, 8, 9), (100, 32, 9), (300, 8, 2), (3000, 8, 1)):
         net = worlds.homophily(np.random.default_rng(0), n, degree)
         net.nodes["continuous"] = net.nodes["x"] + np.random.default_rng(0).normal(size=n)
         for name, label in (("continuous", "continuous"), ("x", "binary")):
             test = partial(nk.dependence_test, net, name, rng=0)
-            # In turns, so that a busy spell slows both.
-            turns = [
-                [cpu_seconds(partial(test, statistic=s)) for s in ("mgc", "auto")]
-                for _ in range(repeats)
-            ]
-            alone, whole = np.median(turns, axis=0)
+            alone, whole = (
+                cpu_seconds(partial(test, statistic=s), repeats) for s in ("mgc", "auto")
+            )
             row(f"{n:,}", degree, label, f"{alone:.3g}", f"{whole:.3g}", f"{whole / alone - 1:.0%}")
 
 
