@@ -54,7 +54,7 @@ def _test_large(name):
         for _ in range(5):
             smooth = ties @ smooth / ties.sum(axis=1)
         net.nodes["simulated"] = smooth / smooth.std() + rng.normal(size=net.n_nodes)
-    return net.n_nodes, nk.dependence_test(net, net.nodes.columns[0], rng=0).pvalue
+    return net.n_nodes, nk.dependence_test(net, net.nodes.columns[0], statistic="mgc", rng=0).pvalue
 
 
 def memory():
