@@ -76,6 +76,8 @@ def separate_classes(waves: Sequence["Network"]) -> Classes | None:
         return None
     ties = sum((wave.adjacency for wave in waves[1:]), waves[0].adjacency)
     part = connected_components(ties, directed=False)[1]
+    if np.bincount(part, np.diff(ties.indptr)).max() > 0.95 * ties.nnz:  # the usual case
+        return None
     sizes, n_ends = np.bincount(part), np.bincount(part, np.diff((ties + ties.T).indptr))
     if not _are_apart(n_ends):
         return None
