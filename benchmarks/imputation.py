@@ -84,8 +84,8 @@ def _observed_and_pooled(world, n, seed):
 def pooled_tests():
     header("World", "People", "Panels", "Test", "Mean z", "pooled", "Rejected", "pooled")
     for world, n, n_panels in (
-        ("closure", 80, 150),
-        ("selection", 80, 150),
+        ("closure", 80, 100),
+        ("selection", 80, 100),
         ("selection", 300, 50),
     ):
         tasks = (joblib.delayed(_observed_and_pooled)(world, n, seed) for seed in range(n_panels))

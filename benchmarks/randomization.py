@@ -104,7 +104,6 @@ def size_and_power():
     paper = {"influence_null": "choice", "sampler": "greedy", "n_resamples": 99}
     header("Tests", "Attributes", "Effect", *shared["planted"])
     for name, attributes, n_datasets, options in (
-        ("default", ["alcohol"], 300, {}),
         ("randomization", ["alcohol"], 1000, {"method": "randomization"}),
         ("randomization", list(thresholds), 300, {"method": "randomization", "n_resamples": 99}),
         ("the paper's", list(thresholds), 300, paper),
@@ -140,7 +139,7 @@ def curves():
         ("homophily", "strength", {"strengths": [1, 10, 50, 100]}),
     ]
     tests = {
-        "default": {"controls": ()},
+        "swaps, exposure": {"method": "randomization"},
         "the paper's": {"influence_null": "choice", "sampler": "greedy"},
     }
     for ax, (effect, against, grid) in zip(axes, views, strict=True):
