@@ -49,8 +49,8 @@ def speed():
     header("2,648 people, 494 groups", "ms per replicate", "Times plain NumPy")
     row("plain NumPy, the paper's tests", f"{1e3 * baseline:.0f}", 1)
     for name, options in {
-        "the paper's tests": {"influence_null": "choice", "sampler": "greedy"},
-        "the paper's homophily test and plain exposure": {"method": "randomization"},
+        "greedy, choice": {"influence_null": "choice", "sampler": "greedy"},
+        "swaps, exposure": {"method": "randomization"},
         "default tests": {},
     }.items():
         test = partial(nk.homophily_influence_test, panel, rng=0, **options)
@@ -72,7 +72,7 @@ def scaling():
 
 def _whole_network():
     panel = synthetic(56_000, 3_000_000, 494, 1, directed=False)
-    return len(nk.homophily_influence_test(panel, n_resamples=99, rng=0).to_frame())
+    return len(nk.homophily_influence_test(panel, list(panel._groups()[:20]), rng=0).to_frame())
 
 
 def memory():
@@ -80,7 +80,7 @@ def memory():
     header(
         "56,000 people, 3 million ties", "CPU seconds", "Peak MB", "One n × n matrix of bytes, MB"
     )
-    row(f"{tests} tests, 99 replicates", f"{seconds:.0f}", f"{peak:.0f}", f"{56_000**2 / 1e6:,.0f}")
+    row(f"{tests} default tests", f"{seconds:.0f}", f"{peak:.0f}", f"{56_000**2 / 1e6:,.0f}")
 
 
 def one_class():
@@ -104,9 +104,9 @@ def size_and_power():
     paper = {"influence_null": "choice", "sampler": "greedy", "n_resamples": 99}
     header("Tests", "Attributes", "Effect", *shared["planted"])
     for name, attributes, n_datasets, options in (
-        ("randomization", ["alcohol"], 1000, {"method": "randomization"}),
-        ("randomization", list(thresholds), 300, {"method": "randomization", "n_resamples": 99}),
-        ("the paper's", list(thresholds), 300, paper),
+        ("swaps, exposure", ["alcohol"], 1000, {"method": "randomization"}),
+        ("swaps, exposure", list(thresholds), 300, {"method": "randomization", "n_resamples": 99}),
+        ("greedy, choice", list(thresholds), 300, paper),
     ):
         table = _study(
             panel, attributes, thresholds=thresholds, n_datasets=n_datasets, **shared, **options
@@ -140,7 +140,7 @@ def curves():
     ]
     tests = {
         "swaps, exposure": {"method": "randomization"},
-        "the paper's": {"influence_null": "choice", "sampler": "greedy"},
+        "greedy, choice": {"influence_null": "choice", "sampler": "greedy"},
     }
     for ax, (effect, against, grid) in zip(axes, views, strict=True):
         for (name, options), colour in zip(tests.items(), PALETTE, strict=False):
