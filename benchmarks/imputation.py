@@ -77,7 +77,7 @@ def _observed_and_pooled(world, n, seed):
     def test(data):
         return nk.homophily_influence_test(data, "ordinal", n_resamples=199, rng=seed).combined()
 
-    observed, pooled = test(panel), pool(nk.impute(panel, rng=seed), test, m=5).to_frame()
+    observed, pooled = test(panel), pool(nk.impute(panel, rng=seed), test, m=4).to_frame()
     return [[each["z"], each["pvalue"] <= 0.05] for each in (observed, pooled)]
 
 

@@ -12,6 +12,7 @@ from netkit.core.arrays import Floats, Ints
 from netkit.core.attributes import as_numbers, attribute_kind
 from netkit.core.errors import DataError, as_list, check_count, unknown_name
 from netkit.core.ids import id_text
+from netkit.core.notes import Note
 from netkit.core.text import count, listing
 
 if TYPE_CHECKING:
@@ -108,10 +109,11 @@ def shared_design(waves: Sequence["Network"]) -> tuple[list["Network"], list[str
         check_obeyed(waves)
         return list(waves), []
     cleared = (None if option in differing else KEEP for option in DESIGN_OPTIONS)
-    return restated(waves, *cleared)[0], [
+    note = (
         f"The waves do not all state the same {' or '.join(differing)}, so the panel states none; "
         "use with_design on the panel."
-    ]
+    )
+    return restated(waves, *cleared)[0], [Note(note, "design", quotes_data=False)]
 
 
 def check_obeyed(waves: Sequence["Network"]) -> None:
@@ -231,4 +233,4 @@ def _group_codes(waves: Sequence["Network"], name: Any) -> tuple[list[Any], list
         f"Where their group was missing in a wave, {count(borrowed, 'person', 'people')} kept "
         "that of the wave before, or else took that of the next."
     )
-    return list(codes), [note] if borrowed else []
+    return list(codes), [Note(note, "design", quotes_data=False)] if borrowed else []
