@@ -14,7 +14,7 @@ from netkit.core.text import count
 if TYPE_CHECKING:
     from netkit.core.network import Network
 
-_SMALLEST_CLASS = 5
+_SMALLEST_CLASS, _LARGEST_CIRCLE = 5, 14
 _LARGEST_SHARE = 0.85
 # Fewer ties than this between the parts, had people mixed at random, could be absent by chance.
 _LEAST_EXPECTED = 15
@@ -47,11 +47,15 @@ class Noted:
 
 
 class Classes(NamedTuple):
-    """Each person's class, and the attribute that tells the classes apart, if one does."""
+    """Each person's class, and the attribute that tells the classes apart, if one does.
+
+    Small parts that nothing names, seen only once, may be circles that friendship itself made.
+    """
 
     codes: Ints
     number: int
     attribute: Any
+    may_be_circles: bool
 
 
 def groups_for_tests(data: Noted) -> tuple[Ints | None, list[str]]:
@@ -63,10 +67,10 @@ def groups_for_tests(data: Noted) -> tuple[Ints | None, list[str]]:
     if waves[0].design.has_groups:
         stated = np.array([wave._ties.groups for wave in waves])
         codes, notes = np.unique(stated, return_inverse=True)[1].reshape(stated.shape), []
-    elif classes := separate_classes(waves):
+    elif (classes := separate_classes(waves)) and not classes.may_be_circles:
         codes, notes = np.tile(classes.codes, (len(waves), 1)), _class_hints(classes)
     else:
-        return None, []
+        return None, [str(hint) for hint in _class_hints(classes)]
     return codes if hasattr(data, "waves") else codes[0], [str(note) for note in notes]
 
 
@@ -93,7 +97,9 @@ def separate_classes(waves: Sequence["Network"]) -> Classes | None:
     labels = np.where(splits, -1 - np.arange(len(sizes)), level)
     codes = np.unique(labels, return_inverse=True)[1]
     number = int(((np.bincount(codes, splits) > 0) | (attribute is not None)).sum())
-    return Classes(codes[part], number, None if splits.any() else attribute)
+    own, attribute = codes[part], None if splits.any() else attribute
+    is_small = np.median(np.bincount(own)[own]) <= _LARGEST_CIRCLE
+    return Classes(own, number, attribute, bool(is_small and attribute is None and len(waves) == 1))
 
 
 def _are_apart(n_ends: Any) -> bool:
@@ -128,6 +134,14 @@ def _explaining_attribute(waves: Sequence["Network"], part: Ints, n_ends: Any) -
 def _class_hints(classes: Classes | None) -> list[Hint]:
     if classes is None:
         return []
+    if classes.may_be_circles:
+        return [
+            Hint(
+                f"No tie joins {classes.number:,} parts of the network, which are small enough to "
+                "be circles of friends. If they are classes, state them with groups=; until then "
+                "a difference between them counts as a relation."
+            )
+        ]
     which = "" if classes.attribute is None else f", which {str(classes.attribute)!r} tells apart"
     return [
         Hint(

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from netkit.core.arrays import Floats, Ints, Mask
 from netkit.core.errors import DataError
-from netkit.core.groups import groups_for_tests, separate_classes
+from netkit.core.groups import groups_for_tests
 from netkit.core.network import Network
 from netkit.core.resampling import block_sizes, monte_carlo_pvalue, stream
 from netkit.core.strata import crossed, strata_codes
@@ -19,7 +19,6 @@ from netkit.dependence.coding import Labels
 from netkit.dependence.statistic import Batched
 
 _BLOCK = 64
-_SMALLEST_CLASS = 15
 
 
 @dataclass(frozen=True)
@@ -115,15 +114,15 @@ def find_strata(
     codes, notes = strata_of(network, given)
     names: list[Hashable] = list(given)
     (groups, found), unnamed = groups_for_tests(network), []
-    if groups is not None and network.design.has_groups:
+    if groups is None:
+        notes += found
+    elif network.design.has_groups:
         codes, names = crossed(codes, groups), [*names, network.design.groups]
-    elif groups is not None and can_move(codes) and not _lie_within(codes, groups):
+    elif can_move(codes) and not _lie_within(codes, groups):
         if not detect:
             reason = "a named statistic heeds only stated groups"
         elif not can_move(crossed(codes, groups)):
             reason = "the attribute does not vary within them"
-        elif _may_be_circles(network, groups):
-            reason = "they are small enough to be circles of friends"
         else:
             reason, codes, unnamed = "", crossed(codes, groups), ["the separate classes"]
         crossing = (
@@ -151,11 +150,3 @@ def find_strata(
 
 def _lie_within(codes: Ints, groups: Ints) -> bool:
     return bool(crossed(codes, groups).max() == codes.max())
-
-
-def _may_be_circles(network: Network, groups: Ints) -> bool:
-    """Say whether homophily itself could have made the parts, which no attribute names."""
-    classes = separate_classes([network])
-    assert classes is not None
-    typical = float(np.median(np.bincount(groups)[groups]))
-    return classes.attribute is None and typical < _SMALLEST_CLASS

@@ -163,12 +163,20 @@ def test_separate_classes_get_a_note_until_the_design_is_stated(tmp_path):
 
 
 def test_classes_are_found_without_their_column_and_within_schools():
-    net = school(4, density=0.4)
+    net = school(4, 15, density=0.4)
     rooms = net.nodes["room"]
     for nodes in (net.nodes[[]], (rooms // 2).to_frame("school")):
         net.nodes = nodes
         assert (pd.factorize(groups_for_tests(net)[0])[0] == rooms).all()
         assert noted(net, "4 separate classes of people, so")
+
+
+def test_small_unnamed_parts_are_classes_only_if_they_stay_apart():
+    waves = [school(4, density=0.4, seed=seed) for seed in (0, 1)]
+    for wave in waves:
+        wave.nodes = wave.nodes[[]]
+    assert groups_for_tests(waves[0])[0] is None and noted(waves[0], "circles of friends")
+    assert groups_for_tests(nk.Panel(waves))[0].max() == 3
 
 
 @pytest.mark.parametrize("degree", [0.5, 1, 1.5, 2, 4])
