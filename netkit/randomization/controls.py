@@ -105,7 +105,7 @@ def person_columns(values: Floats, nominal: bool) -> Floats:
         columns = [values == level for level in commonest[1 : 1 + _MOST_DUMMIES]]
     else:
         columns = [np.nan_to_num((values - np.nanmean(values)) / np.nanstd(values))]
-    return np.array([*columns, *gaps], float).reshape(-1, len(values)).T
+    return np.array([*columns, *gaps], float).reshape(len(columns) + len(gaps), len(values)).T
 
 
 def control_items(controls: Any) -> list[Any]:

@@ -90,10 +90,11 @@ class SelectionModel:
         self, step: Transition, controls: Controls, least: int, rng: np.random.Generator
     ) -> None:
         weights = (1, 1 if step.directed else _UNDIRECTED_KEEPING)
+        kinds = opportunities(step, least, rng) if step.added.nnz + step.dropped.nnz else []
         self.step = step
         self.choices = [
             _Choice(step, pairs, controls, weight)
-            for pairs, weight in zip(opportunities(step, least, rng), weights, strict=True)
+            for pairs, weight in zip(kinds, weights, strict=False)
             if 0 < pairs.tied.sum() < len(pairs.tied)
         ]
 

@@ -50,7 +50,7 @@ def explore(subject: object = None) -> widgets.VBox:
     >>> import netkit as nk
     >>> result = nk.dependence_test(nk.datasets.load("karate"), "club", rng=0)
     >>> list(nk.explore(result).controls)
-    ['t', 'alpha']
+    ['t', 'alpha', 'view']
     """
     if subject is None or isinstance(subject, Data | str | os.PathLike):
         return Workbench(subject, explore)

@@ -202,11 +202,11 @@ def test_a_test_that_cannot_run_is_in_no_qvalue_count_or_figure():
     assert result._repr_html_().count("<td>influence</td>") == 1
 
 
-@pytest.mark.parametrize("later", ["same", "empty", "silent"])
+@pytest.mark.parametrize("later", ["same", "empty", "silent", "lost"])
 def test_steps_with_nothing_to_learn_say_so(later):
     first = random_network(12, 0.3, directed=True)
     ties = first.adjacency * (later != "empty")
-    silent = first.ids[2:] if later == "silent" else ()
+    silent = {"silent": first.ids[2:], "lost": first.ids}.get(later, ())
     second = nk.Network(ties, nodes=first.nodes, directed=True, nonrespondents=silent)
     result = run(nk.Panel([first, first, second]), None)
     assert result.combined()["pvalue"].isna().all() and "says nothing" in result.summary()

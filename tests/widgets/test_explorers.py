@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 import netkit as nk
@@ -34,6 +36,8 @@ def test_alpha_and_the_switch_reclassify_attributes():
     result = nk.homophily_influence_test(nk.datasets.load("demo_panel"), rng=0)
     explorer = nk.explore(result)
     explorer.controls["alpha"].value = 0.005
-    assert "no clear evidence" in explorer._sentence.value
+    assert "(homophily) in &#x27;music&#x27;" in explorer._sentence.value
+    assert "more like their friends" not in explorer._sentence.value
     explorer.controls["adjusted"].value = False
-    assert "(influence) in &#x27;smoking&#x27; (p = 0.002)" in explorer._sentence.value
+    found = r"more like their friends \([^)]*\) in &#x27;smoking&#x27; \([^)]*p = 0.002\)"
+    assert re.search(found, explorer._sentence.value)
