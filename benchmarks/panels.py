@@ -68,11 +68,7 @@ def beside_the_paper():
 
 
 def coverage():
-    """The large-sample value is the mean estimate in 60 panels of 600 people.
-
-    Effects there are of another size, as the same rules give a looser network, so the mean
-    estimate at the panels' own size is shown too.
-    """
+    """Cover the mean estimate in 60 panels of 600 people, and that at the panels' own size."""
     header("Effect", "At 600 people", "Covered", "At 80 people", "Covered")
     for world, effect in (("selection", "homophily"), ("influence", "influence")):
         large, small = (

@@ -105,9 +105,9 @@ def _intervals(view: View, ax: Axes, effect: str) -> None:
         ]
         sizes = np.exp(sizes.mul(units, axis=0).clip(-7, 7))
         ax.set_xscale("log")
-        ax.xaxis.set_major_locator(
-            LogLocator(subs=(1, 2, 5) if np.ptp(np.log10(sizes.values)) < 3 else (1,))
-        )
+        decades = np.ptp(np.log10(np.append(sizes, 1)))
+        marks = (1, 1.2, 1.5, 2, 3, 5, 8) if decades < 1 else (1, 2, 5) if decades < 3 else (1,)
+        ax.xaxis.set_major_locator(LogLocator(subs=marks))
         ax.xaxis.set_major_formatter("{x:g}")
         ax.minorticks_off()
         ax.set_xlabel("Odds of a tie, if the same or per point closer")
