@@ -35,7 +35,7 @@ def describe_data(data: Data) -> dict[str, Any]:
 
 def describe_structure(network: Network) -> dict[str, float]:
     """Count members, ties and components; density is over the ties that were observed."""
-    inside = ~network._ties.outside
+    inside = ~network._pair_states.nonmembers
     ties, n = network.adjacency[inside][:, inside], network.n_nodes
     pairs = n * (n - 1) // (1 if network.directed else 2)
     observed = pairs - network.n_unobserved - network.n_impossible
@@ -51,7 +51,7 @@ def describe_structure(network: Network) -> dict[str, float]:
         "non-respondents": len(network.nonrespondents),
     }
     if network.directed:
-        answerable = ties[:, ~network._ties.silent[inside]].nnz
+        answerable = ties[:, ~network._pair_states.nonrespondents[inside]].nnz
         mutual = ties.multiply(ties.T).nnz
         numbers["share of ties returned"] = mutual / answerable if answerable else np.nan
     return numbers

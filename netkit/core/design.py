@@ -76,7 +76,7 @@ def restated(
     """Return copies of aligned waves under a design that they obey, and notes on it."""
     changes: dict[str, Any] = {}
     notes: list[str] = []
-    codes = [wave._ties.groups for wave in waves]
+    codes = [wave._pair_states.groups for wave in waves]
     if groups is not KEEP:
         changes["groups"], codes = groups, [None] * len(waves)
         if groups is not None and groups is not False:
@@ -91,7 +91,7 @@ def restated(
         for name in names:
             _levels(waves, name)
     stated = [
-        wave._with_ties(wave._ties.under(replace(wave.design, **changes), own))
+        wave._with_pair_states(wave._pair_states.under(replace(wave.design, **changes), own))
         for wave, own in zip(waves, codes, strict=True)
     ]
     check_obeyed(stated)
@@ -128,9 +128,9 @@ def check_obeyed(waves: Sequence["Network"]) -> None:
 
 
 def _check_groups(wave: "Network", when: str) -> None:
-    if (groups := wave._ties.groups) is None:
+    if (groups := wave._pair_states.groups) is None:
         return
-    senders, receivers = wave._ties.values.nonzero()
+    senders, receivers = wave._pair_states.values.nonzero()
     if len(across := np.flatnonzero(groups[senders] != groups[receivers])):
         ends = wave.ids[[senders[across[0]], receivers[across[0]]]]
         name = str(wave.design.groups)
@@ -144,7 +144,7 @@ def _check_groups(wave: "Network", when: str) -> None:
 
 
 def _check_nominations(wave: "Network", when: str) -> None:
-    most, named = wave.design.max_nominations, np.diff(wave._ties.values.indptr)
+    most, named = wave.design.max_nominations, np.diff(wave._pair_states.values.indptr)
     # An undirected tie does not tell who named whom.
     if most and wave.directed and named.max() > most:
         raise DataError(
@@ -183,7 +183,9 @@ def stacked(waves: Sequence["Network"], name: Hashable) -> pd.Series:
     if name not in waves[0].nodes:
         raise unknown_name("attribute", name, waves[0].nodes.columns)
     parts = [
-        wave.nodes[name].mask(wave._ties.outside) if wave._ties.outside.any() else wave.nodes[name]
+        wave.nodes[name].mask(wave._pair_states.nonmembers)
+        if wave._pair_states.nonmembers.any()
+        else wave.nodes[name]
         for wave in waves
     ]
     if len({p.dtype for p in parts}) == 1 and parts[0].dtype.name in (
@@ -222,7 +224,7 @@ def _group_codes(waves: Sequence["Network"], name: Any) -> tuple[list[Any], list
     stated = label_codes(waves, name)
     codes = pd.DataFrame(np.where(stated < 0, np.nan, stated)).ffill().bfill()
     codes = codes.fillna(-1).to_numpy(np.int64)
-    members = np.array([~wave._ties.outside for wave in waves])
+    members = np.array([~wave._pair_states.nonmembers for wave in waves])
     if (lost := ((codes < 0) & members).any(axis=0)).any():
         raise DataError(
             f"Everyone needs a group, but {str(name)!r} is missing for "

@@ -65,8 +65,8 @@ def network_from_graph(graph: nx.Graph, weight: str | None) -> Network:
         name: network.ids.isin(ids)
         for name, ids in graph.graph.get("netkit_imputed_values", {}).items()
     }
-    network._ties = replace(
-        network._ties, imputed_pairs=matrix(imputed).astype(bool), imputed_values=cells
+    network._pair_states = replace(
+        network._pair_states, imputed_pairs=matrix(imputed).astype(bool), imputed_values=cells
     )
     if "netkit_design" in graph.graph:
         _restore_design(network, json.loads(graph.graph["netkit_design"]))
@@ -81,7 +81,7 @@ def _restore_design(network: Network, stored: dict[str, Any]) -> None:
         tuple(names.get(name, name) for name in stored["never_decreases"]),
     )
     groups = None if codes is None else np.array([codes.get(i, -1) for i in as_text(network.ids)])
-    network._ties = network._ties.under(design, groups)
+    network._pair_states = network._pair_states.under(design, groups)
     check_obeyed([network])
 
 
@@ -125,7 +125,7 @@ def graph_from_network(network: Network) -> nx.Graph:
     graph = nx.DiGraph() if network.directed else nx.Graph()
     if network.name:
         graph.name = network.name
-    ids, ties = network.ids.tolist(), network._ties
+    ids, ties = network.ids.tolist(), network._pair_states
     graph.add_nodes_from(ids)
     for name, values in network.nodes.items():
         nx.set_node_attributes(graph, values.dropna().to_dict(), name)

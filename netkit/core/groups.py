@@ -65,7 +65,7 @@ def groups_for_tests(data: Noted) -> tuple[Ints | None, list[str]]:
     """
     waves = data._networks()
     if waves[0].design.has_groups:
-        stated = np.array([wave._ties.groups for wave in waves])
+        stated = np.array([wave._pair_states.groups for wave in waves])
         codes, notes = np.unique(stated, return_inverse=True)[1].reshape(stated.shape), []
     elif (classes := separate_classes(waves)) and not classes.may_be_circles:
         codes, notes = np.tile(classes.codes, (len(waves), 1)), _class_hints(classes)
@@ -157,7 +157,9 @@ def limit_hints(waves: Sequence["Network"]) -> list[Hint]:
     if waves[0].design.max_nominations or not waves[0].directed:
         return []
     answered = [
-        np.diff(wave._ties.values.indptr)[~wave._ties.silent & ~wave._ties.outside]
+        np.diff(wave._pair_states.values.indptr)[
+            ~wave._pair_states.nonrespondents & ~wave._pair_states.nonmembers
+        ]
         for wave in waves
     ]
     tally = np.bincount(np.concatenate(answered), minlength=1)

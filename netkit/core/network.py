@@ -18,7 +18,7 @@ from netkit.core.ids import checked_ids, positions_of, require_positions
 from netkit.core.node_table import in_order_of, node_table
 from netkit.core.notes import Note
 from netkit.core.text import count, listing
-from netkit.core.ties import Ties, build_ties, pattern, square_matrix
+from netkit.core.ties import PairStates, build_ties, pattern, square_matrix
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -95,20 +95,20 @@ class Network(Noted):
             directed=None if directed is None else check_flag("directed", directed),
             unobserved=_pair_marks(unobserved, ids, "unobserved"),
             impossible=_pair_marks(impossible, ids, "impossible"),
-            silent=_node_marks(nonrespondents, ids, "nonrespondents"),
-            outside=_node_marks(nonmembers, ids, "nonmembers"),
+            nonrespondents=_node_marks(nonrespondents, ids, "nonrespondents"),
+            nonmembers=_node_marks(nonmembers, ids, "nonmembers"),
         )
         self._assemble(ties, nodes.set_axis(ids), name, (*notes, *changes))
 
     def _assemble(
-        self, ties: Ties, nodes: pd.DataFrame, name: str | None, notes: Iterable[str]
+        self, ties: PairStates, nodes: pd.DataFrame, name: str | None, notes: Iterable[str]
     ) -> None:
-        self._ties, self._ids, self._nodes = ties, nodes.index, node_table(nodes)
+        self._pair_states, self._ids, self._nodes = ties, nodes.index, node_table(nodes)
         self.name, self.notes = name, tuple(notes)
 
     @classmethod
-    def _from_ties(
-        cls, ties: Ties, nodes: pd.DataFrame, name: str | None, notes: Iterable[str]
+    def _from_pair_states(
+        cls, ties: PairStates, nodes: pd.DataFrame, name: str | None, notes: Iterable[str]
     ) -> "Network":
         network = cls.__new__(cls)
         network._assemble(ties, nodes, name, notes)
@@ -117,13 +117,17 @@ class Network(Noted):
     def _reindexed(self, ids: pd.Index) -> "Network":
         """Return the network on `ids`; those that it lacks become non-members."""
         if ids.equals(self.ids):
-            return self._from_ties(self._ties, self.nodes.set_axis(ids), self.name, self._notes)
+            return self._from_pair_states(
+                self._pair_states, self.nodes.set_axis(ids), self.name, self._notes
+            )
         positions = positions_of(ids, self.ids)
         nodes = self.nodes.reset_index(drop=True).reindex(positions).set_axis(ids)
-        return self._from_ties(self._ties.take(positions), nodes, self.name, self._notes)
+        return self._from_pair_states(
+            self._pair_states.take(positions), nodes, self.name, self._notes
+        )
 
-    def _with_ties(self, ties: Ties) -> "Network":
-        return self._from_ties(ties, self.nodes, self.name, self._notes)
+    def _with_pair_states(self, ties: PairStates) -> "Network":
+        return self._from_pair_states(ties, self.nodes, self.name, self._notes)
 
     def _networks(self) -> tuple["Network", ...]:
         return (self,)
@@ -165,7 +169,7 @@ class Network(Noted):
     @property
     def design(self) -> Design:
         """What `with_design` stated: `groups`, `max_nominations` and `never_decreases`."""
-        return self._ties.design
+        return self._pair_states.design
 
     @classmethod
     def from_networkx(cls, graph: "nx.Graph", *, weight: str | None = "weight") -> "Network":
@@ -261,48 +265,48 @@ class Network(Noted):
     @cached_property
     def adjacency(self) -> sparse.csr_array:
         """The observed ties as 0 and 1; the row names the column."""
-        return pattern(self._ties.values).astype(np.int64)
+        return pattern(self._pair_states.values).astype(np.int64)
 
     @property
     def weights(self) -> sparse.csr_array | None:
         """The ties' weights, or None if they have none."""
-        return None if (self._ties.values.data == 1).all() else self._ties.values
+        return None if (self._pair_states.values.data == 1).all() else self._pair_states.values
 
     @property
     def unobserved(self) -> sparse.csr_array:
         """True for each tie that may or may not exist."""
-        return self._ties.unobserved()
+        return self._pair_states.unobserved()
 
     @property
     def impossible(self) -> sparse.csr_array:
         """True for each tie that could not exist."""
-        return self._ties.impossible()
+        return self._pair_states.impossible()
 
     @property
     def imputed_ties(self) -> sparse.csr_array:
         """True for each pair whose tie, present or absent, was imputed."""
-        return self._ties.imputed_pairs
+        return self._pair_states.imputed_pairs
 
     @property
     def imputed_values(self) -> pd.DataFrame:
         """Like `nodes`, with True for each value that was imputed."""
-        marks = pd.DataFrame(dict(self._ties.imputed_values), self._ids, dtype=bool)
+        marks = pd.DataFrame(dict(self._pair_states.imputed_values), self._ids, dtype=bool)
         return marks.reindex(columns=self.nodes.columns, fill_value=False)
 
     @property
     def nonrespondents(self) -> pd.Index:
         """The ids of members whose own answers are missing."""
-        return self._ids[self._ties.silent]
+        return self._ids[self._pair_states.nonrespondents]
 
     @property
     def nonmembers(self) -> pd.Index:
         """The ids of nodes that were not there at the time."""
-        return self._ids[self._ties.outside]
+        return self._ids[self._pair_states.nonmembers]
 
     @property
     def directed(self) -> bool:
         """Whether a tie has a direction."""
-        return self._ties.directed
+        return self._pair_states.directed
 
     @property
     def n_nodes(self) -> int:
@@ -312,17 +316,17 @@ class Network(Noted):
     @property
     def n_ties(self) -> int:
         """The number of observed ties; an undirected one counts once."""
-        return self._ties.values.nnz // (1 if self.directed else 2)
+        return self._pair_states.values.nnz // (1 if self.directed else 2)
 
     @property
     def n_unobserved(self) -> int:
         """The number of unobserved ties."""
-        return self._ties.n_unobserved()
+        return self._pair_states.n_unobserved()
 
     @property
     def n_impossible(self) -> int:
         """The number of impossible ties."""
-        return self._ties.n_impossible()
+        return self._pair_states.n_impossible()
 
     def _size(self) -> str:
         kind = "directed tie" if self.directed else "undirected tie"

@@ -16,7 +16,7 @@ from netkit.core.text import count
 
 
 @dataclass(frozen=True)
-class Ties:
+class PairStates:
     """Present, unobserved and impossible ties; every other pair is absent.
 
     Whole nodes are flagged in two masks, so that a non-respondent costs one flag and
@@ -29,14 +29,14 @@ class Ties:
     directed: bool
     unobserved_pairs: sparse.csr_array
     impossible_pairs: sparse.csr_array
-    silent: Mask
-    outside: Mask
+    nonrespondents: Mask
+    nonmembers: Mask
     imputed_pairs: sparse.csr_array
     imputed_values: Mapping[Any, Mask]
     design: Design = field(default_factory=Design)
     groups: Ints | None = None
 
-    def under(self, design: Design, groups: Ints | None) -> "Ties":
+    def under(self, design: Design, groups: Ints | None) -> "PairStates":
         """Return the same answers under another design."""
         stated = replace(self, design=design, groups=groups)
         if groups is None:
@@ -46,14 +46,16 @@ class Ties:
             stated._within(self.unobserved_pairs),
             stated._within(self.impossible_pairs),
         )
-        askable = stated._n_peers(~self.outside) - 1 - np.diff(barred.indptr)
-        silent = self.silent | ((np.diff(unobserved.indptr) == askable) & (askable > 0))
-        unobserved = _drop_nodes(self.unobserved_pairs, silent, both_ways=not self.directed)
-        return replace(stated, silent=silent, unobserved_pairs=unobserved)
+        askable = stated._n_peers(~self.nonmembers) - 1 - np.diff(barred.indptr)
+        nonrespondents = self.nonrespondents | (
+            (np.diff(unobserved.indptr) == askable) & (askable > 0)
+        )
+        unobserved = _drop_nodes(self.unobserved_pairs, nonrespondents, both_ways=not self.directed)
+        return replace(stated, nonrespondents=nonrespondents, unobserved_pairs=unobserved)
 
     def impossible(self) -> sparse.csr_array:
         """Spell out every impossible pair."""
-        pairs = self.impossible_pairs + _pairs_from(self.outside, None, both_ways=True)
+        pairs = self.impossible_pairs + _pairs_from(self.nonmembers, None, both_ways=True)
         if self.groups is not None:
             n = len(self.groups)
             require_memory(
@@ -64,28 +66,30 @@ class Ties:
 
     def unobserved(self) -> sparse.csr_array:
         """Spell out every unobserved pair."""
-        implied = _pairs_from(self.silent, self.groups, both_ways=not self.directed)
-        pairs = _drop_nodes(implied, self.outside, both_ways=True) + self._within(
+        implied = _pairs_from(self.nonrespondents, self.groups, both_ways=not self.directed)
+        pairs = _drop_nodes(implied, self.nonmembers, both_ways=True) + self._within(
             self.unobserved_pairs
         )
         return without(pattern(pairs), pattern(self.values) + self.impossible_pairs)
 
     def n_impossible(self) -> int:
         """Count impossible ties without spelling them out."""
-        n, inside = len(self.outside), ~self.outside
+        n, inside = len(self.nonmembers), ~self.nonmembers
         possible = int((self._n_peers(inside)[inside] - 1).sum())
         return self._as_ties(n * (n - 1) - possible + self._within(self.impossible_pairs).nnz)
 
     def n_unobserved(self) -> int:
         """Count unobserved ties without spelling them out."""
-        inside = ~self.outside
+        inside = ~self.nonmembers
         implied = self._n_peers(inside) - 1
         if not self.directed:
-            implied = implied + self._n_peers(inside & ~self.silent)
+            implied = implied + self._n_peers(inside & ~self.nonrespondents)
         known = pattern(self.values) + self._within(self.impossible_pairs)
-        settled = known.nnz - _drop_nodes(known, self.silent, both_ways=not self.directed).nnz
+        settled = (
+            known.nnz - _drop_nodes(known, self.nonrespondents, both_ways=not self.directed).nnz
+        )
         listed = self._within(self.unobserved_pairs).nnz
-        return self._as_ties(int(implied[self.silent].sum()) - settled + listed)
+        return self._as_ties(int(implied[self.nonrespondents].sum()) - settled + listed)
 
     def _n_peers(self, counted: Mask) -> Ints:
         """For each node, count the marked nodes in its group."""
@@ -95,10 +99,10 @@ class Ties:
     def _within(self, matrix: sparse.csr_array) -> sparse.csr_array:
         return matrix if self.groups is None else within_groups(matrix, self.groups)
 
-    def take(self, positions: Ints) -> "Ties":
+    def take(self, positions: Ints) -> "PairStates":
         """Reorder or subset the nodes; position -1 adds a node that is not a member."""
         found = np.flatnonzero(positions >= 0)
-        shape = (len(positions), len(self.silent))
+        shape = (len(positions), len(self.nonrespondents))
         select = sparse.csr_array((np.ones(len(found), bool), (found, positions[found])), shape)
 
         def moved(matrix: sparse.csr_array) -> sparse.csr_array:
@@ -114,8 +118,8 @@ class Ties:
                 name: mask[positions] & (positions >= 0)
                 for name, mask in self.imputed_values.items()
             },
-            silent=self.silent[positions] & (positions >= 0),
-            outside=self.outside[positions] | (positions < 0),
+            nonrespondents=self.nonrespondents[positions] & (positions >= 0),
+            nonmembers=self.nonmembers[positions] | (positions < 0),
             groups=None if self.groups is None else np.append(self.groups, -1)[positions],
         )
 
@@ -168,9 +172,9 @@ def build_ties(
     directed: bool | None,
     unobserved: sparse.csr_array,
     impossible: sparse.csr_array,
-    silent: Mask,
-    outside: Mask,
-) -> tuple[Ties, list[Note]]:
+    nonrespondents: Mask,
+    nonmembers: Mask,
+) -> tuple[PairStates, list[Note]]:
     """Bring raw matrices into the stored form, and say what that changed."""
     notes = []
     entries = values.tocoo()
@@ -182,7 +186,7 @@ def build_ties(
         values.data[is_nan | is_loop] = 0
         values.eliminate_zeros()
     unobserved, impossible = _off_diagonal(unobserved), _off_diagonal(impossible)
-    _refuse_contradictions(values, unobserved, impossible, outside)
+    _refuse_contradictions(values, unobserved, impossible, nonmembers)
     unobserved = unobserved + pattern(_select(entries, is_nan & ~is_loop))
 
     if not directed:
@@ -225,14 +229,16 @@ def build_ties(
             )
         )
 
-    impossible = _drop_nodes(impossible, outside, both_ways=True)
-    unobserved = without(_drop_nodes(unobserved, outside, both_ways=True), impossible)
-    askable = (~outside).sum() - 1 - np.diff(impossible.indptr)
+    impossible = _drop_nodes(impossible, nonmembers, both_ways=True)
+    unobserved = without(_drop_nodes(unobserved, nonmembers, both_ways=True), impossible)
+    askable = (~nonmembers).sum() - 1 - np.diff(impossible.indptr)
     never_observed = (np.diff(unobserved.indptr) == askable) & (askable > 0)
-    silent = (silent | never_observed) & ~outside
-    unobserved = _drop_nodes(unobserved, silent, both_ways=not directed)
+    nonrespondents = (nonrespondents | never_observed) & ~nonmembers
+    unobserved = _drop_nodes(unobserved, nonrespondents, both_ways=not directed)
     nothing = sparse.csr_array(values.shape, dtype=bool)
-    return Ties(values, bool(directed), unobserved, impossible, silent, outside, nothing, {}), notes
+    return PairStates(
+        values, bool(directed), unobserved, impossible, nonrespondents, nonmembers, nothing, {}
+    ), notes
 
 
 def inferred_direction_note(kind: str, reason: str) -> Note:
@@ -246,16 +252,16 @@ def inferred_direction_note(kind: str, reason: str) -> Note:
 
 def _refuse_contradictions(
     values: sparse.csr_array, unobserved: sparse.csr_array, impossible: sparse.csr_array,
-    outside: Mask,
+    nonmembers: Mask,
 ) -> None:  # fmt: skip
-    if not (unobserved.nnz or impossible.nnz or outside.any()):
+    if not (unobserved.nnz or impossible.nnz or nonmembers.any()):
         return
     present = pattern(values)
     clashes = {
         "marked as unobserved": present.multiply(unobserved),
         "marked as impossible": present.multiply(impossible),
         "has a non-member at one end": without(
-            present, _drop_nodes(present, outside, both_ways=True)
+            present, _drop_nodes(present, nonmembers, both_ways=True)
         ),
     }
     for reason, clash in clashes.items():

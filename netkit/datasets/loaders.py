@@ -209,4 +209,4 @@ def _from_r(path: Path, part: str, *, ids: str | None = None) -> Network:
     """Read a graph without the reader's notes, which concern a file that the user never sees."""
     net = read_network(path, part=part)
     nodes = net.nodes if ids is None else net.nodes.set_index(ids).rename(index=str)
-    return Network(net._ties.values, nodes=nodes, directed=net.directed)
+    return Network(net._pair_states.values, nodes=nodes, directed=net.directed)

@@ -47,7 +47,7 @@ def testable_nodes(network: Network, attributes: Any, strata: tuple[Hashable, ..
 
 def _observed(network: Network, columns: pd.DataFrame) -> Mask:
     walk_matrix(network, weighted=False)
-    tested = columns.notna().all(axis=1).to_numpy() & ~network._ties.outside
+    tested = columns.notna().all(axis=1).to_numpy() & ~network._pair_states.nonmembers
     _require_enough(tested, f"a value for {listing(columns)}")
     check_testable(columns[tested])
     return tested
@@ -63,7 +63,7 @@ def pair_with_attributes(network: Network, attributes: Any, settings: Settings) 
     positions = _place(network, tested, settings, weighted=settings.weighted)
     values, strata = columns.iloc[positions.nodes], Strata.of(codes[positions.nodes], name)
     points, notes = code_attributes(values, standardize=settings.standardize)
-    if missing := int((~tested & ~network._ties.outside).sum()):
+    if missing := int((~tested & ~network._pair_states.nonmembers).sum()):
         notes.append(
             f"Left {count(missing, 'node')} with a missing value out of the test; their ties "
             "still shape the others' positions."
@@ -75,7 +75,11 @@ def pair_with_attributes(network: Network, attributes: Any, settings: Settings) 
 def pair_with_network(network: Network, other: Network, settings: Settings) -> Pairing:
     """Pair each node's positions in two networks, matched by id."""
     in_other = positions_of(network.ids, other.ids)
-    tested = (in_other >= 0) & ~network._ties.outside & ~other._ties.outside[in_other]
+    tested = (
+        (in_other >= 0)
+        & ~network._pair_states.nonmembers
+        & ~other._pair_states.nonmembers[in_other]
+    )
     _require_enough(tested, "an id that is in both networks")
     codes, name, strata_notes = find_strata(
         network, tested, None, settings.strata, detect=settings.is_auto

@@ -64,7 +64,7 @@ def find_positions(
     centre_small: bool,
 ) -> Positions:
     """Place all members, and keep the tested ones in an order that ignores their labels."""
-    members = np.flatnonzero(~network._ties.outside)
+    members = np.flatnonzero(~network._pair_states.nonmembers)
     members = members[as_text(network.ids[members]).argsort()]
     ties = walk_matrix(network, weighted=weighted)[members][:, members]
     if ties.nnz == len(members) * (len(members) - 1) and np.ptp(ties.data) == 0:

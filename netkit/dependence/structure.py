@@ -108,5 +108,5 @@ def _degrees(network: Network, weighted: bool) -> dict[str, Floats]:
     ties = network.weights if weighted and network.weights is not None else network.adjacency
     # Sums of weights that differ by rounding error must share a rank.
     received, sent = (ties.sum(axis=axis).astype(np.float32).astype(float) for axis in (0, 1))
-    sent[network._ties.silent] = np.nan  # not answering is not naming nobody
+    sent[network._pair_states.nonrespondents] = np.nan  # not answering is not naming nobody
     return {"in-degree": received, "out-degree": sent} if network.directed else {"degree": sent}

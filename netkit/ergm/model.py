@@ -123,7 +123,7 @@ class Specification:
     @property
     def members(self) -> Ints:
         """The modelled nodes' positions in the network."""
-        return np.flatnonzero(~self.network._ties.outside)
+        return np.flatnonzero(~self.network._pair_states.nonmembers)
 
     def statistics_by_term(self) -> list[tuple[str, list[Statistic]]]:
         """Pair each term's text with its statistics."""
@@ -140,7 +140,7 @@ class Specification:
         if repeated := sorted({name for name in names if names.count(name) > 1}):
             message = f"The formula has {listing(repeated)} twice; keep one."
             raise FitError(message, "collinear", repeated)
-        ties = self.network._ties.take(self.members)
+        ties = self.network._pair_states.take(self.members)
 
         def listed(matrix: sparse.csr_array) -> Ints:
             pairs = np.column_stack(matrix.nonzero()).astype(np.int64)
@@ -159,13 +159,15 @@ class Specification:
             matrix if network.directed else matrix + matrix.T,
             nodes=network.nodes,
             directed=network.directed,
-            impossible=network._ties.impossible_pairs,
+            impossible=network._pair_states.impossible_pairs,
             nonmembers=network.nonmembers,
             name="simulated",
             notes=[note],
         )
         design = replace(network.design, max_nominations=None)  # the model knows no limit
-        return drawn._with_ties(drawn._ties.under(design, network._ties.groups))
+        return drawn._with_pair_states(
+            drawn._pair_states.under(design, network._pair_states.groups)
+        )
 
 
 def _avoiding(pairs: Ints, node: int) -> Ints:

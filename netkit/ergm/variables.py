@@ -22,7 +22,7 @@ class Variables:
 
     def __init__(self, network: Network, covariates: Mapping[str, Any], lam: float | None) -> None:
         self.network, self.covariates, self.lam = network, covariates, lam
-        self.members = np.flatnonzero(~network._ties.outside)
+        self.members = np.flatnonzero(~network._pair_states.nonmembers)
         self.n, self.directed = len(self.members), network.directed
         self.counts = counts_up_to(self.n)
 
@@ -66,7 +66,9 @@ class Variables:
             raise unknown_name("edge covariate", name, self.covariates, " in edge_covariates")
         given, ids, label = self.covariates[name], self.network.ids, f"Edge covariate {name!r}"
         if isinstance(given, Network):
-            ties = given._ties.take(require_positions(ids[self.members], given.ids, "The model"))
+            ties = given._pair_states.take(
+                require_positions(ids[self.members], given.ids, "The model")
+            )
             matrix, has_gaps = ties.values, ties.n_unobserved() > 0
         else:
             is_frame = isinstance(given, pd.DataFrame)

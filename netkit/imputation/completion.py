@@ -46,7 +46,7 @@ def completed_panel(
     """Make a panel without unobserved ties, in which what was filled in stays marked."""
     waves = []
     for number, wave in enumerate(panel.waves):
-        old, unknown = wave._ties, np.isnan(survey.ties[number])
+        old, unknown = wave._pair_states, np.isnan(survey.ties[number])
         weight = np.median(old.values.data) if old.values.nnz else 1.0
         marks = imputed_values(survey, number)
         earlier = {name: mask | marks.get(name, False) for name, mask in old.imputed_values.items()}
@@ -54,7 +54,7 @@ def completed_panel(
             old,
             values=sparse.csr_array(old.values + weight * sparse.csr_array(ties[number] & unknown)),
             unobserved_pairs=sparse.csr_array(unknown.shape, dtype=bool),
-            silent=np.zeros(survey.n, bool),
+            nonrespondents=np.zeros(survey.n, bool),
             imputed_pairs=sparse.csr_array(old.imputed_pairs + sparse.csr_array(unknown)),
             imputed_values=marks | earlier,
         )
@@ -64,7 +64,7 @@ def completed_panel(
             amount = f"{count(wave.n_unobserved, 'pair')} and {count(n_values, 'value')}"
             notes.append(Note(f"Imputed {amount} {how}{weighted}.", "imputed", quotes_data=False))
         waves.append(
-            Network._from_ties(
+            Network._from_pair_states(
                 filled, attribute_table(panel, survey, values, number), wave.name, notes
             )
         )

@@ -31,8 +31,10 @@ def _network(result: ImputationResult, ax: Axes, wave: int, threshold: float | N
     observed, layout = result._panel.waves[wave], layout_of(result._panel)
     unknown = np.isnan(result._imputer.survey.ties[wave])
     imputed = sparse.csr_array(result._imputer.best_ties(threshold)[wave] & unknown)
-    states = observed._ties
-    tints = np.where(states.outside, "white", np.where(states.silent, style.ORANGE, style.BLUE))
+    states = observed._pair_states
+    tints = np.where(
+        states.nonmembers, "white", np.where(states.nonrespondents, style.ORANGE, style.BLUE)
+    )
     draw_network(ax, observed, tints=tints, layout=layout)
     draw_ties(ax, imputed, layout, directed=observed.directed, colour=style.RED, linestyle="dashed")
     number = imputed.nnz // (1 if observed.directed else 2)
@@ -72,7 +74,7 @@ def _missing(result: ImputationResult, ax: Axes, wave: int, threshold: float | N
         ],
         axis=0,
     )
-    silent = np.array([each._ties.silent for each in result._panel.waves])
+    silent = np.array([each._pair_states.nonrespondents for each in result._panel.waves])
     states = np.select([~survey.members, silent, partly], [3, 2, 1], 0)
     people = np.lexsort(-states[::-1])
     people = people[states[:, people].any(axis=0)] if states.any() else people

@@ -92,12 +92,12 @@ def forecast(panel: Panel, *, rng: Rng = None) -> ImputationResult:
     last = require_panel(panel, "forecast", n_waves=2).waves[-1]
     nothing = sparse.csr_array((last.n_nodes, last.n_nodes))
     ties = replace(
-        last._ties,
+        last._pair_states,
         values=nothing,
         unobserved_pairs=nothing.astype(bool),
-        silent=~last._ties.outside,
+        nonrespondents=~last._pair_states.nonmembers,
     )
-    unanswered = Network._from_ties(ties, pd.DataFrame(index=last.ids), None, ())
+    unanswered = Network._from_pair_states(ties, pd.DataFrame(index=last.ids), None, ())
     longer = Panel(
         [*panel.waves, unanswered],
         name=panel.name,

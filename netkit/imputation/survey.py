@@ -116,7 +116,7 @@ def survey_of(panel: Panel) -> tuple[Survey, list[str]]:
         f"Imputing {n:,} people in {panel.n_waves} waves",
         "impute one class or school at a time",
     )
-    members = np.array([~wave._ties.outside for wave in panel.waves])
+    members = np.array([~wave._pair_states.nonmembers for wave in panel.waves])
     possible = np.array([~wave.impossible.toarray() for wave in panel.waves]) & ~np.eye(
         n, dtype=bool
     )

@@ -284,6 +284,6 @@ def _periods(times: np.ndarray, are_dates: bool, split: Any, notes: list[Note]) 
 
 def _with_isolates(network: Network, ids: Any) -> Network:
     larger = network._reindexed(network.ids.append(pd.Index(ids)).rename("id"))
-    outside = np.append(network._ties.outside, np.zeros(len(ids), bool))
-    larger._ties = replace(larger._ties, outside=outside)
+    outside = np.append(network._pair_states.nonmembers, np.zeros(len(ids), bool))
+    larger._pair_states = replace(larger._pair_states, nonmembers=outside)
     return larger

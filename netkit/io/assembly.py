@@ -75,7 +75,11 @@ def assemble(
         name=name,
         notes=notes,
     )
-    if directed and len(silent) and (spoke := network.adjacency[network._ties.silent].nnz):
+    if (
+        directed
+        and len(silent)
+        and (spoke := network.adjacency[network._pair_states.nonrespondents].nnz)
+    ):
         network._notes += (
             Note(
                 f"Kept {count(spoke, 'tie')} listed for non-respondents; the rest of theirs are "
@@ -205,8 +209,10 @@ def _barred_from_all(
 
 
 def _empty_rows(network: Network) -> tuple[Note, ...]:
-    ties = network._ties
-    empty = network.ids[(np.diff(ties.values.indptr) == 0) & ~ties.silent & ~ties.outside]
+    ties = network._pair_states
+    empty = network.ids[
+        (np.diff(ties.values.indptr) == 0) & ~ties.nonrespondents & ~ties.nonmembers
+    ]
     note = Note(
         f"Took {count(len(empty), 'node')} with an empty row as naming nobody: {listing(empty)}. "
         "List any that did not respond in nonrespondents=.",

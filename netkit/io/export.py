@@ -138,7 +138,9 @@ def tie_table(data: Data) -> pd.DataFrame:
 
 def node_table(data: Data) -> pd.DataFrame:
     """List each member's attributes, with a column ``<name>_imputed`` for any that has been."""
-    marked = dict.fromkeys(name for net in networks_of(data) for name in net._ties.imputed_values)
+    marked = dict.fromkeys(
+        name for net in networks_of(data) for name in net._pair_states.imputed_values
+    )
     taken = set(map(str, networks_of(data)[0].nodes))
     labels = [unused_name(f"{name}_imputed", taken) for name in marked]
     tables = []
@@ -152,7 +154,7 @@ def node_table(data: Data) -> pd.DataFrame:
 
 
 def _ties(network: Network) -> pd.DataFrame:
-    values = network._ties.values + np.nan * network.unobserved.astype(float)
+    values = network._pair_states.values + np.nan * network.unobserved.astype(float)
     entries = sparse.csr_array(values if network.directed else sparse.triu(values)).tocoo()
     ids = network.ids
     table = pd.DataFrame(
@@ -180,7 +182,7 @@ def _all_states(network: Network, data: Data) -> pd.DataFrame:
     table = _ties(network)
     # In a panel, the node table already says who was not there.
     # Pairs across groups are too many to list, and follow from the groups' column.
-    ties = replace(network._ties, groups=None)
+    ties = replace(network._pair_states, groups=None)
     barred = ties.impossible_pairs if isinstance(data, Panel) else ties.impossible()
     if any(net.n_unobserved or net.n_impossible for net in networks_of(data)):
         table["state"] = np.where(table["weight"].isna(), "unobserved", "present")
@@ -192,7 +194,9 @@ def _all_states(network: Network, data: Data) -> pd.DataFrame:
         pairs = pd.DataFrame({"source": ends[0], "target": ends[1], "state": "impossible"})
         table = pd.concat([table, pairs], ignore_index=True)
     if table.empty:  # a row that names nobody keeps the wave, and the kind of tie
-        table = table.reindex([0]).assign(source=network.ids[[np.argmin(network._ties.outside)]])
+        table = table.reindex([0]).assign(
+            source=network.ids[[np.argmin(network._pair_states.nonmembers)]]
+        )
     return table.assign(type="Directed" if network.directed else "Undirected")
 
 
@@ -213,7 +217,7 @@ def _plain_graph(network: Network) -> nx.Graph:
     graph, ids, ties = (
         nx.DiGraph() if network.directed else nx.Graph(),
         as_text(network.ids),
-        network._ties,
+        network._pair_states,
     )
     graph.add_nodes_from(ids)
     texts = list(ids)
@@ -241,8 +245,8 @@ def _plain_graph(network: Network) -> nx.Graph:
     states = {
         "unobserved": pairs(ties.unobserved_pairs),
         "impossible": pairs(ties.impossible_pairs),
-        "nonrespondents": list(ids[ties.silent]),
-        "nonmembers": list(ids[ties.outside]),
+        "nonrespondents": list(ids[ties.nonrespondents]),
+        "nonmembers": list(ids[ties.nonmembers]),
     }
     graph.graph[STATES] = json.dumps(states)
     return graph

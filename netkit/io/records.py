@@ -117,15 +117,15 @@ def from_igraph(graph: Any, weight: str | None) -> RawTies:
 
 def from_network(network: Network) -> RawTies:
     """Take a Network apart, so that reading options apply to it."""
-    ties, ids = network._ties, as_text(network.ids)
+    ties, ids = network._pair_states, as_text(network.ids)
     raw = RawTies.of_matrix(ties.values + np.nan * ties.unobserved_pairs.astype(float), ids)
     return replace(
         raw,
         directed=network.directed,
         attributes=network.nodes.set_axis(ids),
         impossible=np.array(ties.impossible_pairs.nonzero()),
-        nonrespondents=tuple(ids[ties.silent]),
-        nonmembers=tuple(ids[ties.outside]),
+        nonrespondents=tuple(ids[ties.nonrespondents]),
+        nonmembers=tuple(ids[ties.nonmembers]),
         design=network.design,
         notes=tuple(note for note in map(as_note, network._notes) if note.kind != WEIGHTS),
     )

@@ -18,7 +18,7 @@ from netkit.core.errors import DataError
 from netkit.core.network import Network
 from netkit.core.notes import INFERRED_DIRECTION, WEIGHTS, Note, as_note
 from netkit.core.panel import Panel
-from netkit.core.ties import Ties
+from netkit.core.ties import PairStates
 from netkit.io import typed_json
 from netkit.io.files import open_archive, read_bytes, unreadable_as
 from netkit.io.writing import replacing
@@ -75,7 +75,9 @@ def to_bytes(data: Data) -> bytes:
         "networks": [_describe(network) for network in networks_of(data)],
     }
     for number, network in enumerate(networks_of(data)):
-        matrices |= {f"{number}.{name}": getattr(network._ties, name) for name in _TIE_MATRICES}
+        matrices |= {
+            f"{number}.{name}": getattr(network._pair_states, name) for name in _TIE_MATRICES
+        }
     if isinstance(data, Panel) and data.memberships is not None:
         header["memberships"] = typed_json.dump_frame(data.memberships)
     if isinstance(data, Activity):
@@ -139,15 +141,15 @@ def _add(archive: zipfile.ZipFile, name: str, content: bytes) -> None:
 
 
 def _describe(network: Network) -> dict[str, Any]:
-    ties = network._ties
+    ties = network._pair_states
     return {
         "name": network.name,
         "notes": _dump_notes(network),
         "directed": network.directed,
         "ids": typed_json.dump_column(network.ids),
         "nodes": typed_json.dump_frame(network.nodes),
-        "nonrespondents": np.flatnonzero(ties.silent).tolist(),
-        "nonmembers": np.flatnonzero(ties.outside).tolist(),
+        "nonrespondents": np.flatnonzero(ties.nonrespondents).tolist(),
+        "nonmembers": np.flatnonzero(ties.nonmembers).tolist(),
         "imputed_values": [
             [typed_json.dump_value(name), np.flatnonzero(mask).tolist()]
             for name, mask in ties.imputed_values.items()
@@ -202,10 +204,10 @@ def _network(stored: dict[str, Any], archive: zipfile.ZipFile, number: int) -> N
     values = typed_json.load_column(stored["ids"])
     ids = pd.Index(values, dtype=values.dtype, name="id", tupleize_cols=False)
     rows, shape = np.arange(len(ids)), (len(ids), len(ids))
-    ties = Ties(
+    ties = PairStates(
         directed=stored["directed"],
-        silent=np.isin(rows, stored["nonrespondents"]),
-        outside=np.isin(rows, stored["nonmembers"]),
+        nonrespondents=np.isin(rows, stored["nonrespondents"]),
+        nonmembers=np.isin(rows, stored["nonmembers"]),
         imputed_values={
             typed_json.load_value(name): np.isin(rows, marked)
             for name, marked in stored["imputed_values"]
@@ -214,7 +216,7 @@ def _network(stored: dict[str, Any], archive: zipfile.ZipFile, number: int) -> N
         **_design(stored.get("design"), len(ids)),
     )
     nodes = typed_json.load_frame(stored["nodes"]).set_axis(ids)
-    return Network._from_ties(ties, nodes, stored["name"], map(_note, stored["notes"]))
+    return Network._from_pair_states(ties, nodes, stored["name"], map(_note, stored["notes"]))
 
 
 def _container(header: dict[str, Any], archive: zipfile.ZipFile) -> Data:

@@ -57,7 +57,7 @@ class AdjustedTests:
             SelectionModel(step, controls, least, stream(seed, step.wave, 5)) for step in steps
         ]
         # Imputed values borrow from friends and would plant influence, so that test uses none.
-        self.imputed = [wave._ties.imputed_values for wave in panel.waves]
+        self.imputed = [wave._pair_states.imputed_values for wave in panel.waves]
         self.circles = [
             Circle(step.as_answered(panel), cells, controls)
             for step, cells in zip(steps, strata, strict=True)

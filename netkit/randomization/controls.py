@@ -128,7 +128,7 @@ def _pair_matrix(given: Any, panel: Panel, name: Any) -> sparse.csr_array:
         places = positions_of(panel.ids, given.ids)
         if (places < 0).any():
             raise DataError(f"{label} lacks {listing(panel.ids[places < 0])}; add them to it.")
-        ties = given._ties.take(places)
+        ties = given._pair_states.take(places)
         return sparse.csr_array(ties.values + np.nan * ties.unobserved().astype(float))
     if isinstance(given, pd.DataFrame):
         given = by_label(given, panel.ids, f"the control {str(name)!r}")

@@ -246,7 +246,7 @@ def _coverage_notes(
         notes.append("The choice-based influence test swaps adoptions across groups too.")
     if panel.design.max_nominations and panel.directed and settings["symmetrize"]:
         notes.append("The limit on nominations does not apply to symmetrised ties.")
-    if any(wave.imputed_ties.nnz or wave._ties.imputed_values for wave in panel.waves):
+    if any(wave.imputed_ties.nnz or wave._pair_states.imputed_values for wave in panel.waves):
         notes.append(
             "Imputed values borrow from friends, so the influence test left out what was imputed."
             if settings["method"] == "adjusted"

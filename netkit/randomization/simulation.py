@@ -157,7 +157,7 @@ class Generator:
         nodes = pd.concat([nodes[self.order], self.carried], axis=1)
         wave = Network(ties, nodes=nodes, directed=step.directed, unobserved=step.excluded)
         groups = step.groups if self.design.has_groups else None
-        return wave._with_ties(wave._ties.under(self.design, groups))
+        return wave._with_pair_states(wave._pair_states.under(self.design, groups))
 
     def _overlaps(self, person: int, spread: Floats) -> Floats:
         own, flags = self.earlier[person], self.n_flags

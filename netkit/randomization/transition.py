@@ -38,8 +38,10 @@ class Transition:
         cls, panel: Panel, wave: int, *, symmetrize: bool, groups: Ints | None = None
     ) -> "Transition":
         """Take the step from `wave`, counted from 0, to the next; `groups` is wave × person."""
-        ends = [panel.waves[wave]._ties, panel.waves[wave + 1]._ties]
-        nodes = np.flatnonzero(~np.any([end.silent | end.outside for end in ends], axis=0))
+        ends = [panel.waves[wave]._pair_states, panel.waves[wave + 1]._pair_states]
+        nodes = np.flatnonzero(
+            ~np.any([end.nonrespondents | end.nonmembers for end in ends], axis=0)
+        )
 
         def whole(number: int) -> sparse.csr_array:
             ties = pattern(panel.waves[number].adjacency)

@@ -199,7 +199,7 @@ def _renamed(
     network: Network, key: pd.Series, order: np.ndarray, dropped: list[Any], people: People
 ) -> Network:
     nodes = network.nodes.drop(columns=dropped).iloc[order].set_axis(pd.Index(key, name="id"))
-    ties, groups = network._ties.take(order), network.design.groups
+    ties, groups = network._pair_states.take(order), network.design.groups
     if ties.groups is not None and groups not in nodes:
         if people.named_in(groups) or str(groups) in key.index:
             groups = unused_name("group", nodes)
@@ -212,7 +212,7 @@ def _renamed(
         imputed_values={n: mask for n, mask in ties.imputed_values.items() if n in nodes},
     )
     name, notes = _safe_name(network.name, people), _safe_notes(network._notes, people)
-    return Network._from_ties(ties, nodes, name, notes)
+    return Network._from_pair_states(ties, nodes, name, notes)
 
 
 def _relabelled(

@@ -133,9 +133,9 @@ def _in_text(data: Data) -> Data:
     if isinstance(data, Network):
         columns = {str(name): _labels_in_text(values) for name, values in data.nodes.items()}
         nodes = pd.DataFrame(columns, index=data.ids).set_axis(as_text(data.ids))
-        marks = {str(name): mask for name, mask in data._ties.imputed_values.items()}
-        ties = replace(data._ties, imputed_values=marks, design=data.design._in_text())
-        return Network._from_ties(ties, nodes, data.name, data._notes)
+        marks = {str(name): mask for name, mask in data._pair_states.imputed_values.items()}
+        ties = replace(data._pair_states, imputed_values=marks, design=data.design._in_text())
+        return Network._from_pair_states(ties, nodes, data.name, data._notes)
     spelt: Any = copy(data)
     if isinstance(data, Activity):
         spelt.network, spelt.items = _in_text(data.network), as_text(data.items).rename("item")

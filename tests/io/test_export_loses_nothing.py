@@ -54,6 +54,6 @@ def test_attributes_named_like_netkits_columns_come_back(tmp_path, names):
 def test_a_mark_of_imputation_replaces_no_attribute(tmp_path):
     net = random_network(6)
     net.nodes["x_imputed"] = "by hand"
-    net._ties = replace(net._ties, imputed_values={"x": np.arange(6) == 0})
+    net._pair_states = replace(net._pair_states, imputed_values={"x": np.arange(6) == 0})
     table = pd.read_csv(nk.export(net, tmp_path / "study.csv")[1])
     assert (table["x_imputed"] == "by hand").all() and table["x_imputed_"].sum() == 1

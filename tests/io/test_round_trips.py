@@ -56,7 +56,7 @@ def assert_same_network(first, second):
     assert list(first.ids) == list(second.ids) and first.directed == second.directed
     for name in ("unobserved", "impossible", "adjacency"):
         assert (getattr(first, name) != getattr(second, name)).nnz == 0, name
-    assert (first._ties.values != second._ties.values).nnz == 0
+    assert (first._pair_states.values != second._pair_states.values).nnz == 0
     for name, values in first.nodes.dropna(axis=1, how="all").items():
         assert values.dropna().to_dict() == second.nodes[name].dropna().to_dict()
 
@@ -99,7 +99,9 @@ def test_saving_keeps_types(tmp_path, ids):
 def test_a_panel_keeps_memberships_and_imputation_marks(tmp_path):
     first, second = random_network(6), random_network(5, seed=1)
     marks = {"x": np.arange(6) < 2}
-    first._ties = replace(first._ties, imputed_pairs=first.adjacency > 0, imputed_values=marks)
+    first._pair_states = replace(
+        first._pair_states, imputed_pairs=first.adjacency > 0, imputed_values=marks
+    )
     groups = pd.DataFrame({"id": ["n0", "n1"], "group": "choir", "wave": [1, 2]})
     panel = nk.Panel([first, second], memberships=groups, name="p", notes=["mine"])
     nk.save(panel, tmp_path / "p")

@@ -178,9 +178,9 @@ class Plan:
         added = np.zeros(self.panel.n_nodes, bool)
         for number in range(len(waves)) if is_change else [self.wave - 1]:
             wave = waves[number]
-            added |= wave._ties.silent
+            added |= wave._pair_states.nonrespondents
             if wave.nodes[name].notna().any() and not (is_change and wave is waves[-1]):
-                added |= wave.nodes[name].isna().to_numpy() & ~wave._ties.outside
+                added |= wave.nodes[name].isna().to_numpy() & ~wave._pair_states.nonmembers
         people = self.panel.ids[added]
         if len(people) == 0:
             return "nobody"

@@ -97,7 +97,9 @@ class Plan:
             for ax, (kind, axis) in zip(axes, kinds.items(), strict=True):
                 for network, label in zip(self.networks, self.labels, strict=True):
                     degrees = pd.Series(network.adjacency.sum(axis=axis), network.ids, "Int64")
-                    unknown = network._ties.outside | (network._ties.silent & (axis == 1))
+                    unknown = network._pair_states.nonmembers | (
+                        network._pair_states.nonrespondents & (axis == 1)
+                    )
                     columns[kind if label == "value" else f"{kind}, {label}"] = degrees.mask(
                         unknown
                     )
