@@ -1,7 +1,7 @@
 """What every result can do."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +11,15 @@ from netkit.core.display import html_card, text_card
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+TEST_COLUMNS = ("test", "estimate", "low", "high", "pvalue")
+
+
+def table_of_tests(rows: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
+    """Put rows in the common table, whose columns are `TEST_COLUMNS`."""
+    table = pd.DataFrame(list(rows), columns=list(TEST_COLUMNS))
+    return table.astype(dict.fromkeys(TEST_COLUMNS[1:], float))
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -42,6 +51,29 @@ class Result(ABC):
     @abstractmethod
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the main figure."""
+
+    def headline(self, *, alpha: float = 0.05) -> str:
+        """Give the main finding and its size, in a sentence or two."""
+        return self.summary()
+
+    def tests(self) -> pd.DataFrame:
+        """List what was tested or estimated, in the table that all results share.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `test`, with its `estimate`, a 95% interval from `low` to `high`, and its
+            `pvalue`. What a method does not give is NaN.
+        """
+        return table_of_tests(self._tests())
+
+    def plot_overview(self, *, alpha: float = 0.05) -> "Figure":
+        """Draw the main views side by side, as a report does."""
+        return self.plot().figure
+
+    def _tests(self) -> Iterable[Mapping[str, Any]]:
+        """Yield the rows of `tests`, each with some of its columns."""
+        return ()
 
     @abstractmethod
     def _title(self) -> str:
