@@ -15,7 +15,7 @@ from netkit.core.arrays import Floats
 from netkit.core.resampling import standardize_columns
 from netkit.core.text import format_number
 from netkit.dependence.distances import unit_distances
-from netkit.dependence.result import DependenceResult, evenly_spaced
+from netkit.dependence.estimates import DependenceEstimates, evenly_spaced
 from netkit.drawing import style
 from netkit.drawing.labels import label_rows
 from netkit.drawing.network import draw_network
@@ -29,12 +29,14 @@ def _at(t: int | None) -> str:
     return "" if t is None else f" at t = {t}"
 
 
-def _draws_and_critical_score(result: DependenceResult, alpha: float) -> tuple[np.ndarray, float]:
+def _draws_and_critical_score(
+    result: DependenceEstimates, alpha: float
+) -> tuple[np.ndarray, float]:
     draws = np.vstack([result._table["statistic"], result.null_distribution])
     return draws, critical_value(standardize_columns(draws)[1:].max(axis=1), alpha)
 
 
-def _null(result: DependenceResult, ax: Axes, t: int | None, alpha: float) -> None:
+def _null(result: DependenceEstimates, ax: Axes, t: int | None, alpha: float) -> None:
     column = list(result._slices).index(t)
     all_draws, score = _draws_and_critical_score(result, alpha)
     draws = all_draws[:, column]
@@ -53,7 +55,7 @@ def _null(result: DependenceResult, ax: Axes, t: int | None, alpha: float) -> No
     ax.set_title(f"{subject}{_at(t)}: p = {pvalue}")
 
 
-def _times(result: DependenceResult, ax: Axes, t: int | None, alpha: float) -> None:
+def _times(result: DependenceEstimates, ax: Axes, t: int | None, alpha: float) -> None:
     scores = result._table["z"].to_numpy()
     times = [time or 0 for time in result._slices]
     ax.plot(times, scores, "o-", color=style.BLUE, markersize=4)
@@ -67,7 +69,7 @@ def _times(result: DependenceResult, ax: Axes, t: int | None, alpha: float) -> N
     ax.set_title("Evidence for position at each time")
 
 
-def _network(result: DependenceResult, ax: Axes, t: int | None, alpha: float) -> None:
+def _network(result: DependenceEstimates, ax: Axes, t: int | None, alpha: float) -> None:
     contributions = result.contributions.copy()
     contributions.iloc[result._pairing.positions.nodes] = result._slices[t].contributions
     top = np.argsort(-contributions.fillna(-np.inf).to_numpy())[:3]
@@ -75,7 +77,7 @@ def _network(result: DependenceResult, ax: Axes, t: int | None, alpha: float) ->
     ax.set_title(f"Each node's contribution to position{_at(t)}")
 
 
-def _distances(result: DependenceResult, ax: Axes, t: int | None, alpha: float) -> None:
+def _distances(result: DependenceEstimates, ax: Axes, t: int | None, alpha: float) -> None:
     positions = result._pairing.positions
     rows = evenly_spaced(result.n_tested, _MOST_MATRIX_ROWS)
     # One order for every t, so that moving the slider changes only the colours.
@@ -93,14 +95,14 @@ def _distances(result: DependenceResult, ax: Axes, t: int | None, alpha: float) 
     ax.set_title(f"Distances in the network{_at(t)}")
 
 
-def _map(result: DependenceResult, ax: Axes, t: int | None, alpha: float) -> None:
+def _map(result: DependenceEstimates, ax: Axes, t: int | None, alpha: float) -> None:
     local = result._slices[t].map_image
     image = _draw_scales(result, ax, t, local, cmap=style.DIVERGING, norm=CenteredNorm())
     style.add_colourbar(ax, image, "local correlation")
     ax.set_title(f"Local correlations{_at(t)} (★ optimal scale)")
 
 
-def _pvalues(result: DependenceResult, ax: Axes, t: int | None, alpha: float) -> None:
+def _pvalues(result: DependenceEstimates, ax: Axes, t: int | None, alpha: float) -> None:
     steps = BoundaryNorm([0, *np.nextafter(_PVALUE_STEPS, 2)], 256)
     image = _draw_scales(result, ax, t, result._pvalue_map(t), cmap="YlGnBu_r", norm=steps)
     style.add_colourbar(ax, image, "p-value, not adjusted")
@@ -110,7 +112,7 @@ def _pvalues(result: DependenceResult, ax: Axes, t: int | None, alpha: float) ->
 
 
 def _draw_scales(
-    result: DependenceResult, ax: Axes, t: int | None, values: Floats | None, **colours: Any
+    result: DependenceEstimates, ax: Axes, t: int | None, values: Floats | None, **colours: Any
 ) -> AxesImage:
     view = result._slices[t]
     assert values is not None and view.map_shape and view.optimal_scale
@@ -127,13 +129,13 @@ def _draw_scales(
     return image
 
 
-def _attribute(result: DependenceResult, ax: Axes, t: int | None, alpha: float) -> None:
+def _attribute(result: DependenceEstimates, ax: Axes, t: int | None, alpha: float) -> None:
     values = result._pairing.values.iloc[:, 0]
     draw_network(ax, result._network, colour=values.reindex(result._network.ids))
     ax.set_title(f"{style.plain(values.name)} in the network")
 
 
-def _parts(result: DependenceResult, ax: Axes, t: int | None, alpha: float) -> None:
+def _parts(result: DependenceEstimates, ax: Axes, t: int | None, alpha: float) -> None:
     pvalues = result.parts["pvalue_adjusted"]
     rows = label_rows(ax, result.parts.index)
     ax.barh(rows, pvalues - 1, 0.3, left=1, color=np.where(pvalues <= alpha, style.RED, style.GREY))
@@ -154,7 +156,7 @@ def _parts(result: DependenceResult, ax: Axes, t: int | None, alpha: float) -> N
     ax.set_title(f"Evidence by question: p = {format_number(result.pvalue)} in all")
 
 
-VIEWS: dict[str, Callable[[DependenceResult, Axes, int | None, float], None]] = {
+VIEWS: dict[str, Callable[[DependenceEstimates, Axes, int | None, float], None]] = {
     "parts": _parts,
     "attribute": _attribute,
     "null": _null,
@@ -166,13 +168,13 @@ VIEWS: dict[str, Callable[[DependenceResult, Axes, int | None, float], None]] = 
 }
 
 
-def overview_kinds(result: DependenceResult) -> list[str]:
+def overview_kinds(result: DependenceEstimates) -> list[str]:
     """Name four views of what was found."""
     first = "attribute" if result.attributes else "distances"
     return [first, "parts" if len(result.parts) > 1 else "times", "network", "null"]
 
 
-def position_kinds(result: DependenceResult) -> list[str]:
+def position_kinds(result: DependenceEstimates) -> list[str]:
     """Name four views of how position enters; a statistic without a local map repeats two."""
     has_map = result.local_correlations is not None
     return ["distances", "times", *(("map", "pvalues") if has_map else ("network", "null"))]

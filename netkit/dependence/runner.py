@@ -16,9 +16,10 @@ from netkit.core.resampling import Rng, monte_carlo_pvalue, resolve_seed, standa
 from netkit.core.text import count, listing
 from netkit.dependence.coding import Points
 from netkit.dependence.effects import Effect, degree_effect, tie_effect
+from netkit.dependence.estimates import TimeSlice
 from netkit.dependence.pairing import Pairing, pair_with_attributes, pair_with_network
 from netkit.dependence.parts import Part, either_way, tabulate
-from netkit.dependence.result import DependenceResult, TimeSlice
+from netkit.dependence.result import DependenceResult
 from netkit.dependence.settings import LARGEST_EXACT, STATISTICS, Settings
 from netkit.dependence.shuffles import blocks_of, null_block
 from netkit.dependence.statistic import Batched, Breakdown, Statistic

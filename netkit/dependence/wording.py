@@ -1,16 +1,12 @@
 """The summary of a dependence test."""
 
-from typing import TYPE_CHECKING
-
 from netkit.core.text import count, format_number, listing, series
-
-if TYPE_CHECKING:
-    from netkit.dependence.result import DependenceResult
+from netkit.dependence.estimates import DependenceEstimates
 
 _NO_CAUSE = "This does not show which one shapes the other, or whether something else shapes both."
 
 
-def summarize(result: "DependenceResult", alpha: float) -> str:
+def summarize(result: DependenceEstimates, alpha: float) -> str:
     """Give the verdict, the parts that carry it, and what it does not show."""
     subject = listing(result.attributes, most=8) or "position in the second network"
     verb = "are jointly" if len(result.attributes) > 1 else "is"
@@ -37,7 +33,7 @@ def summarize(result: "DependenceResult", alpha: float) -> str:
     return f"There is no clear evidence that {claim}. {caveat}"
 
 
-def findings(result: "DependenceResult", alpha: float) -> str:
+def findings(result: DependenceEstimates, alpha: float) -> str:
     """Word the parts that pass at `alpha`, the strongest first."""
     passing = result.parts[result.parts["pvalue_adjusted"] <= alpha]
     return series(
@@ -49,6 +45,6 @@ def findings(result: "DependenceResult", alpha: float) -> str:
     )
 
 
-def _position(result: "DependenceResult") -> str:
+def _position(result: DependenceEstimates) -> str:
     when = "" if result.t is None else f" at diffusion time {result.t}"
     return f"{result._method_name} = {format_number(result.statistic)}{when}"

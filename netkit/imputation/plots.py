@@ -15,7 +15,7 @@ from netkit.drawing import style
 from netkit.drawing.labels import label_rows
 from netkit.drawing.layout import layout_of
 from netkit.drawing.network import draw_network, draw_ties
-from netkit.imputation.result import ImputationResult
+from netkit.imputation.estimates import ImputationEstimates
 
 _MOST_NAMED = 40
 _AXIS_NAMES = {
@@ -27,7 +27,7 @@ _AXIS_NAMES = {
 }
 
 
-def _network(result: ImputationResult, ax: Axes, wave: int, threshold: float | None) -> None:
+def _network(result: ImputationEstimates, ax: Axes, wave: int, threshold: float | None) -> None:
     observed, layout = result._panel.waves[wave], layout_of(result._panel)
     unknown = np.isnan(result._imputer.survey.ties[wave])
     imputed = sparse.csr_array(result._imputer.best_ties(threshold)[wave] & unknown)
@@ -46,7 +46,9 @@ def _network(result: ImputationResult, ax: Axes, wave: int, threshold: float | N
     ax.set_title(f"Wave {wave + 1}, completed")
 
 
-def _probabilities(result: ImputationResult, ax: Axes, wave: int, threshold: float | None) -> None:
+def _probabilities(
+    result: ImputationEstimates, ax: Axes, wave: int, threshold: float | None
+) -> None:
     unknown = np.isnan(result._imputer.survey.ties[wave])
     rows = np.flatnonzero(unknown.any(axis=1))
     rows = rows[np.argsort(-unknown[rows].sum(axis=1), kind="stable")][:_MOST_NAMED]
@@ -65,7 +67,7 @@ def _probabilities(result: ImputationResult, ax: Axes, wave: int, threshold: flo
     ax.set_title(f"Wave {wave + 1}: whom they would have named")
 
 
-def _missing(result: ImputationResult, ax: Axes, wave: int, threshold: float | None) -> None:
+def _missing(result: ImputationEstimates, ax: Axes, wave: int, threshold: float | None) -> None:
     survey = result._imputer.survey
     partly = np.any(
         [
@@ -110,7 +112,7 @@ def _missing(result: ImputationResult, ax: Axes, wave: int, threshold: float | N
     ax.set_title("Who is missing when")
 
 
-VIEWS: dict[str, Callable[[ImputationResult, Axes, int, float | None], None]] = {
+VIEWS: dict[str, Callable[[ImputationEstimates, Axes, int, float | None], None]] = {
     "network": _network,
     "probabilities": _probabilities,
     "missing": _missing,

@@ -12,27 +12,27 @@ from netkit.core.errors import DataError
 from netkit.drawing import style
 from netkit.drawing.labels import label_points, label_rows
 from netkit.drawing.network import draw_network
-from netkit.pif.result import InfluenceResult
+from netkit.pif.estimates import InfluenceEstimates
 
 _MOST_RANKED = 14
 
 
-def _colours(result: InfluenceResult, alpha: float) -> np.ndarray:
+def _colours(result: InfluenceEstimates, alpha: float) -> np.ndarray:
     return np.where(result.influence.index.isin(result._flagged(alpha)), style.RED, style.BLUE)
 
 
-def _key(result: InfluenceResult, alpha: float) -> str:
+def _key(result: InfluenceEstimates, alpha: float) -> str:
     if result.confounded:
         return " (may be shared taste)"
     return "" if result.null_share is None else f" (red: p ≤ {alpha:g})"
 
 
-def _name_most_credited(result: InfluenceResult, ax: Axes, x: pd.Series, y: pd.Series) -> None:
+def _name_most_credited(result: InfluenceEstimates, ax: Axes, x: pd.Series, y: pd.Series) -> None:
     top = result._table["credited"].nlargest(0 if result.confounded else 3).index
     label_points(ax, top, np.column_stack([x[top], y[top]]))
 
 
-def _ranking(result: InfluenceResult, ax: Axes, alpha: float) -> None:
+def _ranking(result: InfluenceEstimates, ax: Axes, alpha: float) -> None:
     # By credit, since a large estimate from one follower and one event means little.
     top = result._table.nlargest(_MOST_RANKED, "credited").sort_values("influence", ascending=False)
     places, posterior = result.influence.index.get_indexer(top.index), result._outcome.influence
@@ -60,7 +60,7 @@ def _ranking(result: InfluenceResult, ax: Axes, alpha: float) -> None:
     ax.legend(loc="lower right", fontsize=7.5)
 
 
-def _adjustment(result: InfluenceResult, ax: Axes, alpha: float) -> None:
+def _adjustment(result: InfluenceEstimates, ax: Axes, alpha: float) -> None:
     naive, adjusted = result.unadjusted._table["credited"], result._table["credited"]
     ax.plot([0, naive.max()], [0, naive.max()], color=style.GREY, linewidth=0.8)
     ax.scatter(naive, adjusted, 9, _colours(result, alpha), alpha=0.6)
@@ -70,7 +70,7 @@ def _adjustment(result: InfluenceResult, ax: Axes, alpha: float) -> None:
     ax.set_title(f"What shared taste explains{_key(result, alpha)}")
 
 
-def _placebo(result: InfluenceResult, ax: Axes, alpha: float) -> None:
+def _placebo(result: InfluenceEstimates, ax: Axes, alpha: float) -> None:
     if (placebo := result._placebo) is None:
         raise DataError("This estimate has no placebo; use an adjusted method, with placebo=True.")
     earlier, later = (
@@ -89,7 +89,7 @@ def _placebo(result: InfluenceResult, ax: Axes, alpha: float) -> None:
     ax.legend(loc="upper center")
 
 
-def _factors(result: InfluenceResult, ax: Axes, alpha: float) -> None:
+def _factors(result: InfluenceEstimates, ax: Axes, alpha: float) -> None:
     shares = result.by_factors()["share"]
     ax.plot(shares, "o-", color=style.BLUE, markersize=4)
     ax.plot(result.n_factors, result.share, "o", color=style.RED, label="used")
@@ -105,7 +105,7 @@ def _factors(result: InfluenceResult, ax: Axes, alpha: float) -> None:
     ax.legend()
 
 
-def _network(result: InfluenceResult, ax: Axes, alpha: float) -> None:
+def _network(result: InfluenceEstimates, ax: Axes, alpha: float) -> None:
     credited = result._table["credited"]
     named = np.argsort(-credited.fillna(0).to_numpy(), kind="stable")[
         : 0 if result.confounded else 4
@@ -116,7 +116,7 @@ def _network(result: InfluenceResult, ax: Axes, alpha: float) -> None:
     ax.set_title(f"Size: events credited{_key(result, alpha)}")
 
 
-def _elbo(result: InfluenceResult, ax: Axes, alpha: float) -> None:
+def _elbo(result: InfluenceEstimates, ax: Axes, alpha: float) -> None:
     for name, values in result.elbo.items():
         ax.plot(np.arange(1, len(values)), np.diff(values).clip(1e-6), label=f"model for {name}")
     ax.set(xlabel="Step", ylabel="Rise in the ELBO", yscale="log")
@@ -124,7 +124,7 @@ def _elbo(result: InfluenceResult, ax: Axes, alpha: float) -> None:
     ax.legend()
 
 
-def _checks(result: InfluenceResult, ax: Axes, alpha: float) -> None:
+def _checks(result: InfluenceEstimates, ax: Axes, alpha: float) -> None:
     for name, values in result.predictive_checks.dropna(axis=1).items():
         ax.hist(
             values,
@@ -140,7 +140,7 @@ def _checks(result: InfluenceResult, ax: Axes, alpha: float) -> None:
     ax.legend()
 
 
-VIEWS: dict[str, Callable[[InfluenceResult, Axes, float], None]] = {
+VIEWS: dict[str, Callable[[InfluenceEstimates, Axes, float], None]] = {
     "ranking": _ranking,
     "adjustment": _adjustment,
     "placebo": _placebo,

@@ -1,17 +1,13 @@
 """The summary of an estimate of influence."""
 
-from typing import TYPE_CHECKING
-
 from netkit.core.text import count, listing, series
-
-if TYPE_CHECKING:
-    from netkit.pif.result import InfluenceResult
+from netkit.pif.estimates import InfluenceEstimates
 
 _PASSING_CHECKS = (0.1, 0.9)
 _CHECKED = {"network": "the ties", "activity": "the earlier period", "outcome": "the later period"}
 
 
-def summarize(result: "InfluenceResult", alpha: float) -> str:
+def summarize(result: InfluenceEstimates, alpha: float) -> str:
     """Lead with the doubt if shared taste could give the share, and else with the share."""
     found = f"{result.share:.1%} of the later activity is credited to peers"
     if result.settings["method"] == "unadjusted":
@@ -35,7 +31,7 @@ def summarize(result: "InfluenceResult", alpha: float) -> str:
     return " ".join(filter(None, [*sentences, _failed_checks(result)]))
 
 
-def _placebo(result: "InfluenceResult") -> str:
+def _placebo(result: InfluenceEstimates) -> str:
     if result._placebo is None:
         return ""
     earlier, later = result._placebo.earlier.sum(), result._placebo.later.sum()
@@ -47,7 +43,7 @@ def _placebo(result: "InfluenceResult") -> str:
     )
 
 
-def _who(result: "InfluenceResult", alpha: float) -> str:
+def _who(result: InfluenceEstimates, alpha: float) -> str:
     if result.null_share is None:
         return ""
     flagged, tested = result._flagged(alpha), int(result.influence.notna().sum())
@@ -61,7 +57,7 @@ def _who(result: "InfluenceResult", alpha: float) -> str:
     )
 
 
-def _failed_checks(result: "InfluenceResult") -> str:
+def _failed_checks(result: InfluenceEstimates) -> str:
     if result.n_factors is None:
         return ""
     means = result.predictive_checks.mean().dropna()

@@ -15,7 +15,7 @@ from netkit.core.text import count, format_number
 from netkit.drawing import style
 from netkit.drawing.labels import label_points, label_rows
 from netkit.drawing.null import critical_value, draw_null
-from netkit.randomization.result import HomophilyInfluenceResult
+from netkit.randomization.estimates import HomophilyInfluenceEstimates
 
 _LOOKS = {
     "neither": (style.GREY, "o"),
@@ -30,7 +30,7 @@ _MOST_NAMED, _MOST_ROWS = 8, 10
 class View:
     """A result, its classification and the choices made for one plot of it."""
 
-    result: HomophilyInfluenceResult
+    result: HomophilyInfluenceEstimates
     signs: pd.DataFrame
     attribute: Any
     effect: str | None
