@@ -154,7 +154,7 @@ def report(
     Exits with 2 for bad input, and with 1 if the report was written but an analysis failed.
     """
     from netkit import reports
-    from netkit.reports.parameters import from_command_line
+    from netkit.core.parameters import from_command_line
 
     written = reports.report(
         data[0] if len(data) == 1 else data,
@@ -209,8 +209,8 @@ def batch(
     Run it again to resume. Exits with 1 if a report failed; the others are still written.
     """
     from netkit import reports
+    from netkit.core.parameters import from_command_line, several_from_command_line
     from netkit.reports.listing import read_listing
-    from netkit.reports.parameters import from_command_line, several_from_command_line
 
     if data and listed:
         raise DataError("Give the datasets either as arguments or with --list.")

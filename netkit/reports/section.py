@@ -13,9 +13,9 @@ from netkit.core.data import Data, networks_of
 from netkit.core.display import html_notes, html_table
 from netkit.core.errors import DataError
 from netkit.core.network import Network
+from netkit.core.parameters import pick_wave
 from netkit.core.result import Result
 from netkit.io.export import as_csv
-from netkit.reports.parameters import pick_wave
 from netkit.reports.source import open_data
 from netkit.reports.storage import jsonable
 

@@ -9,6 +9,7 @@ from netkit.core.data import Data, networks_of
 from netkit.core.errors import DataError, check_level
 from netkit.core.panel import Panel
 from netkit.core.parallel import check_jobs
+from netkit.core.parameters import names, pick_wave, whole_numbers
 from netkit.core.resampling import qvalues
 from netkit.core.text import count, format_number, series
 from netkit.dependence import DependenceResult, dependence_test
@@ -19,7 +20,6 @@ from netkit.dependence.settings import FEWEST_NODES, Settings
 from netkit.dependence.shuffles import strata_of
 from netkit.dependence.wording import findings
 from netkit.drawing.style import new_figure
-from netkit.reports.parameters import names, pick_wave, whole_numbers
 from netkit.reports.section import Section
 from netkit.reports.templates import Unsuited
 

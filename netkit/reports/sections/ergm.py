@@ -10,13 +10,13 @@ from netkit.core.errors import check_count, check_level
 from netkit.core.notes import SIMPLER_MODEL, has_kind
 from netkit.core.panel import Panel
 from netkit.core.parallel import check_jobs
+from netkit.core.parameters import names, pick_wave
 from netkit.core.text import count, format_number
 from netkit.drawing.style import new_figure
 from netkit.ergm import FitError, find_outliers, fit_ergm
 from netkit.ergm.defaults import fit_default
 from netkit.ergm.model import Specification
 from netkit.ergm.outliers import check_measures
-from netkit.reports.parameters import names, pick_wave
 from netkit.reports.section import Section
 from netkit.reports.templates import OtherKind, Unsuited
 

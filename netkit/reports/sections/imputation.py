@@ -13,6 +13,7 @@ from netkit.core.errors import DataError, check_choice, check_count, check_level
 from netkit.core.network import Network
 from netkit.core.panel import Panel
 from netkit.core.parallel import check_jobs
+from netkit.core.parameters import attribute_names, pick_wave
 from netkit.core.resampling import qvalues
 from netkit.core.text import count, format_number, listing, series
 from netkit.dependence import dependence_test
@@ -24,7 +25,6 @@ from netkit.imputation.runner import as_panel, check_learnable
 from netkit.imputation.survey import survey_of
 from netkit.io.export import node_table, tie_table
 from netkit.randomization import homophily_influence_test
-from netkit.reports.parameters import attribute_names, pick_wave
 from netkit.reports.section import Section
 from netkit.reports.templates import OtherKind, Unsuited
 

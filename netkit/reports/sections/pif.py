@@ -8,12 +8,12 @@ from netkit.core.activity import Activity
 from netkit.core.data import Data
 from netkit.core.errors import DataError, check_choice, check_flag, check_level
 from netkit.core.parallel import check_jobs
+from netkit.core.parameters import names
 from netkit.drawing.style import new_figure
 from netkit.pif import estimate_influence
 from netkit.pif.capping import check_max_count
 from netkit.pif.inputs import check_factors, checked_peers
 from netkit.pif.models import METHODS, VARIANTS
-from netkit.reports.parameters import names
 from netkit.reports.section import Section
 from netkit.reports.templates import OtherKind, Unsuited
 

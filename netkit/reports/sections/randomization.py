@@ -8,13 +8,13 @@ from netkit.core.data import Data
 from netkit.core.errors import DataError, check_choice, check_count, check_flag, check_level
 from netkit.core.panel import Panel
 from netkit.core.parallel import check_jobs
+from netkit.core.parameters import attribute_names, named_numbers, names
 from netkit.drawing.style import new_figure
 from netkit.randomization import homophily_influence_test, power_study
 from netkit.randomization.controls import code_controls
 from netkit.randomization.runner import check_null, chosen_method
 from netkit.randomization.tables import EFFECTS, ERRORS, KEYS, SIZES, TESTS
 from netkit.randomization.variables import code_variables
-from netkit.reports.parameters import attribute_names, named_numbers, names
 from netkit.reports.section import Section
 from netkit.reports.templates import OtherKind, Unsuited
 
