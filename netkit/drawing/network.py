@@ -4,7 +4,6 @@ from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
-from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import CenteredNorm
@@ -13,6 +12,7 @@ from scipy import sparse
 from netkit.core.attributes import as_numbers, attribute_kind
 from netkit.core.network import Network
 from netkit.drawing import style
+from netkit.drawing.labels import label_points
 from netkit.drawing.layout import Layout, layout_of
 
 _MOST_ARROWS = 600
@@ -61,13 +61,8 @@ def draw_network(
             ax.scatter(*points[missing].T, areas[missing], "white", label="no value", **hollow)
         _legend(ax, colour.name if attribute_kind(colour) == "categorical" else None)
 
-    outline = [patheffects.withStroke(linewidth=2.5, foreground="white")]
-    for row in np.flatnonzero(np.isin(nodes, list(labelled))):
-        offset = np.sqrt(areas[row]) / 2.6 + 1
-        ax.annotate(
-            style.plain(network.ids[nodes[row]], most=16), tuple(points[row]), (offset, offset),
-            textcoords="offset points", fontsize=8, path_effects=outline, zorder=4,
-        )  # fmt: skip
+    named = np.isin(nodes, list(labelled))
+    label_points(ax, network.ids[nodes[named]], points[named])
     ax.margins(0.06)
     ax.set(xticks=[], yticks=[], frame_on=False)
     if len(nodes) < network.n_nodes:
