@@ -3,11 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
 from netkit.core.display import html_card, text_card
+from netkit.core.headers import in_words
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,6 +41,9 @@ class Result(ABC):
     settings: Mapping[str, Any]
     notes: tuple[str, ...]
 
+    # Words for those of the shown columns whose names do not speak for themselves.
+    _HEADERS: ClassVar[Mapping[str, str]] = {}
+
     @abstractmethod
     def summary(self) -> str:
         """Say in plain sentences what was found and what it does not show."""
@@ -55,6 +59,10 @@ class Result(ABC):
     def headline(self, *, alpha: float = 0.05) -> str:
         """Give the main finding and its size, in a sentence or two."""
         return self.summary()
+
+    def table(self) -> pd.DataFrame:
+        """Return the main numbers for reading, with headers in words."""
+        return in_words(self._shown(), self._HEADERS)
 
     def tests(self) -> pd.DataFrame:
         """List what was tested or estimated, in the table that all results share.
@@ -75,6 +83,10 @@ class Result(ABC):
         """Yield the rows of `tests`, each with some of its columns."""
         return ()
 
+    def _tests_recorded_as(self, name: str) -> pd.DataFrame:
+        """Return the tests as a batch's index lists them, for a result stored under `name`."""
+        return self.tests()
+
     @abstractmethod
     def _title(self) -> str:
         """Head the reprs."""
@@ -84,7 +96,7 @@ class Result(ABC):
         """Return what a report stores besides the table."""
 
     def _shown(self) -> pd.DataFrame:
-        """Return the rows that the HTML repr shows."""
+        """Return the rows and columns of `table`."""
         return self.to_frame()
 
     def _record(self) -> dict[str, Any]:
@@ -101,4 +113,4 @@ class Result(ABC):
         return text_card(self._title(), [self.summary()], self.notes)
 
     def _repr_html_(self) -> str:
-        return html_card(self._title(), [self.summary()], self.notes, self._shown())
+        return html_card(self._title(), [self.summary()], self.notes, self.table())

@@ -58,12 +58,19 @@ def drawing_on(ax: Axes | None) -> Iterator[Axes]:
         yield figure.subplots() if ax is None else ax
 
 
+class _Picture(Figure):
+    """A figure that shows itself in a notebook, though pyplot does not know of it."""
+
+    def _repr_png_(self) -> bytes:
+        return as_png(self, dpi=100)
+
+
 def new_figure(
     rows: int = 1, columns: int = 1, *, height: float = 3.5, width: float = 9.6
 ) -> tuple[Figure, list[Axes]]:
     """Make a figure that pyplot does not track; `height` is that of one row."""
     with styled():
-        figure = Figure(figsize=(width, height * rows), layout="constrained")
+        figure = _Picture(figsize=(width, height * rows), layout="constrained")
         figure.get_layout_engine().set(h_pad=0.08)
         return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
 
