@@ -5,7 +5,7 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
-from scipy.stats import false_discovery_control
+import scipy
 
 from netkit.core.arrays import Floats
 from netkit.core.errors import DataError
@@ -13,6 +13,8 @@ from netkit.core.errors import DataError
 Rng = int | np.random.Generator | None
 
 _TIE_TOLERANCE = 1e-9
+# After this many replicates, a p-value above this is plainly large.
+_LOOKS = ((64, 0.3), (192, 0.1))
 
 
 def resolve_seed(rng: Rng) -> int:
@@ -43,6 +45,22 @@ def monte_carlo_pvalue(observed: Any, null: Floats) -> Any:
     return (1 + (null >= observed - _TIE_TOLERANCE * scale).sum(axis=0)) / (1 + len(null))
 
 
+def critical_value(null: Floats, alpha: float) -> float:
+    """Return the value to exceed for a Monte Carlo p-value of at most `alpha`; inf if none is."""
+    allowed = int(np.floor(alpha * (len(null) + 1) + 1e-9)) - 1
+    return float(np.sort(null)[-1 - allowed]) if allowed >= 0 else np.inf
+
+
+def early_looks(n_resamples: int) -> list[tuple[int, float]]:
+    """List the numbers of replicates at which to stop, each with the p-value above which to.
+
+    As in Besag and Clifford's (1991) rule, it takes about 20 replicates as extreme as the data.
+    Because the limits fall, the p-value at the stop is at most α only if that of one fixed look
+    is: the first whose limit is below α, or else the last. So it stays valid at every level.
+    """
+    return [(n, limit) for n, limit in _LOOKS if 4 * n <= n_resamples]
+
+
 def standardize_columns(draws: Floats) -> Floats:
     """Give each column mean 0 and SD 1; one that varies by rounding error alone becomes 0.
 
@@ -59,5 +77,5 @@ def qvalues(pvalues: Iterable[float]) -> Floats:
     adjusted = np.array(list(pvalues), float)
     tested = ~np.isnan(adjusted)
     if tested.any():
-        adjusted[tested] = false_discovery_control(adjusted[tested])
+        adjusted[tested] = scipy.stats.false_discovery_control(adjusted[tested])
     return adjusted

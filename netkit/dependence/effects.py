@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.stats import norm
+from scipy.special import ndtri
 
 from netkit.core.arrays import Floats
 from netkit.core.text import listing
 from netkit.dependence.structure import Structure
 
-_REACH = norm.isf(0.025)
+_REACH = -ndtri(0.025)
 _GIVES = {"degree": "have", "in-degree": "receive", "out-degree": "send"}
 
 

@@ -1,7 +1,7 @@
 """Sample multiscale generalized correlation, as SciPy defines it (Shen, Priebe & Vogelstein)."""
 
 import numpy as np
-from scipy.stats import beta
+import scipy
 
 from netkit.core.arrays import Floats, Ints
 from netkit.dependence import kernels
@@ -43,7 +43,7 @@ class Mgc:
         # MGC pairs the distance from i to j on one side with that from j to i on the other.
         self.y.centred, self.y.ranks = self.y.centred.T.copy(), self.y.ranks.T.copy()
         shape = (n - 1) * (n - 4) / 4 - 0.5
-        self.threshold = 2 * beta.ppf(1 - 0.02 / (n - 1), shape, shape) - 1
+        self.threshold = 2 * scipy.stats.beta.ppf(1 - 0.02 / (n - 1), shape, shape) - 1
         self.moments = (
             self.x.scaled_sums, self.y.scaled_sums, self.x.inverse_sds, self.y.inverse_sds
         )  # fmt: skip

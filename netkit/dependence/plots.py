@@ -12,14 +12,14 @@ from scipy.cluster.hierarchy import leaves_list, linkage
 from scipy.spatial.distance import squareform
 
 from netkit.core.arrays import Floats
-from netkit.core.resampling import standardize_columns
+from netkit.core.resampling import critical_value, standardize_columns
 from netkit.core.text import format_number
 from netkit.dependence.distances import unit_distances
 from netkit.dependence.estimates import DependenceEstimates, evenly_spaced
 from netkit.drawing import style
 from netkit.drawing.labels import label_rows
 from netkit.drawing.network import draw_network
-from netkit.drawing.null import critical_value, draw_null
+from netkit.drawing.null import draw_null
 
 _MOST_MATRIX_ROWS = 250
 _PVALUE_STEPS = (0.001, 0.01, 0.05, 0.2, 1.0)

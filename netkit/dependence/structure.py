@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import scipy
 from scipy import sparse
 from scipy.special import ndtri
-from scipy.stats import rankdata
 
 from netkit.core.arrays import Floats
 from netkit.core.attributes import as_numbers, attribute_kind
@@ -75,13 +75,13 @@ class Structure:
 def _ranks(values: Floats) -> Floats:
     """Rank the known values, so that no outlier decides."""
     ranks, known = np.full(len(values), np.nan), ~np.isnan(values)
-    ranks[known] = rankdata(values[known])
+    ranks[known] = scipy.stats.rankdata(values[known])
     return ranks
 
 
 def _normal_scores(values: Floats) -> Floats:
     """Rank, without the twentieth of the information that plain ranks lose on a bell curve."""
-    return ndtri(rankdata(values) / (len(values) + 1))
+    return ndtri(scipy.stats.rankdata(values) / (len(values) + 1))
 
 
 def _columns(

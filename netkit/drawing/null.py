@@ -7,12 +7,6 @@ from netkit.core.arrays import Floats
 from netkit.drawing import style
 
 
-def critical_value(null: Floats, alpha: float) -> float:
-    """Return the value to exceed for a Monte Carlo p-value of at most `alpha`; inf if none is."""
-    allowed = int(np.floor(alpha * (len(null) + 1) + 1e-9)) - 1
-    return float(np.sort(null)[-1 - allowed]) if allowed >= 0 else np.inf
-
-
 def draw_null(
     ax: Axes,
     null: Floats,

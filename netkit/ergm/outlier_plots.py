@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from netkit.core.resampling import critical_value
 from netkit.core.text import format_number
 from netkit.drawing import style
 from netkit.drawing.labels import label_points, label_rows
 from netkit.drawing.network import draw_network
-from netkit.drawing.null import critical_value, draw_null
+from netkit.drawing.null import draw_null
 from netkit.ergm.outlier_result import OutlierResult
 
 _MOST_NAMED, _MOST_RANKED = 4, 12

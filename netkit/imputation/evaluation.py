@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 from scipy.special import logit
 
 from netkit.core.arrays import Floats, Mask
@@ -67,7 +67,7 @@ class Evaluation(Result):
             columns ending in ``_low`` and ``_high``.
         """
         groups = self.runs.groupby(_KEYS, sort=False)[list(MEASURES)]
-        means, reach = groups.mean(), groups.sem() * stats.t.isf(0.025, groups.count() - 1)
+        means, reach = groups.mean(), groups.sem() * scipy.stats.t.isf(0.025, groups.count() - 1)
         return pd.concat(
             [means, (means - reach).add_suffix("_low"), (means + reach).add_suffix("_high")], axis=1
         )
@@ -239,17 +239,17 @@ def hidden_people(
     weights = np.ones(survey.members.shape)
     if mechanism == "score" and scored is not None:
         values = np.where(np.isnan(scored.values), known_mean(scored.values, None), scored.values)
-        weights = stats.rankdata(values, axis=1) ** 2
+        weights = scipy.stats.rankdata(values, axis=1) ** 2
     elif mechanism in ("indegree", "outdegree"):
         weights = 1 / (1 + np.nansum(survey.ties, axis=1 if mechanism == "indegree" else 2)) ** 2
     keys = rng.exponential(size=weights.shape) / weights
     if mechanism == "absent":
         return (
-            np.broadcast_to(stats.rankdata(keys[0]) <= round(rate * survey.n), keys.shape)
+            np.broadcast_to(scipy.stats.rankdata(keys[0]) <= round(rate * survey.n), keys.shape)
             & survey.members
         )
     wanted = np.round(rate * survey.members.sum(axis=1, keepdims=True))
-    return stats.rankdata(np.where(survey.members, keys, np.inf), axis=1) <= wanted
+    return scipy.stats.rankdata(np.where(survey.members, keys, np.inf), axis=1) <= wanted
 
 
 def area_under_curve(outcomes: Floats, scores: Floats) -> float:
@@ -258,7 +258,7 @@ def area_under_curve(outcomes: Floats, scores: Floats) -> float:
     if not len(ties) or not len(others):
         return np.nan
     return float(
-        (stats.rankdata(np.append(ties, others))[: len(ties)].mean() - (len(ties) + 1) / 2)
+        (scipy.stats.rankdata(np.append(ties, others))[: len(ties)].mean() - (len(ties) + 1) / 2)
         / len(others)
     )
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 import numpy as np
+import scipy
 from scipy import sparse
-from scipy.optimize import minimize
 from scipy.special import log_softmax
 
 from netkit.core.arrays import Floats, Ints, Mask
@@ -76,4 +76,4 @@ def fit_nodes(steps: list[NodeStep], outcomes: list[Floats]) -> Floats:
         value = ridge * gamma @ gamma / 2 - log_chances[people, chosen].sum()
         return value, ridge * gamma + expected - features[people, chosen].sum(axis=0)
 
-    return minimize(loss, np.zeros(len(NAMES)), jac=True, method="L-BFGS-B").x
+    return scipy.optimize.minimize(loss, np.zeros(len(NAMES)), jac=True, method="L-BFGS-B").x

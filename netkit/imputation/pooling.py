@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from netkit.core.arrays import Floats
 from netkit.core.errors import DataError, check_count, check_level
@@ -172,14 +172,14 @@ def pool(
     if "se" in tables[0]:
         draws = stacked("estimate")
         table = _with_intervals(draws, stacked("se"))
-        table["pvalue"] = 2 * stats.t.sf((table["estimate"] / table["se"]).abs(), table["df"])
+        table["pvalue"] = 2 * scipy.stats.t.sf((table["estimate"] / table["se"]).abs(), table["df"])
     else:
         draws = stacked("pvalue")
         table = pooled_pvalues(draws, np.sign(stacked("excess")) if "excess" in tables[0] else None)
     table["qvalue"] = qvalues(table["pvalue"])
     has_intervals = set(_SIZES) <= set(tables[0])
     if has_intervals:
-        errors = (stacked("high") - stacked("low")) / (2 * stats.norm.isf(0.025))
+        errors = (stacked("high") - stacked("low")) / (2 * scipy.stats.norm.isf(0.025))
         table[_SIZES] = _with_intervals(stacked("estimate"), errors)[_SIZES]
     elif "estimate" in tables[0] and "se" not in tables[0]:
         table["estimate"] = stacked("estimate").mean(axis=0)
@@ -201,7 +201,7 @@ def pool(
 
 def _with_intervals(estimates: Floats, errors: Floats) -> pd.DataFrame:
     table = rubins_rules(estimates, errors**2)
-    reach = stats.t.isf(0.025, table["df"]) * table["se"]
+    reach = scipy.stats.t.isf(0.025, table["df"]) * table["se"]
     table.insert(2, "low", table["estimate"] - reach)
     table.insert(3, "high", table["estimate"] + reach)
     return table
@@ -227,13 +227,17 @@ def pooled_pvalues(pvalues: Floats, signs: Floats | None) -> pd.DataFrame:
         )
     pvalues = pvalues.clip(1e-300)
     scores = (
-        stats.norm.isf(pvalues.clip(max=0.999))
+        scipy.stats.norm.isf(pvalues.clip(max=0.999))
         if signs is None
-        else signs * stats.norm.isf(pvalues / 2)
+        else signs * scipy.stats.norm.isf(pvalues / 2)
     )
     table = rubins_rules(scores, np.ones(scores.shape))
     z = table.pop("estimate") / table.pop("se")
-    pooled = stats.t.sf(z, table["df"]) if signs is None else 2 * stats.t.sf(z.abs(), table["df"])
+    pooled = (
+        scipy.stats.t.sf(z, table["df"])
+        if signs is None
+        else 2 * scipy.stats.t.sf(z.abs(), table["df"])
+    )
     table.insert(0, "z", z)
     return table.assign(pvalue=pooled)
 

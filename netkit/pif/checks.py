@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+import scipy
 from scipy import sparse
 from scipy.special import gammaln
-from scipy.stats import rankdata
 
 from netkit.core.arrays import Floats
 from netkit.core.resampling import stream
@@ -125,7 +125,7 @@ def held_out_scores(
         hits, misses = (
             scale * each.allocate(people, items, influence).rates + _FLOOR for each in cells
         )
-        ranks = rankdata(np.append(hits, misses))[: len(hits)]
+        ranks = scipy.stats.rankdata(np.append(hits, misses))[: len(hits)]
         auc = (ranks.mean() - (len(hits) + 1) / 2) / len(misses) if len(misses) else np.nan
         return (cells[0].log_terms(hits) - held_out.sum()) / n, auc
 

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
+import scipy
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
-from scipy.stats import gamma
 
 from netkit.core.errors import DataError
 from netkit.drawing import style
@@ -46,7 +46,7 @@ def _ranking(result: InfluenceEstimates, ax: Axes, alpha: float) -> None:
             color=style.GREY,
             label="95% of lookalikes' estimates",
         )
-    low, high = gamma.ppf(
+    low, high = scipy.stats.gamma.ppf(
         [[0.025], [0.975]], posterior.shape[places], scale=1 / posterior.rate[places]
     )
     ax.hlines(rows, low, high, color=style.DARK, linewidth=1, label="variational 95% (too narrow)")

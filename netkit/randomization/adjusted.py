@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import stats
+import scipy
 
-from netkit.core.arrays import Floats, Ints
+from netkit.core.arrays import Ints
 from netkit.core.panel import Panel
-from netkit.core.resampling import stream
+from netkit.core.resampling import critical_value, stream
 from netkit.randomization.autocorrelation import TieGain
 from netkit.randomization.controls import Controls
 from netkit.randomization.influence import Influence, influence_test
@@ -63,7 +63,7 @@ class AdjustedTests:
             for step, cells in zip(steps, strata, strict=True)
         ]
         edges = (np.arange(n_resamples) + 0.5) / n_resamples
-        self.normal_scores = stats.norm.ppf(edges)
+        self.normal_scores = scipy.stats.norm.ppf(edges)
 
     def test(self, column: int) -> dict[tuple[int | None, str], Test]:
         """Test one attribute, by wave and effect; the wave None stands for all."""
@@ -127,7 +127,8 @@ class AdjustedTests:
         null, information = np.sum(nulls, axis=0), sum(step.information for step in steps)
         row |= {name: each[0] for name, each in compare(np.zeros(1), null[:, None]).items()}
         estimate = row["excess"] / information
-        high, low = (_widened(end, estimate) for end in -_middle_95(null) / information)
+        ends = critical_value(-null, 0.025), -critical_value(null, 0.025)
+        high, low = (_widened(end / information, estimate) for end in ends)
         row |= {"estimate": estimate, "low": low, "high": high}
         return Test(row, row["gain"] + null)
 
@@ -150,9 +151,3 @@ def _widened(end: float, estimate: float) -> float:
     if abs(end) < abs(estimate) and end * estimate >= 0:
         return end / (1 + (factor - 1) * (1 - end / estimate))
     return end if end * estimate < 0 else estimate + factor * (end - estimate)
-
-
-def _middle_95(null: Floats) -> Floats:
-    """Return the values beyond which a two-sided Monte Carlo p-value is at most 0.05."""
-    beyond = (len(null) + 1) // 40 - 1
-    return np.sort(null)[[beyond, -1 - beyond]] if beyond >= 0 else np.array([-np.inf, np.inf])

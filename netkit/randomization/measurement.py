@@ -7,7 +7,7 @@ are alike. People then seem to move towards their friends.
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from netkit.core.arrays import Floats
 from netkit.randomization.people import Adjustment, Circle, always_known, as_columns
@@ -54,7 +54,7 @@ def robust_test(
     if not (variance := scores @ scores + extra) > 0:
         return np.nan, np.nan
     z = (scores.sum() - bias) / np.sqrt(variance)
-    return z, 2 * stats.t.sf(abs(z), df)
+    return z, 2 * scipy.stats.t.sf(abs(z), df)
 
 
 def explaining_reliability(

@@ -11,10 +11,11 @@ from matplotlib.ticker import LogLocator
 
 from netkit.core.arrays import Mask
 from netkit.core.errors import DataError
+from netkit.core.resampling import critical_value
 from netkit.core.text import count, format_number
 from netkit.drawing import style
 from netkit.drawing.labels import label_points, label_rows
-from netkit.drawing.null import critical_value, draw_null
+from netkit.drawing.null import draw_null
 from netkit.randomization.estimates import HomophilyInfluenceEstimates
 
 _LOOKS = {

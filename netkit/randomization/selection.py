@@ -8,7 +8,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse, stats
+import scipy
+from scipy import sparse
 from scipy.special import expit, logit
 
 from netkit.core.arrays import Floats
@@ -69,17 +70,17 @@ class Estimate:
     @property
     def pvalue(self) -> float:
         """Two-sided."""
-        return float(2 * stats.t.sf(abs(self.value) / self.error, self.df))
+        return float(2 * scipy.stats.t.sf(abs(self.value) / self.error, self.df))
 
     @property
     def normal_score(self) -> float:
         """The |z| that has the same p-value."""
-        return float(stats.norm.isf(max(self.pvalue, 1e-300) / 2))
+        return float(scipy.stats.norm.isf(max(self.pvalue, 1e-300) / 2))
 
     @property
     def interval(self) -> tuple[float, float]:
         """At 95%."""
-        reach = stats.t.isf(0.025, self.df) * self.error
+        reach = scipy.stats.t.isf(0.025, self.df) * self.error
         return self.value - reach, self.value + reach
 
 
