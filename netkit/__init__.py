@@ -16,10 +16,10 @@ if TYPE_CHECKING:
     from netkit.ergm import find_outliers, fit_ergm
     from netkit.imputation import impute
     from netkit.io.activity import read_activity
-    from netkit.io.export import export
     from netkit.io.network import read_network
     from netkit.io.panel import read_panel
-    from netkit.io.storage import load, save
+    from netkit.io.writing.export import export
+    from netkit.io.writing.storage import load, save
     from netkit.pif import estimate_influence
     from netkit.randomization import homophily_influence_test
     from netkit.reports import report
@@ -65,9 +65,9 @@ _HOMES = {
     "dependence_test": "dependence",
     "estimate_influence": "pif",
     "explore": "widgets",
-    "export": "io.export",
-    "load": "io.storage",
-    "save": "io.storage",
+    "export": "io.writing.export",
+    "load": "io.writing.storage",
+    "save": "io.writing.storage",
     "find_outliers": "ergm",
     "fit_ergm": "ergm",
     "homophily_influence_test": "randomization",

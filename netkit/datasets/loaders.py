@@ -12,7 +12,7 @@ from netkit.core.activity import Activity
 from netkit.core.ids import as_text
 from netkit.core.network import Network
 from netkit.core.panel import Panel
-from netkit.io.files import read_bytes
+from netkit.io.formats.files import read_bytes
 from netkit.io.formats.r import r_objects
 from netkit.io.network import read_network
 

@@ -15,12 +15,12 @@ from netkit.core.ids import as_text
 from netkit.core.network import Network
 from netkit.core.notes import Note
 from netkit.core.text import count, listing, series
+from netkit.io.formats.sources import read_table
+from netkit.io.formats.table import Source, Table
+from netkit.io.formats.values import parse_numbers, without_float_suffix
 from netkit.io.network import read_network
 from netkit.io.options import ReadOptions
-from netkit.io.sources import read_table
-from netkit.io.table import Source, Table
-from netkit.io.times import cut_point, parse_times, show_time
-from netkit.io.values import parse_numbers, without_float_suffix
+from netkit.io.shapes.times import cut_point, parse_times, show_time
 
 _NAMES = {
     "person": (

@@ -6,15 +6,15 @@ from typing import Any
 
 from netkit.core.errors import DataError, unknown_name
 from netkit.core.network import Network
-from netkit.io.assembly import assemble
-from netkit.io.codes import check_coded_columns
-from netkit.io.direction import settle_ties
+from netkit.io.assembly.codes import check_coded_columns
+from netkit.io.assembly.direction import settle_ties
+from netkit.io.assembly.join import assemble
+from netkit.io.formats.sources import open_source
+from netkit.io.formats.stated_ties import StatedTies
+from netkit.io.formats.table import Source
 from netkit.io.options import ReadOptions
-from netkit.io.parts import node_table_of, own_node_tables, tie_titles
-from netkit.io.raw import RawTies
-from netkit.io.sources import open_source
-from netkit.io.table import Source
-from netkit.io.ties import laid_out, name_of, read_ties
+from netkit.io.shapes.sheets import node_table_of, own_node_tables, tie_titles
+from netkit.io.shapes.ties import laid_out, name_of, read_ties
 
 
 def read_network(
@@ -120,32 +120,39 @@ def read_network(
         raise DataError(f"{contents.name} holds several node tables; choose one with node_part=.")
     node_table = tables[0] if tables else None
     table = laid_out(contents.get(title), contents.name, options)
-    raw = read_ties(table, options, set() if node_table is None else node_table.possible_ids())
+    stated = read_ties(table, options, set() if node_table is None else node_table.possible_ids())
     del table, contents  # a long list's cells need not outlive it
-    (raw,), is_directed = settle_ties([raw.noting(*notes)], options)
-    rest = for_node_table(options, [raw], has_node_table=node_table is not None)
+    (stated,), is_directed = settle_ties([stated.noting(*notes)], options)
+    rest = for_node_table(options, [stated], has_node_table=node_table is not None)
     attributes, notes = None, []
     if node_table is not None:
-        node_table = node_table.with_header(by_position=not raw.labelled)
-        attributes, notes = node_table.attributes(raw.ids if raw.labelled else None, rest)
-    elif raw.ids.empty:
+        node_table = node_table.with_header(by_position=not stated.labelled)
+        attributes, notes = node_table.attributes(stated.ids if stated.labelled else None, rest)
+    elif stated.ids.empty:
         where = "the ties" if name_of(ties) is None else name_of(ties)
         raise DataError(f"There are no ties in {where}, so the network is empty.")
     network = assemble(
-        raw, attributes, options, directed=is_directed, name=name_of(ties), notes=notes
+        stated, attributes, options, directed=is_directed, name=name_of(ties), notes=notes
     )
     check_coded_columns(network.nodes, options)
-    return options.designed(network, raw.design)
+    return options.designed(network, stated.design)
 
 
 def for_node_table(
-    options: ReadOptions, raws: list[RawTies], *, has_node_table: bool
+    options: ReadOptions, stated_waves: list[StatedTies], *, has_node_table: bool
 ) -> ReadOptions:
     """Keep the options that the attributes stored with the ties have not used up."""
-    own = [name for raw in raws if raw.attributes is not None for name in raw.attributes]
+    own = [
+        name
+        for stated in stated_waves
+        if stated.attributes is not None
+        for name in stated.attributes
+    ]
     rest = tuple(name for name in options.categorical if name not in own)
     if not has_node_table and rest and own:
         raise unknown_name("attribute", rest[0], own)
-    if not has_node_table and (rest or (options.id_column and not raws[0].lists_respondents)):
+    if not has_node_table and (
+        rest or (options.id_column and not stated_waves[0].lists_respondents)
+    ):
         raise DataError("categorical and id_column describe a node table; give one with nodes=.")
     return replace(options, categorical=rest)

@@ -8,7 +8,7 @@ from typing import Any
 from netkit.core.design import DESIGN_OPTIONS, Design
 from netkit.core.errors import DataError, as_list, check_choice, check_flag, unknown_name
 from netkit.core.ids import id_text
-from netkit.io.values import NUMBER
+from netkit.io.formats.values import NUMBER
 
 SHAPES = ("edges", "matrix", "nominations")
 

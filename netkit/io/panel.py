@@ -11,18 +11,18 @@ from netkit.core.errors import DataError
 from netkit.core.notes import Note
 from netkit.core.panel import Panel
 from netkit.core.text import count, listing
-from netkit.io.assembly import assemble, with_everyone
-from netkit.io.codes import check_coded_columns
-from netkit.io.direction import settle_ties
+from netkit.io.assembly.codes import check_coded_columns
+from netkit.io.assembly.direction import settle_ties
+from netkit.io.assembly.join import assemble, with_everyone
+from netkit.io.formats.sources import Contents, open_source, read_table
+from netkit.io.formats.stated_ties import StatedTies
+from netkit.io.formats.table import Source, Table
 from netkit.io.network import for_node_table
-from netkit.io.nodes import NodeTable
 from netkit.io.options import ReadOptions
-from netkit.io.parts import node_table_of, own_node_tables, tie_titles
-from netkit.io.raw import RawTies
-from netkit.io.sources import Contents, open_source, read_table
-from netkit.io.table import Source, Table
-from netkit.io.ties import laid_out, name_of, read_ties
-from netkit.io.waves import match_waves, split_waves, unstack_wide, wave_column
+from netkit.io.shapes.nodes import NodeTable
+from netkit.io.shapes.sheets import node_table_of, own_node_tables, tie_titles
+from netkit.io.shapes.ties import laid_out, name_of, read_ties
+from netkit.io.shapes.waves import match_waves, split_waves, unstack_wide, wave_column
 
 
 def read_panel(
@@ -81,46 +81,48 @@ def read_panel(
         sources = nodes if isinstance(nodes, list | tuple) else [nodes]
         node_tables = [node_table_of(source, settings) for source in sources]
     known = {label for table in node_tables for label in table.possible_ids()}
-    raws = [read_ties(table, settings, known) for table in tables.values()]
-    raws, directed = settle_ties(raws, settings)
-    node_tables = [table.with_header(by_position=not raws[0].labelled) for table in node_tables]
-    rest = for_node_table(settings, raws, has_node_table=bool(node_tables))
-    if len({raw.labelled for raw in raws}) > 1 or (
-        not raws[0].labelled and len({len(raw.ids) for raw in raws}) > 1
+    stated_waves = [read_ties(table, settings, known) for table in tables.values()]
+    stated_waves, directed = settle_ties(stated_waves, settings)
+    node_tables = [
+        table.with_header(by_position=not stated_waves[0].labelled) for table in node_tables
+    ]
+    rest = for_node_table(settings, stated_waves, has_node_table=bool(node_tables))
+    if len({stated.labelled for stated in stated_waves}) > 1 or (
+        not stated_waves[0].labelled and len({len(stated.ids) for stated in stated_waves}) > 1
     ):
         raise DataError("Matrices without labels cannot be aligned with other waves; add labels.")
-    everyone = raws[0].ids.append([raw.ids for raw in raws[1:]]).unique()
+    everyone = stated_waves[0].ids.append([stated.ids for stated in stated_waves[1:]]).unique()
 
     by_wave, is_roster = _attributes(
-        node_tables, labels, everyone if raws[0].labelled else None, wave, rest, notes
+        node_tables, labels, everyone if stated_waves[0].labelled else None, wave, rest, notes
     )
-    if raws[0].labelled:
+    if stated_waves[0].labelled:
         listed = pd.Index([], dtype=object).append([frame.index for frame in by_wave]).unique()
         everyone = with_everyone(
             pd.DataFrame(index=listed), everyone, notes if by_wave else []
         ).index
-    by_wave = by_wave or [pd.DataFrame(index=everyone)] * len(raws)
+    by_wave = by_wave or [pd.DataFrame(index=everyone)] * len(stated_waves)
     if everyone.empty:
         raise DataError("There are no ties in any wave, so the panel is empty.")
     waves = [
         assemble(
-            *_on_everyone(raw, attributes, everyone, is_roster),
+            *_on_everyone(stated, attributes, everyone, is_roster),
             settings,
             directed=directed,
             wave=number,
         )
-        for raw, attributes, number in zip(raws, by_wave, numbers, strict=True)
+        for stated, attributes, number in zip(stated_waves, by_wave, numbers, strict=True)
     ]
     groups = None if memberships is None else _memberships(memberships, labels, wave, settings)
     name = name_of(given[0])
     panel = Panel(waves, memberships=groups, name=name, notes=notes)
     check_coded_columns(panel.waves[0].nodes, settings)
-    return settings.designed(panel, raws[0].design)
+    return settings.designed(panel, stated_waves[0].design)
 
 
 def _tie_tables(
     opened: list[Contents], wave: str | None, options: ReadOptions
-) -> tuple[Mapping[str, Table | RawTies], list[Note]]:
+) -> tuple[Mapping[str, Table | StatedTies], list[Note]]:
     tables, notes = [], []
     for contents in opened:
         titles, remarks = tie_titles(contents, options, as_waves=len(opened) == 1)
@@ -132,7 +134,7 @@ def _tie_tables(
         return dict(zip(titles, tables, strict=True)), notes
     if len(tables) > 1:
         return {str(number): table for number, table in enumerate(tables, 1)}, notes
-    if isinstance(tables[0], RawTies):
+    if isinstance(tables[0], StatedTies):
         raise DataError(f"{opened[0].name} holds one network; give one file per wave.")
     column = wave_column(tables[0], wave)
     if column is None:
@@ -194,38 +196,40 @@ def _wave_numbers(table: Table, column: int, labels: list[str]) -> np.ndarray:
 
 
 def _on_everyone(
-    raw: RawTies, attributes: pd.DataFrame, everyone: pd.Index, is_roster: bool
-) -> tuple[RawTies, pd.DataFrame]:
+    stated: StatedTies, attributes: pd.DataFrame, everyone: pd.Index, is_roster: bool
+) -> tuple[StatedTies, pd.DataFrame]:
     """Extend a wave to the people of all waves."""
-    if not raw.labelled:
-        return raw, attributes
-    present = everyone.isin(raw.ids)
+    if not stated.labelled:
+        return stated, attributes
+    present = everyone.isin(stated.ids)
     unheard = everyone[:0]
-    if raw.lists_respondents:  # neither a row nor a mention: on the roster, or else not there
+    if stated.lists_respondents:  # neither a row nor a mention: on the roster, or else not there
         has_table = is_roster or attributes.shape[1] > 0
         unheard = everyone[~present & everyone.isin(attributes.index) & has_table]
         present |= everyone.isin(unheard)
-    elif not raw.has_roster:
+    elif not stated.has_roster:
         present |= everyone.isin(attributes.index) | (not is_roster or attributes.index.empty)
     if len(absent := everyone[~present]):
-        raw = raw.noting(
+        stated = stated.noting(
             Note(
                 f"Took {count(len(absent), 'node')} as not there at the time: {listing(absent)}.",
                 "members",
             )
         )
     if len(unheard):
-        raw = raw.noting(
+        stated = stated.noting(
             Note(
                 f"Took {count(len(unheard), 'node')} without a row as non-respondents: "
                 f"{listing(unheard)}.",
                 "members",
             )
         )
-    raw = replace(
-        raw, nonmembers=(*raw.nonmembers, *absent), nonrespondents=(*raw.nonrespondents, *unheard)
+    stated = replace(
+        stated,
+        nonmembers=(*stated.nonmembers, *absent),
+        nonrespondents=(*stated.nonrespondents, *unheard),
     )
-    return raw.moved(everyone, everyone.get_indexer(raw.ids)), attributes.reindex(everyone)
+    return stated.moved(everyone, everyone.get_indexer(stated.ids)), attributes.reindex(everyone)
 
 
 def _memberships(

@@ -16,7 +16,7 @@ from netkit.core.notes import LEFT_OUT, PSEUDONYMS, as_note
 from netkit.core.parallel import progress_bar
 from netkit.core.text import count
 from netkit.core.version import __version__
-from netkit.io.storage import to_bytes
+from netkit.io.writing.storage import to_bytes
 from netkit.reports.folder import PAGE, checksum
 from netkit.reports.guard import Guard
 from netkit.reports.scratch import lent, scratch_folder

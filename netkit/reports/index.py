@@ -11,8 +11,8 @@ import pandas as pd
 from netkit.core.errors import DataError
 from netkit.core.resampling import qvalues
 from netkit.core.text import listing
-from netkit.io.export import as_csv
-from netkit.io.writing import current_content, write_together
+from netkit.io.writing.export import as_csv
+from netkit.io.writing.replacing import current_content, write_together
 from netkit.reports.folder import RESULTS, checksum, is_untouched, publish, replace_files
 from netkit.reports.guard import Guard
 from netkit.reports.mentions import People

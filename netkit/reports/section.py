@@ -15,7 +15,7 @@ from netkit.core.errors import DataError
 from netkit.core.network import Network
 from netkit.core.parameters import pick_wave
 from netkit.core.result import Result
-from netkit.io.export import as_csv
+from netkit.io.writing.export import as_csv
 from netkit.reports.source import open_data
 from netkit.reports.storage import jsonable
 

@@ -1,1 +1,1 @@
-"""One module per file format."""
+"""From bytes to tables, or to ties as the file states them."""

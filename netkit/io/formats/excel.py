@@ -10,18 +10,18 @@ from python_calamine import CalamineWorkbook
 
 from netkit.core.errors import DataError
 from netkit.core.ids import id_text
-from netkit.io import files
-from netkit.io.decoding import usual_spelling
-from netkit.io.delimited import table_start, titles_note
-from netkit.io.table import Table, coded
+from netkit.io.formats import files
+from netkit.io.formats.decoding import usual_spelling
+from netkit.io.formats.delimited import table_start, titles_note
+from netkit.io.formats.table import Table, index_words
 
 
-def read_workbook(raw: bytes, name: str) -> dict[str, Table]:
+def read_workbook(content: bytes, name: str) -> dict[str, Table]:
     """Read every sheet that has anything on it."""
     with files.unreadable_as("a workbook", name):
-        if raw.startswith(b"PK"):
-            _refuse_vast_sheets(raw, name)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
+        if content.startswith(b"PK"):
+            _refuse_vast_sheets(content, name)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = {
             title: book.get_sheet_by_name(title).to_python(skip_empty_area=False)
             for title in book.sheet_names
@@ -36,9 +36,9 @@ def read_workbook(raw: bytes, name: str) -> dict[str, Table]:
     return tables
 
 
-def _refuse_vast_sheets(raw: bytes, name: str) -> None:
+def _refuse_vast_sheets(content: bytes, name: str) -> None:
     # calamine holds a sheet as a full rectangle, so one stray cell can exhaust the memory.
-    archive = files.open_archive(raw, name)
+    archive = files.open_archive(content, name)
     for member in archive.namelist():
         if re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
             used = re.findall(rb'c [^>]*?r="([A-Z]+)(\d+)"[^>/]*>', archive.read(member))
@@ -58,6 +58,8 @@ def _table(rows: list[list[Any]], name: str) -> Table:
     filled = [list(filter(None, row)) for row in cells[:200]]
     widths = [len(row) for row in filled]
     start = table_start([" ".join(row) for row in filled], widths)
-    codes, words = coded([pd.Series(c, dtype=object) for c in zip(*cells[start:], strict=True)])
+    codes, words = index_words(
+        [pd.Series(c, dtype=object) for c in zip(*cells[start:], strict=True)]
+    )
     lines, notes = np.arange(len(codes)) + start + 1, titles_note(widths[:start], name)
     return Table(codes, words, lines, name, None, True, notes).without_blanks().noting_totals()

@@ -5,12 +5,12 @@ import re
 import networkx as nx
 import pandas as pd
 
-from netkit.io.files import unreadable_as
-from netkit.io.raw import RawTies
-from netkit.io.records import Edge, from_records
+from netkit.io.formats.files import unreadable_as
+from netkit.io.formats.graphs import Edge, from_nodes_and_edges
+from netkit.io.formats.stated_ties import StatedTies
 
 
-def read_gml(text: str, name: str, weight: str | None) -> RawTies:
+def read_gml(text: str, name: str, weight: str | None) -> StatedTies:
     """Read a graph; its nodes' labels become the ids where they can."""
     # NetworkX refuses a repeated edge unless the file calls itself a multigraph.
     text = re.sub(r"^\s*multigraph\s+\d", "", text, flags=re.M)
@@ -21,7 +21,9 @@ def read_gml(text: str, name: str, weight: str | None) -> RawTies:
     nodes = pd.DataFrame([_plain(data) for _, data in graph.nodes(data=True)], list(graph))
     edges = [Edge(u, v, directed, _plain(data)) for u, v, data in graph.edges(data=True)]
     labels = "name" if "name" in nodes and "label" not in nodes else "label"
-    return from_records(nodes, edges, name=name, directed=directed, weight=weight, labels=labels)
+    return from_nodes_and_edges(
+        nodes, edges, name=name, directed=directed, weight=weight, labels=labels
+    )
 
 
 def _plain(data: dict[str, object]) -> dict[str, object]:

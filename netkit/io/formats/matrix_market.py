@@ -8,11 +8,11 @@ from scipy import sparse
 from scipy.io import mminfo, mmread
 
 from netkit.core.errors import DataError
-from netkit.io.files import declared_nodes, unreadable_as
-from netkit.io.raw import RawTies
+from netkit.io.formats.files import declared_nodes, unreadable_as
+from netkit.io.formats.stated_ties import StatedTies
 
 
-def read_matrix_market(text: str, name: str) -> RawTies:
+def read_matrix_market(text: str, name: str) -> StatedTies:
     """Read a square matrix of real numbers."""
     # Some collections write the banner with a single percent sign.
     body = ("%%" + text.strip().lstrip("%") + "\n").encode()
@@ -24,4 +24,6 @@ def read_matrix_market(text: str, name: str) -> RawTies:
         if entries > len(body):
             raise DataError(f"{name} announces {entries:,} entries and is too short to hold them.")
         matrix = sparse.coo_array(mmread(io.BytesIO(body), spmatrix=False), dtype=np.float64)
-    return replace(RawTies.of_matrix(matrix), directed=False if symmetry == "symmetric" else None)
+    return replace(
+        StatedTies.of_matrix(matrix), directed=False if symmetry == "symmetric" else None
+    )

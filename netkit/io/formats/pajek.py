@@ -10,9 +10,9 @@ import pandas as pd
 from netkit.core.errors import DataError
 from netkit.core.notes import Note
 from netkit.core.text import listing
-from netkit.io.files import declared_nodes
+from netkit.io.formats.files import declared_nodes
+from netkit.io.formats.stated_ties import StatedTies, numbered
 from netkit.io.formats.tokens import add_named, number, split_tokens
-from netkit.io.raw import RawTies, numbered
 
 _TIE_SECTIONS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
 _ATTRIBUTE_SECTIONS = ("partition", "vector")
@@ -40,7 +40,7 @@ class _Graph:
     columns: dict[str, pd.Series] = field(default_factory=dict)
 
 
-def read_pajek(text: str, name: str) -> dict[str, RawTies]:
+def read_pajek(text: str, name: str) -> dict[str, StatedTies]:
     """Read every relation of every network, with the partitions and vectors that follow it."""
     graphs: list[_Graph] = []
     title, unused, is_network = "", [], True
@@ -71,12 +71,12 @@ def read_pajek(text: str, name: str) -> dict[str, RawTies]:
             label = re.sub(r"\.(clu|vec)$", "", section.argument) or section.keyword
             add_named(graph.columns, label, _attribute(section))
     notes = [Note(f"Sections of {name} not used: {listing(unused)}.", "file")] if unused else []
-    parts: dict[str, RawTies] = {}
+    parts: dict[str, StatedTies] = {}
     for graph in graphs:
         for relation, ties in (graph.relations or {"": []}).items():
             own = graph.titles.get(relation) or relation
             label = " ".join(filter(None, [graph.title if len(graphs) > 1 or not own else "", own]))
-            add_named(parts, label or "network", _raw(graph, ties, name).noting(*notes))
+            add_named(parts, label or "network", _stated(graph, ties, name).noting(*notes))
     return parts
 
 
@@ -162,7 +162,7 @@ def _attribute(section: _Section) -> pd.Series:
     return values.map("{:.0f}".format, na_action="ignore").astype("category")
 
 
-def _raw(graph: _Graph, ties: list[_Tie], name: str) -> RawTies:
+def _stated(graph: _Graph, ties: list[_Tie], name: str) -> StatedTies:
     ids, columns, notes = numbered(graph.n), dict(graph.columns), []
     has_labels = any(label not in ("", str(i + 1)) for i, label in graph.labels.items())
     if has_labels:
@@ -180,6 +180,6 @@ def _raw(graph: _Graph, ties: list[_Tie], name: str) -> RawTies:
             )
     table = np.array(ties, float).reshape(-1, 4)
     senders, receivers = table[:, :2].T.astype(np.int64)
-    raw = RawTies(ids, senders, receivers, table[:, 2], True, has_labels or bool(columns))
+    stated = StatedTies(ids, senders, receivers, table[:, 2], True, has_labels or bool(columns))
     attributes = pd.DataFrame(columns).set_axis(ids) if columns else None
-    return replace(raw, attributes=attributes).stating(table[:, 3] == 1).noting(*notes)
+    return replace(stated, attributes=attributes).stating(table[:, 3] == 1).noting(*notes)

@@ -12,29 +12,29 @@ import rdata
 from scipy import sparse
 
 from netkit.core.errors import DataError
-from netkit.io.files import unreadable_as
-from netkit.io.raw import RawTies
-from netkit.io.records import Edge, from_records
+from netkit.io.formats.files import unreadable_as
+from netkit.io.formats.graphs import Edge, from_nodes_and_edges
+from netkit.io.formats.stated_ties import StatedTies
 
-_Reader = Callable[[], RawTies | pd.DataFrame]
+_Reader = Callable[[], StatedTies | pd.DataFrame]
 
 
-def r_objects(raw: bytes, name: str) -> Any:
+def r_objects(content: bytes, name: str) -> Any:
     """Return what an .rda or .rds file holds, as plain lists, arrays and frames."""
     # rdata warns about each R class that it returns as a plain list, which is wanted here.
     with unreadable_as("R data", name), warnings.catch_warnings(action="ignore"):
-        return rdata.conversion.convert(rdata.parser.parse_data(raw))
+        return rdata.conversion.convert(rdata.parser.parse_data(content))
 
 
-def read_r(raw: bytes, name: str, weight: str | None) -> dict[str, _Reader]:
+def read_r(content: bytes, name: str, weight: str | None) -> dict[str, _Reader]:
     """Find the networks and tables, also inside lists. Each is converted only when chosen."""
 
-    def guarded(read: _Reader) -> RawTies | pd.DataFrame:
+    def guarded(read: _Reader) -> StatedTies | pd.DataFrame:
         with unreadable_as("R data", name):
             return read()
 
     with unreadable_as("R data", name):
-        found = dict(_walk(r_objects(raw, name), "", name, weight))
+        found = dict(_walk(r_objects(content, name), "", name, weight))
     if not found:
         raise DataError(f"{name} holds no network, graph, matrix or data frame.")
     return {title or "1": partial(guarded, read) for title, read in found.items()}
@@ -68,7 +68,7 @@ def _is_igraph(thing: Any) -> bool:
     )
 
 
-def _igraph(graph: list[Any], name: str, weight: str | None) -> RawTies:
+def _igraph(graph: list[Any], name: str, weight: str | None) -> StatedTies:
     n, directed = int(graph[0][0]), bool(graph[1][0])
     of_nodes, of_edges = ({str(k): v for k, v in dict(each or {}).items()} for each in graph[8][2:])
     edges = [
@@ -76,7 +76,9 @@ def _igraph(graph: list[Any], name: str, weight: str | None) -> RawTies:
         for i, (u, v) in enumerate(zip(graph[2] + 1, graph[3] + 1, strict=True))
     ]
     nodes = pd.DataFrame(of_nodes, index=range(1, n + 1))
-    return from_records(nodes, edges, name=name, directed=directed, weight=weight, labels="name")
+    return from_nodes_and_edges(
+        nodes, edges, name=name, directed=directed, weight=weight, labels="name"
+    )
 
 
 def _scalars(attributes: dict[str, Any]) -> dict[str, Any]:
@@ -88,23 +90,23 @@ def _scalars(attributes: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _statnet(network: dict[str, Any], name: str, weight: str | None) -> RawTies:
+def _statnet(network: dict[str, Any], name: str, weight: str | None) -> StatedTies:
     directed = bool(network["gal"]["directed"][0])
     listed = [edge for edge in network["mel"] if edge is not None]  # None marks a deleted edge
     edges = [Edge(e["outl"][0], e["inl"][0], directed, _scalars(e["atl"])) for e in listed]
     nodes = pd.DataFrame(map(_scalars, network["val"]), range(1, len(network["val"]) + 1))
-    raw = from_records(
+    stated = from_nodes_and_edges(
         nodes, edges, name=name, directed=directed, weight=weight, labels="vertex.names"
     )
     is_missing = [bool(edge["atl"].get("na", [False])[0]) for edge in listed]
-    return replace(raw, values=np.where(is_missing, np.nan, raw.values))
+    return replace(stated, values=np.where(is_missing, np.nan, stated.values))
 
 
 def _frame(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.rename(columns=str)
 
 
-def _matrix(matrix: Any, title: str) -> RawTies | pd.DataFrame:
+def _matrix(matrix: Any, title: str) -> StatedTies | pd.DataFrame:
     rows, columns = (
         [str(label) for label in matrix[axis].values] if axis in matrix.coords else None
         for axis in matrix.dims
@@ -113,12 +115,12 @@ def _matrix(matrix: Any, title: str) -> RawTies | pd.DataFrame:
     if values.dtype.kind in "biuf":
         values = np.ma.filled(np.ma.asarray(values).astype(float), np.nan)
         if values.shape[0] == values.shape[1] and (rows is None or columns is None):
-            return RawTies.of_matrix(values, rows or columns)
+            return StatedTies.of_matrix(values, rows or columns)
     columns = columns or [f"{title or 'column'}_{i + 1}" for i in range(values.shape[1])]
     return pd.DataFrame(values, rows or range(1, len(values) + 1), columns)
 
 
-def _sparse(matrix: Any) -> RawTies:
+def _sparse(matrix: Any) -> StatedTies:
     values = getattr(matrix, "x", np.ones(len(matrix.i)))
     entries = sparse.csc_array((values, matrix.i, matrix.p), shape=tuple(matrix.Dim), dtype=float)
     entries.check_format()
@@ -128,4 +130,4 @@ def _sparse(matrix: Any) -> RawTies:
         raise DataError("A sparse matrix must have the same nodes, in order, as rows and columns.")
     if hasattr(matrix, "uplo") and not hasattr(matrix, "diag"):  # symmetric, and stored as half
         entries = entries + entries.T
-    return RawTies.of_matrix(entries, labels[0] if labels else None)
+    return StatedTies.of_matrix(entries, labels[0] if labels else None)

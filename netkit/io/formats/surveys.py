@@ -8,17 +8,17 @@ from pathlib import Path
 import pandas as pd
 
 from netkit.core.errors import DataError
-from netkit.io.files import unreadable_as
-from netkit.io.records import typed
+from netkit.io.formats.files import unreadable_as
+from netkit.io.formats.graphs import text_as_categories
 
 
-def read_stata(raw: bytes, name: str) -> pd.DataFrame:
+def read_stata(content: bytes, name: str) -> pd.DataFrame:
     """Read a .dta file. Labelled values become categories, in no order."""
     with unreadable_as("Stata data", name), warnings.catch_warnings(action="ignore"):
-        return _table(pd.read_stata(io.BytesIO(raw), order_categoricals=False))
+        return _table(pd.read_stata(io.BytesIO(content), order_categoricals=False))
 
 
-def read_spss(raw: bytes, name: str) -> pd.DataFrame:
+def read_spss(content: bytes, name: str) -> pd.DataFrame:
     """Read a .sav file. Labelled values become categories, and declared missing values NaN."""
     try:
         import pyreadstat
@@ -28,10 +28,10 @@ def read_spss(raw: bytes, name: str) -> pd.DataFrame:
         ) from None
     with tempfile.TemporaryDirectory() as folder, unreadable_as("SPSS data", name):
         path = Path(folder, "table.sav")
-        path.write_bytes(raw)
+        path.write_bytes(content)
         return _table(pyreadstat.read_sav(str(path), apply_value_formats=True)[0])
 
 
 def _table(frame: pd.DataFrame) -> pd.DataFrame:
     # Both programs number their rows from 1, and ties may refer to those numbers.
-    return typed(frame).set_axis(range(1, len(frame) + 1))
+    return text_as_categories(frame).set_axis(range(1, len(frame) + 1))

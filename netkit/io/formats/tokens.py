@@ -5,7 +5,7 @@ import re
 from typing import TypeVar
 
 from netkit.core.errors import DataError
-from netkit.io.values import MISSING, NUMBER
+from netkit.io.formats.values import MISSING, NUMBER
 
 _Item = TypeVar("_Item")
 

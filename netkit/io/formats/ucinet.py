@@ -9,9 +9,9 @@ import pandas as pd
 from netkit.core.errors import DataError
 from netkit.core.notes import Note
 from netkit.core.text import count
-from netkit.io.files import declared_nodes
+from netkit.io.formats.files import declared_nodes
+from netkit.io.formats.stated_ties import StatedTies, numbered
 from netkit.io.formats.tokens import add_named, number, split_tokens
-from netkit.io.raw import RawTies, numbered
 
 _DATA = re.compile(r"\bdata\s*:|^[ \t]*data[ \t]*$", re.I | re.M)
 _LABELS = re.compile(r"\b(?:(row|col|column|level|matrix)\s+)?labels\s*:(?!\s*embedded)", re.I)
@@ -35,17 +35,19 @@ class _Header:
     embedded: set[str]
 
 
-def read_dl(text: str, name: str) -> dict[str, RawTies]:
+def read_dl(text: str, name: str) -> dict[str, StatedTies]:
     """Read every matrix of a one-mode DL file."""
     start = _DATA.search(text)
     if start is None:
         raise DataError(f"{name} has no DATA: line, so it is not a complete DL file.")
     header, body = _header(text[: start.start()], name), text[start.end() :]
-    raws = (_lists if header.layout in ("edges", "nodes") else _matrices)(header, body)
+    networks = (_lists if header.layout in ("edges", "nodes") else _matrices)(header, body)
     titles = header.labels.get("level", [])
-    parts: dict[str, RawTies] = {}
-    for position, raw in enumerate(raws):
-        add_named(parts, titles[position] if len(titles) == len(raws) else str(position + 1), raw)
+    parts: dict[str, StatedTies] = {}
+    for position, stated in enumerate(networks):
+        add_named(
+            parts, titles[position] if len(titles) == len(networks) else str(position + 1), stated
+        )
     return parts
 
 
@@ -83,7 +85,7 @@ def _header(text: str, name: str) -> _Header:
     return _Header(name, n, int(settings.get("nm", 1)), layout, has_diagonal, labels, embedded)
 
 
-def _matrices(header: _Header, body: str) -> list[RawTies]:
+def _matrices(header: _Header, body: str) -> list[StatedTies]:
     # Rows wrap over lines, so only the count of tokens says where one ends.
     n, name = header.n, header.name
     tokens = [token for token in split_tokens(body, commas=True) if token != "!"]
@@ -95,11 +97,11 @@ def _matrices(header: _Header, body: str) -> list[RawTies]:
             f"{each * header.n_matrices:,}; correct N, NM or the data."
         )
     everything = np.ones((n, n), bool)
-    stated = {"upper": np.triu(everything), "lower": np.tril(everything)}.get(
+    is_given = {"upper": np.triu(everything), "lower": np.tril(everything)}.get(
         header.layout, everything
     )
-    np.fill_diagonal(stated, header.has_diagonal)
-    stream, raws = iter(tokens), []
+    np.fill_diagonal(is_given, header.has_diagonal)
+    stream, networks = iter(tokens), []
     for _ in range(header.n_matrices):
         rows, columns = header.labels.get("row"), header.labels.get("col")
         if "col" in header.embedded:
@@ -109,19 +111,19 @@ def _matrices(header: _Header, body: str) -> list[RawTies]:
             if "row" in header.embedded:
                 embedded.append(next(stream))
             place = f"{name}, matrix row {i + 1}"
-            matrix[i, stated[i]] = [number(next(stream), place) for _ in range(stated[i].sum())]
+            matrix[i, is_given[i]] = [number(next(stream), place) for _ in range(is_given[i].sum())]
         rows = embedded or rows
         if header.layout != "full":
-            matrix = np.where(stated, matrix, matrix.T)
+            matrix = np.where(is_given, matrix, matrix.T)
         elif rows and columns:
             if sorted(rows) != sorted(columns) or len(set(rows)) < n:
                 raise DataError(f"The rows and columns of {name} must have the same labels.")
             matrix = matrix[:, pd.Index(columns).get_indexer(rows)]
-        raws.append(RawTies.of_matrix(matrix, rows or columns))
-    return raws
+        networks.append(StatedTies.of_matrix(matrix, rows or columns))
+    return networks
 
 
-def _lists(header: _Header, body: str) -> list[RawTies]:
+def _lists(header: _Header, body: str) -> list[StatedTies]:
     labels = list(header.labels.get("row") or header.labels.get("col") or [])
     position = {label: i for i, label in enumerate(labels)}
 
@@ -162,10 +164,10 @@ def _lists(header: _Header, body: str) -> list[RawTies]:
             quotes_data=False,
         )
     ]
-    raws = []
+    networks = []
     for ties in relations:
         table = np.array(ties, float).reshape(-1, 3)
         senders, receivers = table[:, :2].T.astype(np.int64)
-        raw = RawTies(ids, senders, receivers, table[:, 2], True, bool(labels))
-        raws.append(replace(raw, notes=tuple(notes if unnamed else ())))
-    return raws
+        stated = StatedTies(ids, senders, receivers, table[:, 2], True, bool(labels))
+        networks.append(replace(stated, notes=tuple(notes if unnamed else ())))
+    return networks

@@ -12,12 +12,12 @@ from defusedxml import ElementTree, EntitiesForbidden
 
 from netkit.core.errors import DataError
 from netkit.core.notes import Note
-from netkit.io.decoding import decode
-from netkit.io.files import unreadable_as
+from netkit.io.formats.decoding import decode
+from netkit.io.formats.files import unreadable_as
+from netkit.io.formats.graphs import Edge, from_nodes_and_edges
+from netkit.io.formats.stated_ties import StatedTies
 from netkit.io.formats.tokens import add_named
-from netkit.io.raw import RawTies
-from netkit.io.records import Edge, from_records
-from netkit.io.values import MISSING
+from netkit.io.formats.values import MISSING
 
 # The graph attribute in which an export lists what GraphML has no place for.
 STATES = "netkit_states"
@@ -25,11 +25,13 @@ STATES = "netkit_states"
 _NUMERIC = ("int", "integer", "long", "short", "float", "double")
 
 
-def read_xml(raw: bytes, name: str, weight: str | None, encoding: str | None) -> dict[str, RawTies]:
+def read_xml(
+    content: bytes, name: str, weight: str | None, encoding: str | None
+) -> dict[str, StatedTies]:
     """Read each graph of a GraphML or GEXF file."""
-    declared = re.match(rb"<\?xml[^>]*encoding=[\"']((?!utf)[\w-]+)", raw, re.I)
-    text, notes = decode(raw, name, encoding or (declared[1].decode() if declared else None))
-    parts: dict[str, RawTies] = {}
+    declared = re.match(rb"<\?xml[^>]*encoding=[\"']((?!utf)[\w-]+)", content, re.I)
+    text, notes = decode(content, name, encoding or (declared[1].decode() if declared else None))
+    parts: dict[str, StatedTies] = {}
     with unreadable_as("GraphML or GEXF", name):
         try:
             root = ElementTree.fromstring(text.lstrip())
@@ -81,7 +83,7 @@ def _converted(text: str, kind: str) -> Any:
     return int(text) if re.fullmatch(r"-?\d+", text) and kind in _NUMERIC[:4] else float(text)
 
 
-def _graphml(root: Element, graph: Element, name: str, weight: str | None) -> RawTies:
+def _graphml(root: Element, graph: Element, name: str, weight: str | None) -> StatedTies:
     if graph.find(".//hyperedge") is not None:
         raise DataError(f"{name} has hyperedges; netkit needs ties between two nodes.")
     kinds = {}
@@ -107,28 +109,32 @@ def _graphml(root: Element, graph: Element, name: str, weight: str | None) -> Ra
     is_numbered = list(nodes.index) == [f"n{i}" for i in range(len(nodes))]
     states = data(graph).get(STATES)
     labels = "name" if is_numbered and states is None else None
-    raw = from_records(nodes, edges, name=name, directed=directed, weight=weight, labels=labels)
-    return raw if states is None else _with_states(raw, json.loads(states))
+    stated = from_nodes_and_edges(
+        nodes, edges, name=name, directed=directed, weight=weight, labels=labels
+    )
+    return stated if states is None else _with_states(stated, json.loads(states))
 
 
-def _with_states(raw: RawTies, states: dict[str, Any]) -> RawTies:
+def _with_states(stated: StatedTies, states: dict[str, Any]) -> StatedTies:
     def pairs(state: str) -> np.ndarray:
-        ends = raw.ids.get_indexer([end for pair in states[state] for end in pair]).reshape(-1, 2)
+        ends = stated.ids.get_indexer([end for pair in states[state] for end in pair]).reshape(
+            -1, 2
+        )
         return ends[(ends >= 0).all(axis=1)].T
 
     senders, receivers = pairs("unobserved")
     return replace(
-        raw,
-        senders=np.append(raw.senders, senders),
-        receivers=np.append(raw.receivers, receivers),
-        values=np.append(raw.values, np.full(len(senders), np.nan)),
+        stated,
+        senders=np.append(stated.senders, senders),
+        receivers=np.append(stated.receivers, receivers),
+        values=np.append(stated.values, np.full(len(senders), np.nan)),
         impossible=pairs("impossible"),
-        nonrespondents=tuple(raw.ids.intersection(states["nonrespondents"])),
-        nonmembers=tuple(raw.ids.intersection(states["nonmembers"])),
+        nonrespondents=tuple(stated.ids.intersection(states["nonrespondents"])),
+        nonmembers=tuple(stated.ids.intersection(states["nonmembers"])),
     )
 
 
-def _gexf(_: Element, graph: Element, name: str, weight: str | None) -> RawTies:
+def _gexf(_: Element, graph: Element, name: str, weight: str | None) -> StatedTies:
     kinds = {
         owner: _Attributes(
             graph.findall(f"attributes[@class='{owner}']/attribute"), "title", "type"
@@ -158,13 +164,15 @@ def _gexf(_: Element, graph: Element, name: str, weight: str | None) -> RawTies:
         )
         for edge in graph.iter("edge")
     ]
-    raw = from_records(nodes, edges, name=name, directed=default == "directed", weight=weight)
+    stated = from_nodes_and_edges(
+        nodes, edges, name=name, directed=default == "directed", weight=weight
+    )
     if graph.get("mode") == "dynamic":
-        return raw.noting(
+        return stated.noting(
             Note(
                 f"{name} changes over time; all its ties were read as one network.",
                 "waves",
                 quotes_data=False,
             )
         )
-    return raw
+    return stated

@@ -23,7 +23,7 @@ from netkit.imputation import evaluate, impute, pool
 from netkit.imputation.imputers import METHODS
 from netkit.imputation.runner import as_panel, check_learnable
 from netkit.imputation.survey import survey_of
-from netkit.io.export import node_table, tie_table
+from netkit.io.writing.export import node_table, tie_table
 from netkit.randomization import homophily_influence_test
 from netkit.reports.section import Section
 from netkit.reports.templates import OtherKind, Unsuited

@@ -9,9 +9,9 @@ import pandas as pd
 from netkit.core.errors import DataError
 from netkit.core.notes import Note
 from netkit.core.text import listing
-from netkit.io.raw import RawTies
-from netkit.io.table import Cells, Table
-from netkit.io.values import parse_numbers
+from netkit.io.formats.stated_ties import StatedTies
+from netkit.io.formats.table import Cells, Table
+from netkit.io.formats.values import parse_numbers
 
 # A wider block of numbers is never an edge list.
 _WIDEST_EDGE_LIST = 6
@@ -75,7 +75,7 @@ def find_matrix(table: Table, *, required: bool) -> MatrixLayout | None:
     return None
 
 
-def read_matrix(table: Table, layout: MatrixLayout) -> RawTies:
+def read_matrix(table: Table, layout: MatrixLayout) -> StatedTies:
     """Read the matrix that `find_matrix` found."""
     body, notes = layout.body.copy(), []
     labels = layout.column_labels if layout.row_labels is None else layout.row_labels
@@ -132,7 +132,7 @@ def read_matrix(table: Table, layout: MatrixLayout) -> RawTies:
         [str(i + 1) for i in range(len(body))] if labels is None else labels, dtype=object
     )
     values = values[senders, receivers]
-    return RawTies(ids, senders, receivers, values, False, labels is not None, tuple(notes))
+    return StatedTies(ids, senders, receivers, values, False, labels is not None, tuple(notes))
 
 
 def _ambiguous(table: Table) -> DataError:

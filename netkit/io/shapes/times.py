@@ -10,8 +10,8 @@ import pandas as pd
 from netkit.core.arrays import Floats
 from netkit.core.errors import DataError
 from netkit.core.notes import Note
-from netkit.io.table import Table
-from netkit.io.values import MISSING, parse_numbers
+from netkit.io.formats.table import Table
+from netkit.io.formats.values import MISSING, parse_numbers
 
 _NUMERIC_DATE = re.compile(r"(\d{1,2})[./-](\d{1,2})[./-](\d{4}|\d{2})(?!\d)")
 _EPOCH = pd.Timestamp(0, tz="UTC")

@@ -9,10 +9,10 @@ import pandas as pd
 from netkit.core.errors import DataError
 from netkit.core.notes import Note
 from netkit.core.text import count, listing
+from netkit.io.formats.stated_ties import StatedTies
+from netkit.io.formats.table import Cells, Table, frame_cells, from_frame, header_key
+from netkit.io.formats.values import parse_attribute, parse_numbers, without_float_suffix
 from netkit.io.options import ReadOptions
-from netkit.io.raw import RawTies
-from netkit.io.table import Cells, Table, frame_cells, from_frame, header_key
-from netkit.io.values import parse_attribute, parse_numbers, without_float_suffix
 
 ID_NAMES = ("id", "nodeid", "node", "vertex", "name", "label")
 _ID_LIKE = re.compile(
@@ -29,11 +29,11 @@ class NodeTable:
     frame: pd.DataFrame | None
 
     @classmethod
-    def of(cls, source: Table | pd.DataFrame | RawTies, name: str) -> "NodeTable":
+    def of(cls, source: Table | pd.DataFrame | StatedTies, name: str) -> "NodeTable":
         """Take a table or DataFrame; an index that is not just row numbers becomes a column."""
         if isinstance(source, Table):
             return cls(source, None)
-        if isinstance(source, RawTies):
+        if isinstance(source, StatedTies):
             raise DataError(f"{name} is a network, where a node table is needed.")
         frame = source
         if frame.index.name is not None or frame.shape[1] == 0 or not _numbers_rows(frame.index):

@@ -13,7 +13,7 @@ from netkit.core.notes import Note
 
 
 @dataclass(frozen=True)
-class RawTies:
+class StatedTies:
     """Listed pairs; `senders` and `receivers` index `ids`, and a NaN value is unobserved.
 
     A list may leave out isolates and the second direction of an undirected tie; a matrix may not.
@@ -40,7 +40,7 @@ class RawTies:
     design: Design = field(default_factory=Design)
 
     @classmethod
-    def of_matrix(cls, matrix: Any, labels: Any = None) -> "RawTies":
+    def of_matrix(cls, matrix: Any, labels: Any = None) -> "StatedTies":
         """Take the entries of a dense or sparse square matrix."""
         entries = sparse.csr_array(matrix, dtype=float).tocoo()
         ids = numbered(entries.shape[0]) if labels is None else pd.Index(labels, dtype=object)
@@ -56,7 +56,7 @@ class RawTies:
         keys |= second
         return keys
 
-    def rows(self, kept: Mask | Ints) -> "RawTies":
+    def rows(self, kept: Mask | Ints) -> "StatedTies":
         """Keep some of the listed pairs."""
         return replace(
             self,
@@ -65,7 +65,7 @@ class RawTies:
             values=self.values[kept],
         )
 
-    def with_reverse_of(self, rows: Mask) -> "RawTies":
+    def with_reverse_of(self, rows: Mask) -> "StatedTies":
         """List some of the pairs in the other direction too."""
         return replace(
             self,
@@ -74,7 +74,7 @@ class RawTies:
             values=np.concatenate([self.values, self.values[rows]]),
         )
 
-    def stating(self, is_arc: Mask, *, default: bool | None = None) -> "RawTies":
+    def stating(self, is_arc: Mask, *, default: bool | None = None) -> "StatedTies":
         """Record which rows the source calls directed; `default` is for a source without ties."""
         if len(is_arc) == 0:
             return replace(self, directed=default)
@@ -93,12 +93,12 @@ class RawTies:
             )
         )
 
-    def barring(self, rows: Mask) -> "RawTies":
+    def barring(self, rows: Mask) -> "StatedTies":
         """Turn some of the listed pairs into impossible ones."""
         pairs = np.hstack([self.impossible, [self.senders[rows], self.receivers[rows]]])
         return replace(self.rows(~rows), impossible=pairs)
 
-    def moved(self, ids: pd.Index, positions: Ints) -> "RawTies":
+    def moved(self, ids: pd.Index, positions: Ints) -> "StatedTies":
         """Put the nodes at `positions` of other ids."""
         return replace(
             self,
@@ -108,7 +108,7 @@ class RawTies:
             impossible=positions[self.impossible],
         )
 
-    def noting(self, *notes: Note) -> "RawTies":
+    def noting(self, *notes: Note) -> "StatedTies":
         """Add notes."""
         return replace(self, notes=(*self.notes, *notes))
 

@@ -9,12 +9,12 @@ import pandas as pd
 from netkit.core.errors import DataError
 from netkit.core.notes import Note
 from netkit.core.text import count, listing
-from netkit.io.edges import named_ends, refuse_waves
-from netkit.io.nodes import ID_NAMES, NodeTable
+from netkit.io.formats.stated_ties import StatedTies
+from netkit.io.formats.table import Cells, Table, header_key
+from netkit.io.formats.values import MISSING, without_float_suffix
 from netkit.io.options import ReadOptions
-from netkit.io.raw import RawTies
-from netkit.io.table import Cells, Table, header_key
-from netkit.io.values import MISSING, without_float_suffix
+from netkit.io.shapes.edges import named_ends, refuse_waves
+from netkit.io.shapes.nodes import ID_NAMES, NodeTable
 
 _NUMBERED = re.compile(r"(.*\D)\d+")
 _CUSTOMARY = re.compile(r"friend|alter|nomin|^nom$|choice|advis|advice|contact|partner")
@@ -42,7 +42,7 @@ def refuse_if_nominations(table: Table) -> None:
             )
 
 
-def read_nominations(table: Table, options: ReadOptions, known_ids: set[str]) -> RawTies:
+def read_nominations(table: Table, options: ReadOptions, known_ids: set[str]) -> StatedTies:
     """Read a nomination sheet; columns that hold no nominations are attributes."""
     if options.header is False:
         table = table.under(["id", *(f"choice{i}" for i in range(1, table.codes.shape[1]))])
@@ -122,7 +122,7 @@ def read_nominations(table: Table, options: ReadOptions, known_ids: set[str]) ->
             )
         )
     senders = np.nonzero(is_named)[0]
-    return RawTies(
+    return StatedTies(
         ids, senders, ids.get_indexer(cells[is_named]), np.ones(len(senders)), True,
         notes=tuple(notes), directed=True, attributes=attributes.reindex(ids),
         nonrespondents=(*declined, *strangers), lists_respondents=True,

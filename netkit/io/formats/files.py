@@ -36,24 +36,24 @@ def read_bytes(source: str | os.PathLike[str]) -> bytes:
     path = Path(source).expanduser()
     try:
         refuse_size(path.stat().st_size, path.name)
-        raw = path.read_bytes()
+        content = path.read_bytes()
     except FileNotFoundError:
         raise DataError(f"There is no file {str(source)!r}; check the name and folder.") from None
     except OSError as error:
         raise DataError(f"Cannot read {str(source)!r}: {error.strerror}.") from None
-    module = next((module for mark, module in _UNPACKERS.items() if raw.startswith(mark)), None)
-    return raw if module is None else _unpacked(raw, module, path.name)
+    module = next((module for mark, module in _UNPACKERS.items() if content.startswith(mark)), None)
+    return content if module is None else _unpacked(content, module, path.name)
 
 
-def _unpacked(raw: bytes, module: Any, name: str) -> bytes:
+def _unpacked(content: bytes, module: Any, name: str) -> bytes:
     try:
         # Measure first, so that a refusal costs no memory.
-        with module.open(io.BytesIO(raw)) as file:
+        with module.open(io.BytesIO(content)) as file:
             size = 0
             while chunk := file.read(2**22):
                 size += len(chunk)
-                refuse_size(size, name, packed=len(raw))
-        return module.decompress(raw)
+                refuse_size(size, name, packed=len(content))
+        return module.decompress(content)
     except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
         raise DataError(f"{name} is damaged or cut short; copy or pack it again.") from error
 
@@ -68,10 +68,10 @@ def refuse_size(size: int, name: str, *, packed: int | None = None) -> None:
         raise DataError(f"{name} {verb} more than the limit of {limit / 1e6:,.0f} MB; split it.")
 
 
-def open_archive(raw: bytes, name: str) -> zipfile.ZipFile:
+def open_archive(content: bytes, name: str) -> zipfile.ZipFile:
     """Open a zip archive whose content is within the limits."""
-    archive = zipfile.ZipFile(io.BytesIO(raw))
-    refuse_size(sum(member.file_size for member in archive.infolist()), name, packed=len(raw))
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    refuse_size(sum(member.file_size for member in archive.infolist()), name, packed=len(content))
     return archive
 
 

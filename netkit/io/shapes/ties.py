@@ -12,19 +12,19 @@ from netkit.core.ids import as_text, checked_ids
 from netkit.core.network import Network
 from netkit.core.notes import Note
 from netkit.core.text import count
-from netkit.io.assembly import under_known_ids
-from netkit.io.edges import named_ends, read_edges
-from netkit.io.files import plain_name
-from netkit.io.matrix import find_matrix, read_matrix
-from netkit.io.nominations import holds_nominations, read_nominations, refuse_if_nominations
+from netkit.io.assembly.join import under_known_ids
+from netkit.io.formats.files import plain_name
+from netkit.io.formats.sources import Part
+from netkit.io.formats.stated_ties import StatedTies
+from netkit.io.formats.table import Table, from_frame
+from netkit.io.formats.values import NUMBER
 from netkit.io.options import ReadOptions
-from netkit.io.raw import RawTies
-from netkit.io.sources import Part
-from netkit.io.table import Table, from_frame
-from netkit.io.values import NUMBER
+from netkit.io.shapes.edges import named_ends, read_edges
+from netkit.io.shapes.matrix import find_matrix, read_matrix
+from netkit.io.shapes.nominations import holds_nominations, read_nominations, refuse_if_nominations
 
 
-def laid_out(part: Part, name: str, options: ReadOptions) -> Table | RawTies:
+def laid_out(part: Part, name: str, options: ReadOptions) -> Table | StatedTies:
     """Lay a DataFrame out as a file would be: a square one with its row labels."""
     if not isinstance(part, pd.DataFrame):
         return part
@@ -45,9 +45,9 @@ def laid_out(part: Part, name: str, options: ReadOptions) -> Table | RawTies:
     return table
 
 
-def read_ties(table: Table | RawTies, options: ReadOptions, known_ids: set[str]) -> RawTies:
+def read_ties(table: Table | StatedTies, options: ReadOptions, known_ids: set[str]) -> StatedTies:
     """Interpret the cells. `known_ids`, from the node table, help to tell a header from a tie."""
-    if isinstance(table, RawTies):
+    if isinstance(table, StatedTies):
         if options.source or options.target or options.nominations:
             raise DataError("source, target and nominations name columns, but this is no table.")
         if not table.ids.is_unique:
@@ -64,15 +64,15 @@ def read_ties(table: Table | RawTies, options: ReadOptions, known_ids: set[str])
         table = replace(headed.without_blanks(), notes=(*table.notes, note))
     shape = _stated_shape(table, options)
     if shape == "nominations":
-        raw = read_nominations(table, options, known_ids)
-        return replace(raw, notes=(*table.notes, *raw.notes))
+        stated = read_nominations(table, options, known_ids)
+        return replace(stated, notes=(*table.notes, *stated.notes))
     if words := {code for code in options.missing if not NUMBER.fullmatch(code)}:
         table = table.respelt(["NA" if word in words else word for word in table.words])
     layout = None if shape == "edges" else find_matrix(table, required=shape == "matrix")
     if layout is None and shape is None:
         refuse_if_nominations(table)
-    raw = read_edges(table, options, known_ids) if layout is None else read_matrix(table, layout)
-    return replace(raw, notes=(*table.notes, *raw.notes))
+    stated = read_edges(table, options, known_ids) if layout is None else read_matrix(table, layout)
+    return replace(stated, notes=(*table.notes, *stated.notes))
 
 
 def name_of(source: Any) -> str | None:

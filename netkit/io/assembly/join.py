@@ -14,13 +14,13 @@ from netkit.core.ids import checked_ids
 from netkit.core.network import Network
 from netkit.core.notes import Note
 from netkit.core.text import count, listing
-from netkit.io.codes import decode_attributes, named_nonrespondents
+from netkit.io.assembly.codes import decode_attributes, named_nonrespondents
+from netkit.io.formats.stated_ties import StatedTies
 from netkit.io.options import ReadOptions
-from netkit.io.raw import RawTies
 
 
 def assemble(
-    raw: RawTies,
+    stated: StatedTies,
     attributes: pd.DataFrame | None,
     options: ReadOptions,
     *,
@@ -30,14 +30,16 @@ def assemble(
     wave: str | None = None,
 ) -> Network:
     """Join ties and attributes by id, keeping everyone whom either one lists."""
-    if not raw.ids.is_unique:
-        checked_ids(raw.ids)
-    notes = [*raw.notes, *notes]
+    if not stated.ids.is_unique:
+        checked_ids(stated.ids)
+    notes = [*stated.notes, *notes]
     if attributes is None:
-        attributes = pd.DataFrame(index=raw.ids)
-    elif raw.labelled:
-        attributes = with_everyone(attributes, raw.ids, notes)
-        unheard = attributes.index.difference(raw.ids, sort=False) if raw.lists_respondents else []
+        attributes = pd.DataFrame(index=stated.ids)
+    elif stated.labelled:
+        attributes = with_everyone(attributes, stated.ids, notes)
+        unheard = (
+            attributes.index.difference(stated.ids, sort=False) if stated.lists_respondents else []
+        )
         if len(unheard):
             notes.append(
                 Note(
@@ -46,15 +48,17 @@ def assemble(
                     "members",
                 )
             )
-            raw = replace(raw, nonrespondents=(*raw.nonrespondents, *unheard))
-        raw = raw.moved(attributes.index, attributes.index.get_indexer(raw.ids))
+            stated = replace(stated, nonrespondents=(*stated.nonrespondents, *unheard))
+        stated = stated.moved(attributes.index, attributes.index.get_indexer(stated.ids))
     else:
-        raw = raw.moved(attributes.index, _match_unlabelled(raw.ids, attributes.index, notes))
-    attributes = _with_own(attributes, raw, options)
+        stated = stated.moved(
+            attributes.index, _match_unlabelled(stated.ids, attributes.index, notes)
+        )
+    attributes = _with_own(attributes, stated, options)
     named = [*options.nonrespondents.get(None, ()), *options.nonrespondents.get(wave or "", ())]
     silent = named_nonrespondents(attributes, tuple(named))
     attributes, remarks = decode_attributes(attributes, options)
-    notes += [*remarks, *_lookalike_ids(raw.ids), *_joined_ids(raw.ids)]
+    notes += [*remarks, *_lookalike_ids(stated.ids), *_joined_ids(stated.ids)]
     if named:
         notes.append(
             Note(
@@ -64,14 +68,16 @@ def assemble(
             )
         )
     shape = (len(attributes),) * 2
-    impossible = sparse.csr_array((np.ones(raw.impossible.shape[1], bool), raw.impossible), shape)
+    impossible = sparse.csr_array(
+        (np.ones(stated.impossible.shape[1], bool), stated.impossible), shape
+    )
     network = Network(
-        sparse.csr_array((raw.values, (raw.senders, raw.receivers)), shape),
+        sparse.csr_array((stated.values, (stated.senders, stated.receivers)), shape),
         nodes=attributes,
         directed=directed,
         impossible=impossible,
-        nonrespondents=[*raw.nonrespondents, *silent],
-        nonmembers=[*raw.nonmembers, *_barred_from_all(impossible, raw.ids, directed, notes)],
+        nonrespondents=[*stated.nonrespondents, *silent],
+        nonmembers=[*stated.nonmembers, *_barred_from_all(impossible, stated.ids, directed, notes)],
         name=name,
         notes=notes,
     )
@@ -88,7 +94,7 @@ def assemble(
                 quotes_data=False,
             ),
         )
-    if directed and not named and (raw.lists_respondents or not raw.is_list):
+    if directed and not named and (stated.lists_respondents or not stated.is_list):
         network._notes += _empty_rows(network)
     return network
 
@@ -116,32 +122,32 @@ def with_everyone(attributes: pd.DataFrame, tie_ids: pd.Index, notes: list[Note]
     return attributes.reindex(attributes.index.append(undescribed))
 
 
-def under_known_ids(raw: RawTies, known_ids: set[str]) -> RawTies:
+def under_known_ids(stated: StatedTies, known_ids: set[str]) -> StatedTies:
     """Go by a graph's labels where the node table uses those, and not the file's own ids."""
-    if raw.is_list and not raw.labelled and "0" not in known_ids:
+    if stated.is_list and not stated.labelled and "0" not in known_ids:
         # A list names its nodes by number, and a node table may well use those numbers.
-        return replace(raw, labelled=bool(raw.ids.isin(known_ids).mean() > 0.5))
-    if raw.attributes is None or not known_ids or not known_ids.isdisjoint(raw.ids):
-        return raw
-    for column in raw.attributes.columns.intersection(["label", "name"]):
-        labels = pd.Index(raw.attributes[column].astype(object), dtype=object, name="id")
+        return replace(stated, labelled=bool(stated.ids.isin(known_ids).mean() > 0.5))
+    if stated.attributes is None or not known_ids or not known_ids.isdisjoint(stated.ids):
+        return stated
+    for column in stated.attributes.columns.intersection(["label", "name"]):
+        labels = pd.Index(stated.attributes[column].astype(object), dtype=object, name="id")
         if labels.is_unique and not labels.hasnans and not known_ids.isdisjoint(labels):
-            attributes = raw.attributes.drop(columns=column).set_axis(labels)
-            return replace(raw, ids=labels, attributes=attributes).noting(
+            attributes = stated.attributes.drop(columns=column).set_axis(labels)
+            return replace(stated, ids=labels, attributes=attributes).noting(
                 Note(
                     f"Took each node's {column} as its id, as the node table does.",
                     "ids",
                     quotes_data=False,
                 )
             )
-    return raw
+    return stated
 
 
-def _with_own(attributes: pd.DataFrame, raw: RawTies, options: ReadOptions) -> pd.DataFrame:
+def _with_own(attributes: pd.DataFrame, stated: StatedTies, options: ReadOptions) -> pd.DataFrame:
     """Add the attributes that came with the ties."""
-    if raw.attributes is None:
+    if stated.attributes is None:
         return attributes
-    own = raw.attributes.reindex(attributes.index)
+    own = stated.attributes.reindex(attributes.index)
     for name in own.columns.intersection(options.categorical):
         own[name] = own[name].astype("category")
     shared = own.columns.intersection(attributes.columns)

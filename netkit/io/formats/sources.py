@@ -16,17 +16,16 @@ from netkit.core.memory import require_memory
 from netkit.core.network import Network
 from netkit.core.text import listing
 from netkit.core.ties import square_matrix
-from netkit.io import records
-from netkit.io.decoding import decode
-from netkit.io.delimited import read_delimited
-from netkit.io.files import plain_name, read_bytes
-from netkit.io.formats import excel, gml, matrix_market, pajek, r, surveys, ucinet, xml
+from netkit.io.formats import excel, gml, graphs, matrix_market, pajek, r, surveys, ucinet, xml
+from netkit.io.formats.decoding import decode
+from netkit.io.formats.delimited import read_delimited
+from netkit.io.formats.files import plain_name, read_bytes
+from netkit.io.formats.stated_ties import StatedTies
+from netkit.io.formats.table import Table, from_frame
 from netkit.io.options import ReadOptions
-from netkit.io.raw import RawTies
-from netkit.io.storage import is_saved
-from netkit.io.table import Table, from_frame
+from netkit.io.writing.storage import is_saved
 
-Part: TypeAlias = Table | pd.DataFrame | RawTies
+Part: TypeAlias = Table | pd.DataFrame | StatedTies
 
 _R_MARKS = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\0")
 _PAJEK = re.compile(r"^[ \t]*\*[ \t]*vertices[ \t]+\d", re.I | re.M)
@@ -71,7 +70,7 @@ def open_source(source: Any, role: str, options: ReadOptions) -> Contents:
 
 def as_table(part: Part, name: str) -> Table:
     """Return a part that must be tabular."""
-    if isinstance(part, RawTies):
+    if isinstance(part, StatedTies):
         raise DataError(f"{name} is a network, where a table is needed.")
     return part if isinstance(part, Table) else from_frame(part, name)
 
@@ -92,43 +91,43 @@ def _in_memory(source: Any, role: str, weight: str | None) -> Part:
     if isinstance(source, nx.Graph):
         source = Network.from_networkx(source, weight=weight or "weight")
     if isinstance(source, Network):
-        return records.from_network(source)
+        return graphs.from_network(source)
     if any(kind.__module__.split(".")[0] == "igraph" for kind in type(source).__mro__):
-        return records.from_igraph(source, weight)
+        return graphs.from_igraph(source, weight)
     if role == "ties" and (isinstance(source, np.ndarray) or sparse.issparse(source)):
         if source.ndim == 2 and source.shape[0] == source.shape[1]:
-            return RawTies.of_matrix(square_matrix(source, "ties"))
+            return StatedTies.of_matrix(square_matrix(source, "ties"))
         raise DataError("An array of ties must be square; give an edge list as a DataFrame.")
     raise DataError(f"The {role} must be a path or a DataFrame, not {type(source).__name__}.")
 
 
-def _parse(raw: bytes, name: str, suffix: str, options: ReadOptions) -> Any:
+def _parse(content: bytes, name: str, suffix: str, options: ReadOptions) -> Any:
     """Tell the format by the content where that marks it, since suffixes often mislead."""
-    require_memory(15 * len(raw), f"Reading {name}", "read a part of it")
-    if is_saved(raw):
+    require_memory(15 * len(content), f"Reading {name}", "read a part of it")
+    if is_saved(content):
         raise DataError(f"{name} was written by netkit.save; open it with netkit.load.")
-    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         if suffix == ".zip":
             raise DataError(f"{name} is an archive; unpack it, and read a file from it.")
-        return excel.read_workbook(raw, name)
-    if raw.startswith(_R_MARKS) or suffix in (".rda", ".rds", ".rdata"):
-        return r.read_r(raw, name, options.weight)
-    if raw.startswith(b"<stata_dta>") or suffix == ".dta":
-        return surveys.read_stata(raw, name)
-    if raw.startswith((b"$FL2", b"$FL3")):
-        return surveys.read_spss(raw, name)
+        return excel.read_workbook(content, name)
+    if content.startswith(_R_MARKS) or suffix in (".rda", ".rds", ".rdata"):
+        return r.read_r(content, name, options.weight)
+    if content.startswith(b"<stata_dta>") or suffix == ".dta":
+        return surveys.read_stata(content, name)
+    if content.startswith((b"$FL2", b"$FL3")):
+        return surveys.read_spss(content, name)
     if suffix in (".graphml", ".gexf") or _XML.match(
-        raw[:200].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")
+        content[:200].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")
     ):
-        return xml.read_xml(raw, name, options.weight, options.encoding)
-    text, notes = decode(raw, name, options.encoding)
+        return xml.read_xml(content, name, options.weight, options.encoding)
+    text, notes = decode(content, name, options.encoding)
     parts = _parse_text(text, name, suffix, options)
     return {title: replace(part, notes=(*notes, *part.notes)) for title, part in parts.items()}
 
 
 def _parse_text(
     text: str, name: str, suffix: str, options: ReadOptions
-) -> Mapping[str, Table | RawTies]:
+) -> Mapping[str, Table | StatedTies]:
     start = text[:4000]
     if suffix == ".paj" or _PAJEK.search(start):
         return pajek.read_pajek(text, name)

@@ -117,7 +117,7 @@ def frame_cells(values: pd.Series | pd.Index) -> Cells:
     return np.array([*(id_text(value).strip() for value in distinct), ""], object)[codes]
 
 
-def coded(columns: Sequence[pd.Series], *, top: Cells | None = None) -> tuple[Ints, Cells]:
+def index_words(columns: Sequence[pd.Series], *, top: Cells | None = None) -> tuple[Ints, Cells]:
     """Return the `codes` and `words` of a table with these columns, under the rows `top`."""
     top = np.empty((0, len(columns)), object) if top is None else top
     spellings = ["", *(cell.strip() for cell in top.ravel())]
@@ -183,5 +183,5 @@ def from_frame(frame: pd.DataFrame, name: str) -> Table:
     if frame.shape[1] == 0:
         raise DataError(f"There are no columns in {name}.")
     columns = [values for _, values in frame.items()]
-    codes, words = coded(columns, top=frame_cells(frame.columns)[None])
+    codes, words = index_words(columns, top=frame_cells(frame.columns)[None])
     return Table(codes, words, np.arange(len(codes)), name, has_header=True)

@@ -18,9 +18,9 @@ _MARKED_ENCODINGS = {
 }
 
 
-def decode(raw: bytes, name: str, encoding: str | None) -> tuple[str, list[Note]]:
+def decode(content: bytes, name: str, encoding: str | None) -> tuple[str, list[Note]]:
     """Return the text, with plain line ends, and a note if the code page was guessed."""
-    text, notes = _decode(raw, name, encoding)
+    text, notes = _decode(content, name, encoding)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.rstrip("\x1a").lstrip("\ufeff")
@@ -41,17 +41,19 @@ def usual_spelling(text: str) -> str:
     return unicodedata.normalize("NFC", text.replace("\xa0", " "))
 
 
-def _decode(raw: bytes, name: str, encoding: str | None) -> tuple[str, list[Note]]:
-    marked = next((code for mark, code in _MARKED_ENCODINGS.items() if raw.startswith(mark)), None)
-    if marked is None and encoding is None and b"\0" in raw[:4096]:
-        sample = raw[:4096]
+def _decode(content: bytes, name: str, encoding: str | None) -> tuple[str, list[Note]]:
+    marked = next(
+        (code for mark, code in _MARKED_ENCODINGS.items() if content.startswith(mark)), None
+    )
+    if marked is None and encoding is None and b"\0" in content[:4096]:
+        sample = content[:4096]
         for zeros, code in ((sample[1::2], "utf-16-le"), (sample[0::2], "utf-16-be")):
             if zeros.count(0) > 0.7 * len(zeros):
                 marked = code
         if marked is None:
             raise DataError(f"{name} is in no format that netkit knows; save it as CSV.")
     try:
-        return raw.decode(marked or encoding or "utf-8"), []
+        return content.decode(marked or encoding or "utf-8"), []
     except LookupError:
         raise DataError(f"There is no encoding {encoding!r}; try 'utf-8' or 'cp1252'.") from None
     except UnicodeDecodeError as error:
@@ -59,7 +61,7 @@ def _decode(raw: bytes, name: str, encoding: str | None) -> tuple[str, list[Note
             raise DataError(
                 f"{name} is not {marked or encoding} at byte {error.start}; set encoding=."
             ) from None
-    guess = _guess_code_page(raw)
+    guess = _guess_code_page(content)
     if guess is None:
         raise DataError(f"Cannot tell how {name} is encoded; set encoding= or save it as UTF-8.")
     note = Note(
@@ -67,18 +69,18 @@ def _decode(raw: bytes, name: str, encoding: str | None) -> tuple[str, list[Note
         "file",
         quotes_data=False,
     )
-    return raw.decode(guess), [note]
+    return content.decode(guess), [note]
 
 
-def _guess_code_page(raw: bytes) -> str | None:
+def _guess_code_page(content: bytes) -> str | None:
     # A few accents amid ASCII are too little for statistical detection, and mostly Western.
-    is_high = np.frombuffer(raw, np.uint8) > 127
+    is_high = np.frombuffer(content, np.uint8) > 127
     if (is_high[1:] & is_high[:-1]).sum() < 0.25 * is_high.sum():
         try:
-            raw.decode("cp1252")
+            content.decode("cp1252")
         except UnicodeDecodeError:
             pass
         else:
             return "cp1252"
-    best = from_bytes(raw).best()
+    best = from_bytes(content).best()
     return None if best is None else best.encoding

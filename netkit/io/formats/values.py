@@ -8,7 +8,7 @@ import pandas as pd
 from netkit.core.arrays import Floats, Mask
 from netkit.core.notes import Note
 from netkit.core.text import count, listing
-from netkit.io.table import Cells
+from netkit.io.formats.table import Cells
 
 MISSING = ("", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "<NA>", "NULL", "null", ".")
 

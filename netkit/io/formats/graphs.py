@@ -12,7 +12,7 @@ from netkit.core.ids import as_text, checked_ids
 from netkit.core.network import Network
 from netkit.core.notes import WEIGHTS, Note, as_note
 from netkit.core.text import count, listing
-from netkit.io.raw import RawTies
+from netkit.io.formats.stated_ties import StatedTies
 
 
 class Edge(NamedTuple):
@@ -24,7 +24,7 @@ class Edge(NamedTuple):
     data: Mapping[str, Any]
 
 
-def from_records(
+def from_nodes_and_edges(
     nodes: pd.DataFrame,
     edges: Sequence[Edge],
     *,
@@ -32,7 +32,7 @@ def from_records(
     directed: bool | None,
     weight: str | None,
     labels: str | None = None,
-) -> RawTies:
+) -> StatedTies:
     """Read nodes, indexed by the keys that the edges use; the column `labels` may hold the ids."""
     keys, notes = as_text(checked_ids(nodes.index)), []
     ends = as_text(end for edge in edges for end in edge[:2])
@@ -54,12 +54,12 @@ def from_records(
                 )
             )
     values = _values(edges, weight, name, notes)
-    raw = RawTies(keys, places[0::2], places[1::2], values, True, notes=tuple(notes))
-    raw = replace(raw, attributes=typed(nodes).set_axis(keys))
-    return raw.stating(np.array([edge.is_arc for edge in edges], bool), default=directed)
+    stated = StatedTies(keys, places[0::2], places[1::2], values, True, notes=tuple(notes))
+    stated = replace(stated, attributes=text_as_categories(nodes).set_axis(keys))
+    return stated.stating(np.array([edge.is_arc for edge in edges], bool), default=directed)
 
 
-def typed(nodes: pd.DataFrame) -> pd.DataFrame:
+def text_as_categories(nodes: pd.DataFrame) -> pd.DataFrame:
     """Make text columns categories, in which empty text is missing."""
     nodes = nodes.infer_objects().rename(columns=str)
     for name, values in nodes.items():
@@ -104,23 +104,23 @@ def _values(edges: Sequence[Edge], weight: str | None, name: str, notes: list[No
     return values
 
 
-def from_igraph(graph: Any, weight: str | None) -> RawTies:
+def from_igraph(graph: Any, weight: str | None) -> StatedTies:
     """Read a graph of the Python package igraph."""
     directed = graph.is_directed()
     columns = {name: graph.vs[name] for name in graph.vs.attributes()}
     nodes = pd.DataFrame(columns, index=range(graph.vcount()))
     edges = [Edge(edge.source, edge.target, directed, edge.attributes()) for edge in graph.es]
-    return from_records(
+    return from_nodes_and_edges(
         nodes, edges, name="the graph", directed=directed, weight=weight, labels="name"
     )
 
 
-def from_network(network: Network) -> RawTies:
+def from_network(network: Network) -> StatedTies:
     """Take a Network apart, so that reading options apply to it."""
     ties, ids = network._pair_states, as_text(network.ids)
-    raw = RawTies.of_matrix(ties.values + np.nan * ties.unobserved_pairs.astype(float), ids)
+    stated = StatedTies.of_matrix(ties.values + np.nan * ties.unobserved_pairs.astype(float), ids)
     return replace(
-        raw,
+        stated,
         directed=network.directed,
         attributes=network.nodes.set_axis(ids),
         impossible=np.array(ties.impossible_pairs.nonzero()),

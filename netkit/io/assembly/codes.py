@@ -11,25 +11,25 @@ from netkit.core.errors import DataError
 from netkit.core.ids import id_text
 from netkit.core.notes import Note
 from netkit.core.text import count, listing, series
+from netkit.io.formats.stated_ties import StatedTies
+from netkit.io.formats.values import NUMBER
 from netkit.io.options import ReadOptions
-from netkit.io.raw import RawTies
-from netkit.io.values import NUMBER
 
 _CUSTOMARY = (9, 10, 11, 88, 99, 999, 9999, -1, -9, -99, -999, -9999)
 _YES, _NO = {"1", "true", "yes", "y", "x"}, {"0", "false", "no", "n"}
 
 
-def decode_ties(raw: RawTies, options: ReadOptions) -> RawTies:
+def decode_ties(stated: StatedTies, options: ReadOptions) -> StatedTies:
     """Give the user's codes their meaning, and point out values that look like further codes."""
-    if np.isinf(raw.values).any():
+    if np.isinf(stated.values).any():
         raise DataError("A tie has an infinite weight; write NA for an unobserved tie.")
     is_missing, is_zero, is_one = (
-        np.isin(raw.values, _numbers(codes))
+        np.isin(stated.values, _numbers(codes))
         for codes in (options.missing, options.structural_zero, options.structural_one)
     )
     is_coded = is_missing | is_zero | is_one
-    if suspects := _suspects(raw.values[~is_coded & (raw.values != 1)], ties=True):
-        raw = raw.noting(
+    if suspects := _suspects(stated.values[~is_coded & (stated.values != 1)], ties=True):
+        stated = stated.noting(
             Note(
                 f"The tie values {series(suspects)} look like codes but were read as weights; if "
                 "they are codes, set missing=, structural_zero=, structural_one= or "
@@ -39,7 +39,7 @@ def decode_ties(raw: RawTies, options: ReadOptions) -> RawTies:
             )
         )
     if not is_coded.any():
-        return raw
+        return stated
     meanings = {"unobserved": is_missing, "impossible": is_zero, "present by design": is_one}
     taken = [
         f"{count(int(rows.sum()), 'tie')} as {state}"
@@ -47,26 +47,26 @@ def decode_ties(raw: RawTies, options: ReadOptions) -> RawTies:
         if rows.any()
     ]
     present = max(1.0, options.threshold or 0)
-    values = np.where(is_missing, np.nan, np.where(is_one, present, raw.values))
+    values = np.where(is_missing, np.nan, np.where(is_one, present, stated.values))
     return (
-        replace(raw, values=values)
+        replace(stated, values=values)
         .barring(is_zero)
         .noting(Note(f"By their codes, took {series(taken)}.", "codes", quotes_data=False))
     )
 
 
-def apply_threshold(raw: RawTies, threshold: float | None) -> RawTies:
+def apply_threshold(stated: StatedTies, threshold: float | None) -> StatedTies:
     """Make the ties below the threshold absent."""
     if threshold is None:
-        return raw
-    is_weak = (raw.values < threshold) & (raw.values != 0)
+        return stated
+    is_weak = (stated.values < threshold) & (stated.values != 0)
     note = Note(
         f"Took {count(int(is_weak.sum()), 'listed tie')} below the threshold {threshold:g} as "
         "absent.",
         "ties",
         quotes_data=False,
     )
-    return replace(raw, values=np.where(is_weak, 0, raw.values)).noting(note)
+    return replace(stated, values=np.where(is_weak, 0, stated.values)).noting(note)
 
 
 def decode_attributes(

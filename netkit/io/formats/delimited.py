@@ -14,7 +14,7 @@ import pandas as pd
 from netkit.core.errors import DataError
 from netkit.core.notes import Note
 from netkit.core.text import count
-from netkit.io.table import Table, coded
+from netkit.io.formats.table import Table, index_words
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _SAMPLE_LINES = 200
@@ -39,9 +39,9 @@ def read_delimited(text: str, name: str) -> Table:
     width = max(1, *map(len, rows))
     if len(head) == _SAMPLE_LINES and (whole := _without_strings(body, separator, rows, width)):
         top = np.array([(rows[0] + [""] * width)[:width]], object)
-        codes, words = coded(whole, top=top)
+        codes, words = index_words(whole, top=top)
     else:
-        codes, words = coded(_as_text(body, separator, width, name, start))
+        codes, words = index_words(_as_text(body, separator, width, name, start))
     lines = np.arange(len(codes)) + start + 1
     table = (
         Table(codes, words, lines, name, None, separator != ",", notes)

@@ -9,10 +9,10 @@ from netkit.core.arrays import Floats, Ints, Mask
 from netkit.core.errors import DataError
 from netkit.core.notes import Note
 from netkit.core.text import count, listing
+from netkit.io.formats.stated_ties import StatedTies
+from netkit.io.formats.table import Cells, Table
+from netkit.io.formats.values import parse_numbers, without_float_suffix
 from netkit.io.options import ReadOptions
-from netkit.io.raw import RawTies
-from netkit.io.table import Cells, Table
-from netkit.io.values import parse_numbers, without_float_suffix
 
 _END_NAMES = [
     ("source", "target"), ("from", "to"), ("ego", "alter"), ("sender", "receiver"),
@@ -38,7 +38,7 @@ def named_ends(table: Table) -> tuple[int, int] | None:
     return None
 
 
-def read_edges(table: Table, options: ReadOptions, known_ids: set[str]) -> RawTies:
+def read_edges(table: Table, options: ReadOptions, known_ids: set[str]) -> StatedTies:
     """Read an edge list."""
     source, target, weight, header = options.source, options.target, options.weight, options.header
     if table.codes.shape[1] < 2:
@@ -78,15 +78,15 @@ def read_edges(table: Table, options: ReadOptions, known_ids: set[str]) -> RawTi
         refuse_waves(table)
 
     weights = _weight_column(table, weight, ends, has_header=bool(first))
-    stated = {key: _stated_column(table, key) if first else None for key in _STATED}
-    used = (*ends, weights, *stated.values())
+    described = {key: _stated_column(table, key) if first else None for key in _STATED}
+    used = (*ends, weights, *described.values())
     body = table.codes[first:]
     if unused := [
         name for i, name in enumerate(names) if name and i not in used and body[:, i].any()
     ]:
         notes.append(Note(f"Columns of {table.name} not used: {listing(unused)}.", "columns"))
     senders, receivers, ids = _endpoints(table, first, ends, known_ids, options.missing, notes)
-    raw = RawTies(
+    stated = StatedTies(
         ids, senders, receivers, _tie_values(table, first, weights), True, has_roster=False
     )
     is_pair = (senders >= 0) & (receivers >= 0)
@@ -98,16 +98,18 @@ def read_edges(table: Table, options: ReadOptions, known_ids: set[str]) -> RawTi
                 quotes_data=False,
             )
         )
-        raw, body = raw.rows(is_pair), body[is_pair]
+        stated, body = stated.rows(is_pair), body[is_pair]
 
     def says(key: str, word: str) -> Mask:
-        return _lower(table.words[body[:, stated[key]]]) == word
+        return _lower(table.words[body[:, described[key]]]) == word
 
-    if stated["state"] is not None:
+    if described["state"] is not None:
         is_barred = says("state", "impossible")
-        raw = replace(raw, values=np.where(says("state", "unobserved"), np.nan, raw.values))
-        raw, body = raw.barring(is_barred), body[~is_barred]
-    if zeros := int((raw.values == 0).sum()):
+        stated = replace(
+            stated, values=np.where(says("state", "unobserved"), np.nan, stated.values)
+        )
+        stated, body = stated.barring(is_barred), body[~is_barred]
+    if zeros := int((stated.values == 0).sum()):
         notes.append(
             Note(
                 f"Took {count(zeros, 'row')} with weight 0 as absent ties.",
@@ -115,7 +117,7 @@ def read_edges(table: Table, options: ReadOptions, known_ids: set[str]) -> RawTi
                 quotes_data=False,
             )
         )
-    if gaps := int(np.isnan(raw.values).sum()):
+    if gaps := int(np.isnan(stated.values).sum()):
         notes.append(
             Note(
                 f"Took {count(gaps, 'row')} with a missing weight as unobserved ties.",
@@ -123,10 +125,10 @@ def read_edges(table: Table, options: ReadOptions, known_ids: set[str]) -> RawTi
                 quotes_data=False,
             )
         )
-    if stated["type"] is not None:
-        kind = _lower(table.words[table.codes[1:2, stated["type"]]])[0]
-        raw = raw.stating(says("type", "directed"), default=kind == "directed")
-    return raw.noting(*notes)
+    if described["type"] is not None:
+        kind = _lower(table.words[table.codes[1:2, described["type"]]])[0]
+        stated = stated.stating(says("type", "directed"), default=kind == "directed")
+    return stated.noting(*notes)
 
 
 def _lower(cells: Cells) -> Cells:

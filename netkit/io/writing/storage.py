@@ -19,9 +19,9 @@ from netkit.core.network import Network
 from netkit.core.notes import INFERRED_DIRECTION, WEIGHTS, Note, as_note
 from netkit.core.panel import Panel
 from netkit.core.ties import PairStates
-from netkit.io import typed_json
-from netkit.io.files import open_archive, read_bytes, unreadable_as
-from netkit.io.writing import replacing
+from netkit.io.formats.files import open_archive, read_bytes, unreadable_as
+from netkit.io.writing import exact_json
+from netkit.io.writing.replacing import replacing
 
 FORMAT_VERSION = 2
 
@@ -79,9 +79,9 @@ def to_bytes(data: Data) -> bytes:
             f"{number}.{name}": getattr(network._pair_states, name) for name in _TIE_MATRICES
         }
     if isinstance(data, Panel) and data.memberships is not None:
-        header["memberships"] = typed_json.dump_frame(data.memberships)
+        header["memberships"] = exact_json.dump_frame(data.memberships)
     if isinstance(data, Activity):
-        header["items"] = typed_json.dump_column(data.items)
+        header["items"] = exact_json.dump_column(data.items)
         matrices |= {p: getattr(data, p) for p in _PERIODS if getattr(data, p) is not None}
     with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
         _add(archive, _HEADER, json.dumps(header, allow_nan=False).encode())
@@ -115,12 +115,12 @@ def load(path: str | os.PathLike[str]) -> Data:
     return from_bytes(read_bytes(path), os.path.basename(path))  # noqa: PTH119
 
 
-def from_bytes(raw: bytes, name: str) -> Data:
+def from_bytes(content: bytes, name: str) -> Data:
     """Undo `to_bytes`; `name` is for errors."""
-    if not is_saved(raw):
+    if not is_saved(content):
         raise DataError(f"{name} was not written by netkit.save; for other files use read_network.")
     with unreadable_as("saved netkit data", name):
-        archive = open_archive(raw, name)
+        archive = open_archive(content, name)
         header = json.loads(archive.read(_HEADER))
         if header["format_version"] > FORMAT_VERSION:
             raise DataError(
@@ -146,19 +146,19 @@ def _describe(network: Network) -> dict[str, Any]:
         "name": network.name,
         "notes": _dump_notes(network),
         "directed": network.directed,
-        "ids": typed_json.dump_column(network.ids),
-        "nodes": typed_json.dump_frame(network.nodes),
+        "ids": exact_json.dump_column(network.ids),
+        "nodes": exact_json.dump_frame(network.nodes),
         "nonrespondents": np.flatnonzero(ties.nonrespondents).tolist(),
         "nonmembers": np.flatnonzero(ties.nonmembers).tolist(),
         "imputed_values": [
-            [typed_json.dump_value(name), np.flatnonzero(mask).tolist()]
+            [exact_json.dump_value(name), np.flatnonzero(mask).tolist()]
             for name, mask in ties.imputed_values.items()
         ],
         "design": {
-            "groups": typed_json.dump_value(ties.design.groups),
+            "groups": exact_json.dump_value(ties.design.groups),
             "codes": None if ties.groups is None else ties.groups.tolist(),
             "max_nominations": ties.design.max_nominations,
-            "never_decreases": [typed_json.dump_value(n) for n in ties.design.never_decreases],
+            "never_decreases": [exact_json.dump_value(n) for n in ties.design.never_decreases],
         },
     }
 
@@ -183,9 +183,9 @@ def _design(stored: dict[str, Any] | None, n_nodes: int) -> dict[str, Any]:
     if stored is None:  # version 1
         return {}
     design = Design(
-        typed_json.load_value(stored["groups"]),
+        exact_json.load_value(stored["groups"]),
         stored["max_nominations"],
-        tuple(map(typed_json.load_value, stored["never_decreases"])),
+        tuple(map(exact_json.load_value, stored["never_decreases"])),
     )
     codes = np.array(stored["codes"], np.int64).reshape(n_nodes) if design.has_groups else None
     return {"design": design, "groups": codes}
@@ -201,7 +201,7 @@ def _matrix(archive: zipfile.ZipFile, key: str, shape: tuple[int, int]) -> spars
 
 
 def _network(stored: dict[str, Any], archive: zipfile.ZipFile, number: int) -> Network:
-    values = typed_json.load_column(stored["ids"])
+    values = exact_json.load_column(stored["ids"])
     ids = pd.Index(values, dtype=values.dtype, name="id", tupleize_cols=False)
     rows, shape = np.arange(len(ids)), (len(ids), len(ids))
     ties = PairStates(
@@ -209,13 +209,13 @@ def _network(stored: dict[str, Any], archive: zipfile.ZipFile, number: int) -> N
         nonrespondents=np.isin(rows, stored["nonrespondents"]),
         nonmembers=np.isin(rows, stored["nonmembers"]),
         imputed_values={
-            typed_json.load_value(name): np.isin(rows, marked)
+            exact_json.load_value(name): np.isin(rows, marked)
             for name, marked in stored["imputed_values"]
         },
         **{name: _matrix(archive, f"{number}.{name}", shape) for name in _TIE_MATRICES},
         **_design(stored.get("design"), len(ids)),
     )
-    nodes = typed_json.load_frame(stored["nodes"]).set_axis(ids)
+    nodes = exact_json.load_frame(stored["nodes"]).set_axis(ids)
     return Network._from_pair_states(ties, nodes, stored["name"], map(_note, stored["notes"]))
 
 
@@ -225,10 +225,10 @@ def _container(header: dict[str, Any], archive: zipfile.ZipFile) -> Data:
         return networks[0]
     data: Panel | Activity
     if header["kind"] == "Panel":
-        groups = typed_json.load_frame(header["memberships"]) if "memberships" in header else None
+        groups = exact_json.load_frame(header["memberships"]) if "memberships" in header else None
         data = Panel(networks, memberships=groups)
     else:
-        items = typed_json.load_column(header["items"])
+        items = exact_json.load_column(header["items"])
         shape = (networks[0].n_nodes, len(items))
         stored = [period for period in _PERIODS if f"{period}.data.npy" in archive.namelist()]
         data = Activity(networks[0], **{p: _matrix(archive, p, shape) for p in stored}, items=items)

@@ -5,13 +5,13 @@ import re
 from netkit.core.errors import DataError
 from netkit.core.notes import Note
 from netkit.core.text import listing
-from netkit.io.edges import SeveralWaves, named_ends
-from netkit.io.nodes import ID_NAMES, NodeTable, is_id_like
-from netkit.io.nominations import holds_nominations
+from netkit.io.formats.sources import Contents, open_source
+from netkit.io.formats.table import Source, Table, header_key
 from netkit.io.options import ReadOptions
-from netkit.io.sources import Contents, open_source
-from netkit.io.table import Source, Table, header_key
-from netkit.io.waves import in_time_order
+from netkit.io.shapes.edges import SeveralWaves, named_ends
+from netkit.io.shapes.nodes import ID_NAMES, NodeTable, is_id_like
+from netkit.io.shapes.nominations import holds_nominations
+from netkit.io.shapes.waves import in_time_order
 
 _NODE_TITLES = (
     "nodes", "nodelist", "people", "persons", "attributes", "vertices", "actors", "participants",

@@ -9,8 +9,8 @@ import pandas as pd
 from netkit.core.errors import DataError
 from netkit.core.notes import Note
 from netkit.core.text import listing
-from netkit.io.table import Table, header_key
-from netkit.io.values import MISSING
+from netkit.io.formats.table import Table, header_key
+from netkit.io.formats.values import MISSING
 
 # What `export` calls the column of waves if an attribute is called "wave".
 PANEL_WAVE = "panel_wave"

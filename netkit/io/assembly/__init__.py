@@ -1,0 +1,1 @@
+"""Codes, direction and attributes: from stated ties to a container."""
