@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from netkit.core.attributes import as_numbers, attribute_kind, describe_attributes
 from netkit.core.data import Data, networks_of
 from netkit.core.network import Network
+from netkit.core.notes import warnings_in
 from netkit.core.panel import Panel
 
 
@@ -29,6 +30,7 @@ def describe_data(data: Data) -> dict[str, Any]:
             for name, row in table.iterrows()
         },
         "design": asdict(data.design._in_text()),
+        "warnings": warnings_in(data.notes),
         "notes": list(data.notes),
     }
 

@@ -6,12 +6,18 @@ from textwrap import fill
 
 import pandas as pd
 
+from netkit.core.notes import routine_in, warnings_in
 from netkit.core.text import format_number
 
 
 def text_card(title: str, lines: Iterable[str], notes: Iterable[str] = ()) -> str:
-    """Lay out a heading, some lines and the notes for a terminal."""
-    body = [*lines, *(f"Note: {note}" for note in notes)]
+    """Lay out a heading, any warnings, some lines and the other notes for a terminal."""
+    notes = list(notes)
+    body = [
+        *(f"WARNING: {note}" for note in warnings_in(notes)),
+        *lines,
+        *(f"Note: {note}" for note in routine_in(notes)),
+    ]
     wrapped = (fill(line, 96, initial_indent="  ", subsequent_indent="    ") for line in body)
     return "\n".join([title, *wrapped])
 
@@ -19,17 +25,23 @@ def text_card(title: str, lines: Iterable[str], notes: Iterable[str] = ()) -> st
 def html_card(
     title: str, lines: Iterable[str], notes: Iterable[str] = (), table: pd.DataFrame | None = None
 ) -> str:
-    """Lay out a heading, some lines, a table and the notes for a notebook."""
-    parts = [f"<p><strong>{escape(title)}</strong></p>"]
+    """Lay out a heading, any warnings, some lines, a table and the other notes for a notebook."""
+    notes = list(notes)
+    parts = [f"<p><strong>{escape(title)}</strong></p>", html_notes(warnings_in(notes))]
     parts += [f"<p>{escape(line)}</p>" for line in lines]
     if table is not None and len(table):
         parts.append(html_table(table))
-    return f'<div class="netkit">{"".join(parts)}{html_notes(notes)}</div>'
+    return f'<div class="netkit">{"".join(parts)}{html_notes(routine_in(notes))}</div>'
 
 
 def html_notes(notes: Iterable[str]) -> str:
-    """Write notes as a list, or nothing if there are none."""
-    items = "".join(f"<li>{escape(note)}</li>" for note in notes)
+    """Write notes as a list, warnings first, or nothing if there are none."""
+    notes = list(notes)
+    items = "".join(
+        f'<li class="warning"><strong>Warning:</strong> {escape(note)}</li>'
+        for note in warnings_in(notes)
+    )
+    items += "".join(f"<li>{escape(note)}</li>" for note in routine_in(notes))
     return f'<ul class="notes">{items}</ul>' if items else ""
 
 

@@ -19,11 +19,13 @@ class Note(str):
     quotes_data : bool
         Whether it may repeat an id, a cell or a column's name. A report with pseudonyms leaves
         out such notes, and a plain string counts as one.
+    is_warning : bool
+        Whether it doubts that the data were read as meant. Warnings are shown before all else.
 
     Attributes
     ----------
     sentence, kind : str
-    quotes_data : bool
+    quotes_data, is_warning : bool
 
     Examples
     --------
@@ -36,10 +38,18 @@ class Note(str):
 
     kind: str
     quotes_data: bool
+    is_warning: bool
 
-    def __new__(cls, sentence: str, kind: str = "other", *, quotes_data: bool = True) -> Self:
+    def __new__(
+        cls,
+        sentence: str,
+        kind: str = "other",
+        *,
+        quotes_data: bool = True,
+        is_warning: bool = False,
+    ) -> Self:
         note = super().__new__(cls, sentence)
-        note.kind, note.quotes_data = kind, quotes_data
+        note.kind, note.quotes_data, note.is_warning = kind, quotes_data, is_warning
         return note
 
     @property
@@ -56,7 +66,17 @@ def as_note(note: str) -> Note:
 def prefixed(prefix: str, note: str) -> Note:
     """Put netkit's own words, such as "Wave 2: ", before a note."""
     note = as_note(note)
-    return Note(prefix + note, note.kind, quotes_data=note.quotes_data)
+    return Note(prefix + note, note.kind, quotes_data=note.quotes_data, is_warning=note.is_warning)
+
+
+def warnings_in(notes: Iterable[str]) -> list[Note]:
+    """Pick the notes that are warnings."""
+    return [note for note in map(as_note, notes) if note.is_warning]
+
+
+def routine_in(notes: Iterable[str]) -> list[Note]:
+    """Pick the notes that are not warnings."""
+    return [note for note in map(as_note, notes) if not note.is_warning]
 
 
 def has_kind(notes: Iterable[str], kind: str) -> bool:

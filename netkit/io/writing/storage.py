@@ -166,13 +166,19 @@ def _describe(network: Network) -> dict[str, Any]:
 def _dump_notes(data: Data) -> list[dict[str, Any]]:
     return [
         {"sentence": note, "kind": note.kind, "quotes_data": note.quotes_data}
+        | ({"is_warning": True} if note.is_warning else {})
         for note in map(as_note, data._notes)
     ]
 
 
 def _note(stored: dict[str, Any] | str) -> Note:
     if isinstance(stored, dict):
-        return Note(stored["sentence"], stored["kind"], quotes_data=stored["quotes_data"])
+        return Note(
+            stored["sentence"],
+            stored["kind"],
+            quotes_data=stored["quotes_data"],
+            is_warning=stored.get("is_warning", False),
+        )
     for start, kind in _VERSION_1_KINDS.items():
         if re.match(rf"(Wave \d+: )?{start}", stored):
             return Note(stored, kind, quotes_data=False)
