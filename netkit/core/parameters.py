@@ -58,11 +58,15 @@ def names(value: Any, columns: pd.Index, separator: str = ",") -> list[Any]:
     return [text] if text in columns else [part.strip() for part in text.split(separator)]
 
 
+def name_sets(value: Any, columns: pd.Index) -> list[list[Any]]:
+    """Read "age,x+y" as the sets [age] and [x, y], each once."""
+    sets = (tuple(names(joined, columns, "+")) for joined in names(value, columns))
+    return [list(each) for each in dict.fromkeys(sets)]
+
+
 def attribute_names(value: Any, columns: pd.Index) -> list[Any] | None:
-    """Read the parameter "attributes" where each stands alone, also those joined by "+"."""
-    if value is None:
-        return None
-    return [name for group in names(value, columns) for name in names(group, columns, "+")]
+    """Read a list of attributes where each stands alone, also those joined by "+"."""
+    return None if value is None else [name for each in name_sets(value, columns) for name in each]
 
 
 def named_numbers(name: str, value: Any) -> dict[str, Any]:

@@ -4,18 +4,21 @@ import base64
 import re
 from collections.abc import Iterable
 from html import escape
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from IPython.display import display
 
+from netkit.core import parameters
 from netkit.core.data import Data, networks_of
 from netkit.core.display import html_notes, html_table
 from netkit.core.errors import DataError
 from netkit.core.network import Network
-from netkit.core.parameters import pick_wave
-from netkit.core.result import Result
-from netkit.io.writing.export import as_csv
+from netkit.core.panel import Panel
+from netkit.core.result import Result, table_of_tests
+from netkit.core.reuse import reusable
+from netkit.io.export import as_csv
 from netkit.reports.source import open_data
 from netkit.reports.storage import jsonable
 
@@ -51,11 +54,32 @@ class Section:
     def __init__(
         self, data: Any, nodes: Any = None, read_options: dict[str, Any] | None = None
     ) -> None:
-        self.data: Data = open_data(data, nodes, read_options)
+        self.data: Data = _opened(data, nodes, read_options)
 
     def network(self, wave: int | None = None) -> Network:
         """Return the data's network; for a panel that of `wave`, from 1 (the last by default)."""
-        return networks_of(self.data)[pick_wave(self.data, wave) - 1]
+        return networks_of(self.data)[parameters.pick_wave(self.data, wave) - 1]
+
+    def when(self, wave: int | None = None) -> str:
+        """Return "Wave 3: " or the like, to open a finding; nothing unless the data are a panel."""
+        number = parameters.pick_wave(self.data, wave)
+        return f"Wave {number}: " if isinstance(self.data, Panel) else ""
+
+    def names(self, value: Any) -> list[Any] | None:
+        """Read a parameter such as "age,sex" as a list; None stays None."""
+        return parameters.attribute_names(value, self.network().nodes.columns)
+
+    def name_sets(self, value: Any) -> list[list[Any]] | None:
+        """Read a parameter such as "age,x+y" as ``[["age"], ["x", "y"]]``; None stays None."""
+        return None if value is None else parameters.name_sets(value, self.network().nodes.columns)
+
+    def numbers(self, value: Any) -> list[int]:
+        """Read a parameter such as "1-10" or "1,2,5" as a list."""
+        return parameters.whole_numbers("The parameter", value)
+
+    def named_numbers(self, value: Any) -> dict[str, Any] | None:
+        """Read a parameter such as "alcohol=3,smoking=2" as a dict; None stays None."""
+        return parameters.named_numbers("The parameter", value) or None
 
     def finding(self, text: str) -> None:
         """Add a sentence or two to the findings that open the report."""
@@ -74,31 +98,23 @@ class Section:
         if notes := list(dict.fromkeys(notes)):
             _show(html_notes(notes), "\n".join(notes))
 
-    def table(
-        self,
-        frame: pd.DataFrame,
-        name: str,
-        *,
-        caption: str = "",
-        rows: int = 40,
-        columns: list[Any] | None = None,
-    ) -> None:
-        """Show the first `rows` of `columns`, and store all as ``tables/<template>_<name>.csv``."""
+    def table(self, frame: pd.DataFrame, name: str, *, caption: str = "", rows: int = 40) -> None:
+        """Show the first `rows` of a table, and store all as ``tables/<template>_<name>.csv``."""
         if not re.fullmatch(r"[\w-]{1,80}", name):
             raise DataError(f"A table's name may hold only letters, digits, - and _, not {name!r}.")
         label = f'<p class="caption">{escape(caption)}</p>' if caption else ""
-        shown = frame if columns is None else frame[columns]
-        body = f'<div class="scroll">{html_table(shown, max_rows=rows)}</div>' if rows else ""
+        body = f'<div class="scroll">{html_table(frame, max_rows=rows)}</div>' if rows else ""
         _show(label + body, caption or name, {"table": name, "csv": as_csv(frame)})
 
     def figure(self, figure: "Figure", *, caption: str) -> None:
         """Show a matplotlib figure above its caption."""
-        from matplotlib import pyplot
-
         from netkit.drawing.style import as_png
 
         picture = base64.b64encode(as_png(figure, dpi=_DPI)).decode()
-        pyplot.close(figure)
+        if figure.canvas.manager is not None:  # or pyplot would show it a second time
+            from matplotlib import pyplot
+
+            pyplot.close(figure)
         image = (
             f'<img src="data:image/png;base64,{picture}" alt="{escape(caption)}" '
             f'width="{figure.get_figwidth() * 96:.0f}">'
@@ -106,11 +122,22 @@ class Section:
         _show(f"<figure>{image}<figcaption>{escape(caption)}</figcaption></figure>", caption)
 
     def record(self, name: str, result: Any, **extra: Any) -> None:
-        """Store a result, a dict or a single value in ``results.json``, with any `extra` items."""
+        """Store a result, a dict or a single value in ``results.json``, with any `extra` items.
+
+        A result's `tests`, or a dict's "pvalue" and "estimate", also go to a batch's index.
+        """
+        tests = table_of_tests(())
         if isinstance(result, Result):
-            result = result._record()
+            tests, result = result._tests_recorded_as(name), result._record()
         values = {**(result if isinstance(result, dict) else {"value": result}), **extra}
-        _show("", "", {"record": name, "values": jsonable(values)})
+        if tests.empty and isinstance(values.get("pvalue"), Real):
+            tests = table_of_tests([{"estimate": values.get("statistic"), **values, "test": name}])
+        _show("", "", {"record": name, "values": jsonable(values), "tests": jsonable(tests)})
+
+
+@reusable
+def _opened(data: Any, nodes: Any, read_options: dict[str, Any] | None) -> Data:
+    return open_data(data, nodes, read_options)
 
 
 def _show(html: str, text: str, payload: dict[str, Any] | None = None) -> None:
