@@ -24,7 +24,7 @@ _LOOKS = {
     "influence": (style.ORANGE, "^"),
     "both": (style.GREEN, "D"),
 }
-_MOST_NAMED, _MOST_ROWS = 8, 10
+_MOST_NAMED, MOST_ROWS = 8, 10
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def _forest(view: View, ax: Axes) -> None:
     # The two effects have different units, so each gets a panel inside the axes.
     ax.set_axis_off()
     heights = (
-        view.result._rows(view.wave).table.groupby("effect")["pvalue"].count().clip(1, _MOST_ROWS)
+        view.result._rows(view.wave).table.groupby("effect")["pvalue"].count().clip(1, MOST_ROWS)
     )
     upper, lower = 0.68 * (heights + 1) / (heights + 1).sum()
     _intervals(view, ax.inset_axes((0, 1 - upper, 1, upper)), "homophily")
@@ -94,9 +94,9 @@ def _intervals(view: View, ax: Axes, effect: str) -> None:
         ax.set(xticks=[], yticks=[])
         ax.set_title(f"{title} could not be tested")
         return
-    if len(table) > _MOST_ROWS:
-        title += f", the clearest {_MOST_ROWS} of {len(table):,}"
-    table = table.nsmallest(_MOST_ROWS, "pvalue").sort_values("pvalue", kind="stable")
+    if len(table) > MOST_ROWS:
+        title += f", the clearest {MOST_ROWS} of {len(table):,}"
+    table = table.nsmallest(MOST_ROWS, "pvalue").sort_values("pvalue", kind="stable")
     sizes, labels = table[["estimate", "low", "high"]], list(table.index)
     if effect == "homophily":
         units = [view.result._units[name] or 1 for name in table.index]

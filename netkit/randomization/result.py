@@ -1,17 +1,19 @@
 """The outcome of the homophily and influence tests."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
 from netkit.core.errors import check_choice, check_flag, check_level, unknown_name
 from netkit.randomization import wording
 from netkit.randomization.estimates import HomophilyInfluenceEstimates
-from netkit.randomization.tables import EFFECTS, ERRORS, KEYS, SIZES, TESTS
+from netkit.randomization.tables import EFFECTS, ERRORS, SIZES, TESTS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -34,10 +36,24 @@ class HomophilyInfluenceResult(HomophilyInfluenceEstimates):
     [[1, 'homophily'], [1, 'influence'], [2, 'homophily'], [2, 'influence']]
     """
 
+    _HEADERS: ClassVar = {
+        "pvalue_robust": "p-value, allowing for error",
+        "reliability": "Reliability that explains it",
+        "gain": "Gain in likeness",
+        "excess": "Beyond chance",
+    }
+
+    def headline(self, *, alpha: float = 0.05) -> str:
+        """Give the clearest effect of each kind over all waves, with its size."""
+        return self._worded(alpha, True, None, brief=True)
+
     def summary(
         self, *, alpha: float = 0.05, adjusted: bool = True, wave: int | None = None
     ) -> str:
         """Say what was found, with the options of `classify`, and what it does not show."""
+        return self._worded(alpha, adjusted, wave, brief=False)
+
+    def _worded(self, alpha: float, adjusted: bool, wave: int | None, *, brief: bool) -> str:
         rows = self._rows(wave).table
         first, last = (1, len(self._steps) + 1) if wave is None else (wave, wave + 1)
         return wording.summary(
@@ -46,6 +62,7 @@ class HomophilyInfluenceResult(HomophilyInfluenceEstimates):
             alpha=check_level("alpha", alpha),
             column="qvalue" if check_flag("adjusted", adjusted) else "pvalue",
             adjusted=self._is_adjusted,
+            brief=brief,
         )
 
     def plot(
@@ -92,12 +109,42 @@ class HomophilyInfluenceResult(HomophilyInfluenceEstimates):
             draw(view, axes)
         return axes
 
-    def _shown(self) -> pd.DataFrame:
+    def plot_overview(self, *, alpha: float = 0.05) -> "Figure":
+        """Draw the sizes of the clearest effects or, for the paper's tests, the evidence."""
+        from netkit.drawing.style import new_figure
+        from netkit.randomization.plots import MOST_ROWS
+
         if not self._is_adjusted:
-            return self._table[[*KEYS, *TESTS]]
-        columns = ["attribute", "effect", *SIZES, "pvalue", "qvalue", *ERRORS]
-        shown = self._overall.table.dropna(subset="pvalue")[columns]
+            figure, axes = new_figure(1, 2)
+            self.plot(axes[0], alpha=alpha)
+            self.plot(axes[1], kind="counts", alpha=alpha)
+            return figure
+        tested = self._overall.table.groupby("effect")["pvalue"].count()
+        effects = list(tested.index[tested > 0]) or EFFECTS[:1]
+        height = 1.2 + 0.25 * min(MOST_ROWS, tested.max())
+        figure, axes = new_figure(1, len(effects), height=height, width=4.8 * len(effects))
+        for ax, effect in zip(axes, effects, strict=True):
+            self.plot(ax, kind="forest", effect=effect, alpha=alpha)
+        return figure
+
+    def _shown(self) -> pd.DataFrame:
+        rows = self._overall.table.dropna(subset="pvalue").sort_values("pvalue", kind="stable")
+        if self._is_adjusted:
+            rows = wording.in_natural_units(rows.assign(unit=rows["attribute"].map(self._units)))
+            columns = ["measure", *SIZES[:3], "pvalue", "qvalue", *ERRORS]
+        else:
+            columns = TESTS
+        shown = rows[["attribute", "effect", *columns]]
         return shown.dropna(axis=1, how="all").reset_index(drop=True)
+
+    def _tests(self) -> Iterator[Mapping[str, Any]]:
+        tables = [self._table] if len(self._steps) == 1 else [self._overall.table, self._table]
+        for row in (
+            row for table in tables for row in table.dropna(subset="pvalue").to_dict("records")
+        ):
+            when = "over all waves" if pd.isna(row["wave"]) else f"from wave {row['wave']}"
+            size = {} if self._is_adjusted else {"estimate": row["excess"]}
+            yield {**row, **size, "test": f"{row['effect']} in {row['attribute']}, {when}"}
 
     def _title(self) -> str:
         kind = (

@@ -12,6 +12,7 @@ from netkit.core.groups import groups_for_tests
 from netkit.core.panel import Panel, require_panel
 from netkit.core.parallel import check_jobs, parallel_map, progress_bar
 from netkit.core.resampling import Rng, resolve_seed
+from netkit.core.reuse import reusable
 from netkit.core.strata import crossed, strata_codes
 from netkit.core.text import count, listing
 from netkit.randomization.controls import code_controls, control_items
@@ -28,6 +29,7 @@ _UNSTATED_CLASSES = (
 )
 
 
+@reusable
 def homophily_influence_test(
     panel: Panel,
     attributes: str | Iterable[str] | None = None,

@@ -5,7 +5,7 @@ import pandas as pd
 
 from netkit.core.text import count, format_number, listing, series
 
-_MOST_NAMED = 6
+_MOST_NAMED = 3
 _PHRASES = {
     ("homophily", 1): "ties changed towards similar people (homophily) in",
     ("homophily", -1): "ties changed towards dissimilar people (heterophily) in",
@@ -22,8 +22,13 @@ _UNADJUSTED = (
 )
 
 
-def summary(rows: pd.DataFrame, when: str, *, alpha: float, column: str, adjusted: bool) -> str:
-    """Word a table of tests that also has a `unit`; its `column` is compared with `alpha`."""
+def summary(
+    rows: pd.DataFrame, when: str, *, alpha: float, column: str, adjusted: bool, brief: bool
+) -> str:
+    """Word a table of tests that also has a `unit`; its `column` is compared with `alpha`.
+
+    If `brief`, only the clearest attribute of each kind is named, and no caveat follows.
+    """
     if not (rows["least_pvalue"] <= alpha).any():
         return (
             f"{when}, too little changed, or too few replicates were drawn, for any test to "
@@ -35,7 +40,7 @@ def summary(rows: pd.DataFrame, when: str, *, alpha: float, column: str, adjuste
     is_doubtful &= ~((hits["pvalue_robust"] <= alpha) & hits["robust_agrees"].eq(True))
     kinds = hits["effect"].mask(is_doubtful, "doubtful")
     found = [
-        f"{phrase} {_named(chosen, column)}"
+        f"{phrase} {_named(chosen, column, 1 if brief else _MOST_NAMED)}"
         for (kind, sign), phrase in _PHRASES.items()
         if len(chosen := hits[(kinds == kind) & (np.sign(hits["excess"]) == sign)])
     ]
@@ -44,27 +49,38 @@ def summary(rows: pd.DataFrame, when: str, *, alpha: float, column: str, adjuste
         opening = (
             f"{when}, there is no clear evidence of homophily or influence in the {tested} tested."
         )
-        return " ".join(
-            [opening, *leads, "Weak effects can go undetected; power_study shows how weak."]
-        )
-    return " ".join(
-        [
-            f"{when}, of {tested} tested, {'; '.join(found)}.",
-            *_doubts(hits[is_doubtful]),
-            *leads,
-            _ADJUSTED if adjusted else _UNADJUSTED,
-        ]
-    )
+        caveat = "Weak effects can go undetected; power_study shows how weak."
+        return " ".join([opening, *leads, *([] if brief else [caveat])])
+    opening = f"{when}, of {tested} tested, {'; '.join(found)}."
+    rest = [*_doubts(hits[is_doubtful]), *leads, _ADJUSTED if adjusted else _UNADJUSTED]
+    return opening if brief else " ".join([opening, *rest])
 
 
-def _named(rows: pd.DataFrame, column: str) -> str:
+def _named(rows: pd.DataFrame, column: str, most: int) -> str:
     """List attributes, the first with its size; the tables have the others'."""
     named = [
         f"{str(row['attribute'])!r} ({'' if place else _size(row)}{column[0]} = "
         f"{format_number(row[column])})"
-        for place, (_, row) in enumerate(rows.head(_MOST_NAMED).iterrows())
+        for place, (_, row) in enumerate(rows.head(most).iterrows())
     ]
-    return series(named + [f"{len(rows) - _MOST_NAMED} more"] * (len(rows) > _MOST_NAMED))
+    return series(named + [f"{len(rows) - most} more"] * (len(rows) > most))
+
+
+def in_natural_units(rows: pd.DataFrame) -> pd.DataFrame:
+    """Give homophily as an odds ratio per `unit`, as the sentences do, and name each measure."""
+    sizes, is_odds = rows[["estimate", "low", "high"]], rows["effect"] == "homophily"
+    odds = np.exp(sizes.mul(rows["unit"].replace(0, 1), axis=0).clip(upper=700))
+    measures = [
+        f"odds ratio {_closer(unit)}" if effect == "homophily" else "per point in friends"
+        for effect, unit in zip(rows["effect"], rows["unit"], strict=True)
+    ]
+    return rows.assign(**sizes.mask(is_odds, odds, axis=0), measure=measures)
+
+
+def _closer(unit: float) -> str:
+    if not unit:
+        return "if the same"
+    return f"per {'point' if unit == 1 else f'{unit:g} points'} closer"
 
 
 def _size(row: pd.Series) -> str:
@@ -74,8 +90,7 @@ def _size(row: pd.Series) -> str:
     numbers, unit = row[["estimate", "low", "high"]].to_numpy(float), row["unit"]
     if row["effect"] == "homophily":
         value, low, high = (f"{each:.2f}" for each in np.exp(numbers * (unit or 1)))
-        step = "point" if unit == 1 else f"{unit:g} points"
-        size = f"odds of a tie × {value} {f'per {step} closer' if unit else 'if the same'}"
+        size = f"odds of a tie × {value} {_closer(unit)}"
     else:
         value, low, high = (f"{each:.2f}" for each in numbers)
         size = (

@@ -1,0 +1,51 @@
+"""The homophily and influence tests as reports and the workbench ask for them."""
+
+from typing import Any
+
+from netkit.core.errors import DataError, check_choice, check_count, check_flag, check_level
+from netkit.core.panel import Panel
+from netkit.core.parallel import check_jobs
+from netkit.core.parameters import attribute_names, named_numbers
+from netkit.core.requests import Call, Choice, Unsuited
+from netkit.randomization.controls import code_controls
+from netkit.randomization.runner import check_null, chosen_method, homophily_influence_test
+from netkit.randomization.variables import code_variables
+
+
+def check(
+    panel: Panel, *, attributes: Any, thresholds: Any, strata: Any, controls: Any, method: Any,
+    influence_null: Any, symmetrize: Any, n_resamples: Any, n_datasets: Any, alpha: Any,
+    n_jobs: Any,
+) -> None:  # fmt: skip
+    """Raise now what the template would raise later."""
+    check_level("alpha", alpha)
+    check_count("n_datasets", n_datasets, minimum=0)
+    check_choice("influence_null", influence_null, ("exposure", "choice"))
+    check_flag("symmetrize", symmetrize)
+    check_count("n_resamples", n_resamples)
+    check_jobs(n_jobs)
+    tested, within, allowed_for = (
+        attribute_names(each, panel.waves[0].nodes.columns)
+        for each in (attributes, strata, None if controls == "none" else controls)
+    )
+    cuts = named_numbers("thresholds", thresholds)
+    try:
+        variables = code_variables(panel, tested, cuts)
+    except DataError as reason:
+        if attributes is None and thresholds is None:
+            raise Unsuited(str(reason)) from None
+        raise
+    check_null(variables, influence_null, tuple(within or ()))
+    if chosen_method(method, allowed_for or (), influence_null, "swap") == "adjusted":
+        code_controls(panel, allowed_for or ())
+
+
+def call(choice: Choice) -> Call:
+    """Test each chosen attribute."""
+    panel = choice.data
+    assert isinstance(panel, Panel)
+    return Call(
+        lambda: homophily_influence_test(panel, choice.attributes, rng=choice.seed),
+        f"nk.homophily_influence_test(data, {choice.attributes!r}, rng={choice.seed})",
+        {"attributes": choice.attribute_names()},
+    )
