@@ -18,11 +18,12 @@ if TYPE_CHECKING:
     from netkit.io.activity import read_activity
     from netkit.io.network import read_network
     from netkit.io.panel import read_panel
-    from netkit.io.writing.export import export
-    from netkit.io.writing.storage import load, save
+    from netkit.io.storage import load, save
+    from netkit.overview import describe
     from netkit.pif import estimate_influence
     from netkit.randomization import homophily_influence_test
     from netkit.reports import report
+    from netkit.robustness import retest
     from netkit.widgets import explore
 
 __all__ = [
@@ -35,6 +36,7 @@ __all__ = [
     "datasets",
     "dependence",
     "dependence_test",
+    "describe",
     "ergm",
     "estimate_influence",
     "explore",
@@ -52,6 +54,7 @@ __all__ = [
     "read_panel",
     "report",
     "reports",
+    "retest",
     "save",
 ]
 
@@ -63,6 +66,7 @@ _HOMES = {
     "Note": "core.notes",
     "Panel": "core.panel",
     "dependence_test": "dependence",
+    "describe": "overview",
     "estimate_influence": "pif",
     "explore": "widgets",
     "export": "io.writing.export",
@@ -76,6 +80,7 @@ _HOMES = {
     "read_network": "io.network",
     "read_panel": "io.panel",
     "report": "reports",
+    "retest": "robustness",
 }
 
 

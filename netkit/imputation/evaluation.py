@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -54,6 +54,15 @@ class Evaluation(Result):
     """
 
     runs: pd.DataFrame
+
+    _HEADERS: ClassVar = {
+        "rate": "Share hidden",
+        "auc": "Ranking of ties (AUC)",
+        "mse": "Squared error of the attribute",
+        "calibration": "Calibration slope",
+        "outdegree": "Error in mean outdegree",
+        "reciprocity": "Error in reciprocity",
+    }
 
     def to_frame(self) -> pd.DataFrame:
         """Average over the masks.
@@ -288,7 +297,7 @@ def _score_mask(
     known = ~np.isnan(survey.ties)
     removed, rows = known & np.isnan(masked.ties), []
     for method in methods:
-        imputer = Imputer(masked, method, seed)
+        imputer = Imputer(masked, method, seed, only=() if scored is None else (scored.name,))
         truth, chances = survey.ties[removed], imputer.filled.ties[removed]
         completed, real = (
             _structure(ties & known, survey) for ties in (imputer.best_ties(None), survey.ties == 1)

@@ -1,8 +1,9 @@
 """Every method behind one face: estimates, and random completions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -28,7 +29,10 @@ class ItergmOptions:
 
 
 class Imputer:
-    """Runs a method on construction. `on_step` is called as each part finishes."""
+    """Runs a method on construction. `on_step` is called as each part finishes.
+
+    With `only`, the default method leaves the other attributes unfilled, which saves their fits.
+    """
 
     def __init__(
         self,
@@ -38,13 +42,14 @@ class Imputer:
         *,
         options: ItergmOptions | None = None,
         forecast: bool = False,
+        only: Container[Any] | None = None,
         on_step: Callable[[], object] = lambda: None,
     ) -> None:
         self.survey, self.method, self.seed = survey, method, seed
         self.itergm: Itergm | None = None
         self._value_models: list[ValueModel | None] = []
         if method == "auto":
-            filled = self._two_way(on_step)
+            filled = self._two_way(only, on_step)
         elif method == "itergm":
             settings = vars(options or ItergmOptions())
             self.itergm = Itergm(survey, seed, n_trained=survey.n_waves - forecast, **settings)
@@ -56,14 +61,15 @@ class Imputer:
         values = limited_values(survey, list(filled.values))
         self.filled = Filled(limited_chances(survey, filled.ties), tuple(values))
 
-    def _two_way(self, on_step: Callable[[], object]) -> Filled:
+    def _two_way(self, only: Container[Any] | None, on_step: Callable[[], object]) -> Filled:
         survey, values = self.survey, []
         has_gaps = np.isnan(survey.ties).any()
         ties = TieModel(survey, stream(self.seed, 0)).probabilities() if has_gaps else survey.ties
         on_step()
         kernel = network_kernel(ties)
         for variable in survey.variables:
-            model = ValueModel(survey, variable, kernel) if variable.wanted.any() else None
+            is_wanted = variable.wanted.any() and (only is None or variable.name in only)
+            model = ValueModel(survey, variable, kernel) if is_wanted else None
             self._value_models.append(model)
             values.append(variable.values if model is None else model.estimate())
             on_step()

@@ -1,6 +1,6 @@
 """Combine an analysis over multiple imputations."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import TYPE_CHECKING, Any
@@ -102,6 +102,9 @@ class PooledResult(Result):
 
     def _shown(self) -> pd.DataFrame:
         return self._table if "se" in self._table else self._table.dropna(subset="pvalue")
+
+    def _tests(self) -> Iterator[Mapping[str, Any]]:
+        return ({**row, "test": _label(key)} for key, row in self._shown().iterrows())
 
     def _title(self) -> str:
         return "Estimates pooled by Rubin's rules" if "se" in self._table else "Pooled tests"

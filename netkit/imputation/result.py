@@ -1,14 +1,20 @@
 """The outcome of an imputation."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import pandas as pd
 
 from netkit.core.errors import DataError, check_choice, check_count
 from netkit.core.text import count
 from netkit.imputation.estimates import ImputationEstimates
+from netkit.io.export import node_table, tie_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_NOTHING = "Nothing was missing, so nothing was imputed."
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -23,18 +29,40 @@ class ImputationResult(ImputationEstimates):
     ((120, 120), 3)
     """
 
-    def summary(self) -> str:
-        """Say how much was filled in, and what the estimates assume."""
+    _HEADERS: ClassVar = {
+        "nonrespondents": "Non-respondents",
+        "expected_ties": "Ties expected among them",
+    }
+
+    def headline(self, *, alpha: float = 0.05) -> str:
+        """Say how much was filled in."""
         total = self.to_frame().sum()
         if not total["unobserved_pairs"] + total["imputed_values"]:
-            return "Nothing was missing, so nothing was imputed."
+            return _NOTHING
+        values = count(int(total["imputed_values"]), "attribute value")
+        if not total["unobserved_pairs"]:
+            return f"Imputed {values}; no tie was missing."
         return (
-            f"Imputed {count(int(total['imputed_values']), 'attribute value')} and "
-            f"{count(int(total['unobserved_pairs']), 'unobserved pair')}, of which about "
-            f"{total['expected_ties']:,.0f} are expected to be ties beside the "
-            f"{total['observed_ties']:,.0f} observed. These are estimates, which assume that those "
-            "who did not answer are like those who did in all that was not observed."
+            f"Imputed {values} and {count(int(total['unobserved_pairs']), 'unobserved pair')}, of "
+            f"which about {total['expected_ties']:,.0f} are expected to be ties beside the "
+            f"{total['observed_ties']:,.0f} observed."
         )
+
+    def summary(self) -> str:
+        """Say how much was filled in, and what the estimates assume."""
+        assumption = (
+            " These are estimates, which assume that those who did not answer are like those who "
+            "did in all that was not observed."
+        )
+        return (found := self.headline()) + assumption * (found != _NOTHING)
+
+    def completed_tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Return `complete` as a table of ties, each with its probability, and one of people."""
+        completed = self.complete()
+        ties = tie_table(completed)
+        ends = (self._panel.ids.get_indexer(ties[end]) for end in ("source", "target"))
+        chances = self._imputer.filled.ties[ties["wave"] - 1, *ends].astype(float)
+        return ties.assign(probability=chances), node_table(completed)
 
     def plot(
         self,
@@ -71,6 +99,23 @@ class ImputationResult(ImputationEstimates):
         with drawing_on(ax) as axes:
             draw(self, axes, wave - 1, threshold)
         return axes
+
+    def plot_overview(self, *, alpha: float = 0.05) -> "Figure":
+        """Draw who is missing when, and under it the wave with the most unobserved ties."""
+        from netkit.drawing.style import new_figure, styled
+
+        top = 1.2 + 0.3 * self._panel.n_waves
+        has_ties = self.to_frame()["unobserved_pairs"].any()
+        figure, (ax,) = new_figure(height=top + 3.8 * has_ties)
+        if has_ties:
+            ax.remove()
+            with styled():
+                upper, lower = figure.subfigures(2, height_ratios=[top, 3.8])
+                ax, (left, right) = upper.subplots(), lower.subplots(1, 2)
+            self.plot(left)
+            self.plot(right, kind="probabilities")
+        self.plot(ax, kind="missing")
+        return figure
 
     def _title(self) -> str:
         return f"Imputation by {self._imputer.method!r}"
