@@ -93,5 +93,9 @@ class DependenceEstimates(Result):
         return self._pvalue_maps[t]
 
     @property
+    def _name(self) -> str:
+        return " + ".join(map(str, self.attributes)) or "the second network"
+
+    @property
     def _method_name(self) -> str:
         return _METHOD_NAMES[self.method]

@@ -1,6 +1,6 @@
 """Line up the nodes' positions with what they are tested against."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,14 +9,15 @@ import pandas as pd
 
 from netkit.core.arrays import Mask
 from netkit.core.attributes import select_attributes
-from netkit.core.errors import DataError
+from netkit.core.errors import DataError, as_list
 from netkit.core.ids import positions_of
-from netkit.core.network import Network
+from netkit.core.network import Network, require_network
+from netkit.core.requests import Unsuited
 from netkit.core.text import count, listing
 from netkit.dependence.coding import Labels, Points, check_testable, code_attributes
 from netkit.dependence.positions import Positions, find_positions, walk_matrix
 from netkit.dependence.settings import FEWEST_NODES, Settings
-from netkit.dependence.shuffles import Strata, find_strata
+from netkit.dependence.shuffles import Strata, find_strata, strata_of
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,52 @@ class Pairing:
         if isinstance(self.other, Points):
             return self.other
         return Points(self.other.coordinates(t), self.labels)
+
+
+def testable(
+    network: Network, *, strata: Hashable | Iterable[Hashable] | None = None
+) -> tuple[list[Any], list[str]]:
+    """Sort the attributes into those that `dependence_test` can take, and the rest.
+
+    Parameters
+    ----------
+    network : Network
+    strata : str or list of str, optional
+        As for the test.
+
+    Returns
+    -------
+    names : list
+    reasons : list of str
+        Why each of the others cannot be tested. If none can, that is a DataError.
+
+    Examples
+    --------
+    >>> import netkit as nk
+    >>> nk.dependence.testable(nk.datasets.load("karate"))
+    (['club'], [])
+    """
+    network = require_network(network, "testable")
+    within = () if strata is None else tuple(as_list(strata))
+    strata_of(network, within)  # a misspelt name is no reason to leave attributes out
+    if network.n_nodes < FEWEST_NODES:
+        raise Unsuited(
+            f"Too few nodes: the test needs at least {FEWEST_NODES}, and the network has "
+            f"{network.n_nodes}."
+        )
+    if network.n_ties == 0:
+        raise Unsuited("The network has no ties, so its nodes have no positions to compare.")
+    names, reasons = [], []
+    for name in network.nodes:
+        try:
+            testable_nodes(network, [name], within)
+        except DataError as reason:
+            reasons.append(str(reason))
+        else:
+            names.append(name)
+    if not names:
+        raise Unsuited(" ".join(reasons[:3]) or "The nodes have no attributes to test.")
+    return names, reasons
 
 
 def testable_nodes(network: Network, attributes: Any, strata: tuple[Hashable, ...] = ()) -> Mask:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm, CenteredNorm
 from matplotlib.image import AxesImage
@@ -21,6 +22,7 @@ from netkit.drawing.labels import label_rows
 from netkit.drawing.network import draw_network
 from netkit.drawing.null import draw_null
 
+MOST_EFFECTS = 30
 _MOST_MATRIX_ROWS = 250
 _PVALUE_STEPS = (0.001, 0.01, 0.05, 0.2, 1.0)
 
@@ -166,6 +168,21 @@ VIEWS: dict[str, Callable[[DependenceEstimates, Axes, int | None, float], None]]
     "map": _map,
     "pvalues": _pvalues,
 }
+
+
+def draw_effects(ax: Axes, effects: pd.DataFrame, is_found: pd.Series) -> None:
+    """Draw a row for each of the first attributes, with its interval if it has one."""
+    shown = effects.head(MOST_EFFECTS)
+    rows = label_rows(ax, shown.index)
+    fill = np.where(is_found.head(MOST_EFFECTS), style.BLUE, "white")
+    ax.axvline(0, color=style.GREY, linewidth=0.8)
+    ax.hlines(rows, shown["low"], shown["high"], color=style.BLUE)
+    ax.scatter(shown["effect"], rows, 30, fill, edgecolors=style.BLUE, zorder=3)
+    ax.grid(axis="y", color="#EEF0F2")
+    ax.set_axisbelow(True)
+    ax.margins(x=0.1)
+    if len(shown) < len(effects):
+        ax.set_xlabel(f"The clearest {len(shown)} of {len(effects):,}")
 
 
 def overview_kinds(result: DependenceEstimates) -> list[str]:

@@ -1,7 +1,8 @@
 """The outcome of a dependence test."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
@@ -9,10 +10,11 @@ from netkit.core.errors import DataError, check_choice, check_level
 from netkit.core.text import series
 from netkit.dependence.estimates import DependenceEstimates
 from netkit.dependence.positions import METRICS
-from netkit.dependence.wording import summarize
+from netkit.dependence.wording import headline, summarize
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -56,6 +58,12 @@ class DependenceResult(DependenceEstimates):
     >>> bool(abs(result.contributions.sum() - result.statistic) < 1e-12)
     True
     """
+
+    _HEADERS: ClassVar = {"part": "Question"}
+
+    def headline(self, *, alpha: float = 0.05) -> str:
+        """Give the verdict at level `alpha`, with the size of the part that carries it."""
+        return headline(self, check_level("alpha", alpha))
 
     def summary(self, *, alpha: float = 0.05) -> str:
         """Say in plain sentences what was found at level `alpha`, and what it does not show."""
@@ -105,6 +113,25 @@ class DependenceResult(DependenceEstimates):
         with drawing_on(ax) as axes:
             view(self, axes, t, alpha)
         return axes
+
+    def plot_overview(self, *, alpha: float = 0.05) -> "Figure":
+        """Draw the attribute and the evidence, and then position if that passes at `alpha`."""
+        from netkit.dependence.plots import overview_kinds
+        from netkit.drawing.style import new_figure
+
+        kinds = overview_kinds(self)[:2]
+        if self.parts.loc["position", "pvalue_adjusted"] <= alpha:
+            kinds += ["network", "null" if self.local_correlations is None else "map"]
+        figure, axes = new_figure(len(kinds) // 2, 2, height=3.2)
+        for ax, kind in zip(axes, kinds, strict=True):
+            self.plot(ax, kind=kind, alpha=alpha)
+        return figure
+
+    def _tests(self) -> Iterator[Mapping[str, Any]]:
+        yield {"test": self._name, "estimate": self.statistic, "pvalue": self.pvalue}
+
+    def _tests_recorded_as(self, name: str) -> pd.DataFrame:
+        return self.tests().assign(test=name)
 
     def _title(self) -> str:
         position = f"{self._method_name} on {METRICS[self.settings['metric']]}"

@@ -1,7 +1,8 @@
 """The dependence test: position over a range of diffusion times, ties and degree."""
 
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,15 @@ from netkit.core.attributes import attribute_kind
 from netkit.core.errors import DataError
 from netkit.core.memory import require_memory
 from netkit.core.network import Network, require_network
-from netkit.core.parallel import check_jobs, parallel_map, progress_bar
-from netkit.core.resampling import Rng, monte_carlo_pvalue, resolve_seed, standardize_columns
+from netkit.core.parallel import check_jobs, progress_bar
+from netkit.core.resampling import (
+    Rng,
+    early_looks,
+    monte_carlo_pvalue,
+    resolve_seed,
+    standardize_columns,
+)
+from netkit.core.reuse import reusable
 from netkit.core.text import count, listing
 from netkit.dependence.coding import Points
 from netkit.dependence.effects import Effect, degree_effect, tie_effect
@@ -21,14 +29,18 @@ from netkit.dependence.pairing import Pairing, pair_with_attributes, pair_with_n
 from netkit.dependence.parts import Part, either_way, tabulate
 from netkit.dependence.result import DependenceResult
 from netkit.dependence.settings import LARGEST_EXACT, STATISTICS, Settings
-from netkit.dependence.shuffles import blocks_of, null_block
+from netkit.dependence.shuffles import Shuffles, blocks_of
 from netkit.dependence.statistic import Batched, Breakdown, Statistic
 from netkit.dependence.structure import MOST_CATEGORIES, Structure
+from netkit.dependence.wording import STOPPED
 
-# Evaluates a statistic on the data, in the first row, and on every shuffle.
-_Draw = Callable[[Batched], Floats]
+# Evaluates a statistic, which the first argument names, on the data and then on every shuffle.
+_Draw = Callable[[Hashable, Batched], Floats]
+# Up to this many pairs over all times, a test that may stop early keeps each time's matrices.
+_MOST_KEPT_PAIRS = 1_000_000
 
 
+@reusable
 def dependence_test(
     network: Network,
     attributes: Hashable | Iterable[Hashable] | Network,
@@ -42,6 +54,7 @@ def dependence_test(
     n_components: int | str | None = None,
     algorithm: str = "auto",
     n_resamples: int = 999,
+    stop_early: bool = False,
     rng: Rng = None,
     n_jobs: int = 1,
     progress: bool = False,
@@ -82,6 +95,9 @@ def dependence_test(
         is linear in the nodes. The result's `method` says what was used.
     n_resamples : int
         Shuffles. The smallest possible p-value is 1 / (n_resamples + 1).
+    stop_early : bool
+        Stop after 64 shuffles if the p-value is then above 0.3, or after 192 if it is above 0.1,
+        where that saves three quarters of them. A large p-value is then rougher, but still valid.
     rng : int or numpy.random.Generator, optional
     n_jobs : int
         Workers; the result does not depend on their number.
@@ -110,28 +126,55 @@ def dependence_test(
         n_components=n_components,
         algorithm=algorithm,
         n_resamples=n_resamples,
+        stop_early=stop_early,
     )
     seed, n_jobs = resolve_seed(rng), check_jobs(n_jobs)
     if isinstance(attributes, Network):
         pairing = pair_with_network(network, attributes, settings)
     else:
         pairing = pair_with_attributes(network, attributes, settings)
-    method, method_notes = _choose_method(settings, len(pairing.positions.nodes))
+    n = len(pairing.positions.nodes)
+    method, method_notes = _choose_method(settings, n)
+    pairing = replace(pairing, notes=(*pairing.notes, *method_notes))
     asks_more = settings.is_auto and not isinstance(attributes, Network)
-    blocks, labels = blocks_of(settings.n_resamples), pairing.labels
+    structure = Structure(network, pairing, weighted=settings.weighted) if asks_more else None
+    looks = early_looks(settings.n_resamples) if settings.stop_early else []
+
+    def statistic_at(time: int | None) -> Statistic:
+        return _prepare(method, pairing.positions.coordinates(time), pairing.other_at(time))
+
+    prepared = (
+        cache(statistic_at)
+        if looks and len(settings.t) * n**2 <= _MOST_KEPT_PAIRS
+        else statistic_at
+    )
+    n_steps = len(blocks_of(settings.n_resamples)) * (len(settings.t) + asks_more)
     label = f"Testing {listing(pairing.values, most=3) or 'two networks'}"
-    with progress_bar(len(blocks) * (len(settings.t) + asks_more), label, progress) as bar:
+    with progress_bar(n_steps, label, progress) as bar:
+        shuffles = Shuffles(pairing.strata, pairing.labels, seed, n_jobs, bar)
+        for n_shuffles, limit in [*looks, (settings.n_resamples, np.inf)]:
+            draw = partial(shuffles.draws, n_shuffles=n_shuffles)
+            result = _result(network, pairing, settings, method, seed, prepared, structure, draw)
+            if result.pvalue > limit:
+                return replace(result, notes=(*result.notes, STOPPED))
+    return result
 
-        def draw(evaluate: Batched) -> Floats:
-            tasks = [(evaluate, pairing.strata, labels, seed, *block) for block in blocks]
-            null = parallel_map(null_block, tasks, n_jobs=n_jobs, bar=bar)
-            return np.concatenate([evaluate(labels[None]), *null])
 
-        draws, slices, best_breakdown = _position(pairing, method, settings, draw)
-        others, other_notes = (
-            _ties_and_degree(network, pairing, settings, draw) if asks_more else ({}, [])
-        )
-
+def _result(
+    network: Network,
+    pairing: Pairing,
+    settings: Settings,
+    method: str,
+    seed: int,
+    statistic_at: Callable[[int | None], Statistic],
+    structure: Structure | None,
+    draw: _Draw,
+) -> DependenceResult:
+    """Ask every question of the shuffles that `draw` gives."""
+    draws, slices, best_breakdown = _position(pairing, settings, statistic_at, draw)
+    others, other_notes = (
+        ({}, []) if structure is None else _ties_and_degree(network, pairing, structure, draw)
+    )
     scores = standardize_columns(draws)
     if not others and not scores.any() and np.abs(draws).max() < 1e-12:
         raise DataError(
@@ -167,7 +210,7 @@ def dependence_test(
         null_distribution=pd.DataFrame(draws[1:], columns=table.index),
         seed=seed,
         settings=asdict(settings),
-        notes=(*pairing.notes, *method_notes, *other_notes),
+        notes=(*pairing.notes, *other_notes),
         _table=table,
         _slices=dict(zip(settings.t, slices, strict=True)),
         _pairing=pairing,
@@ -206,28 +249,29 @@ def _prepare(method: str, positions: Floats, other: Points) -> Statistic:
 
 
 def _position(
-    pairing: Pairing, method: str, settings: Settings, draw: _Draw
+    pairing: Pairing,
+    settings: Settings,
+    statistic_at: Callable[[int | None], Statistic],
+    draw: _Draw,
 ) -> tuple[Floats, list[TimeSlice], Breakdown]:
     """Return the statistics (observed row first, a column per t), and their breakdowns."""
-    draws = np.empty((1 + settings.n_resamples, len(settings.t)))
-    slices = []
-    for column, t in enumerate(settings.t):
-        statistic = _prepare(method, pairing.positions.coordinates(t), pairing.other_at(t))
-        draws[:, column] = draw(statistic)
+    columns, slices = [], []
+    for t in settings.t:
+        statistic = statistic_at(t)
+        columns.append(draw(t, statistic))
         breakdown = statistic.breakdown(pairing.labels)
         slices.append(TimeSlice.of(breakdown))
-        if _best_time(draws[:, : column + 1]) == column:
+        if _best_time(np.column_stack(columns)) == len(columns) - 1:
             best = breakdown
         del statistic  # one time's matrices at a time
-    return draws, slices, best
+    return np.column_stack(columns), slices, best
 
 
 def _ties_and_degree(
-    network: Network, pairing: Pairing, settings: Settings, draw: _Draw
+    network: Network, pairing: Pairing, structure: Structure, draw: _Draw
 ) -> tuple[dict[str, Part], list[str]]:
     """Ask the two questions; one whose answer no shuffle can change is left out, with a note."""
-    structure = Structure(network, pairing, weighted=settings.weighted)
-    scores = standardize_columns(draw(structure))
+    scores = standardize_columns(draw("ties and degree", structure))
     likeness, degrees, parts, notes = scores[:, 0], scores[:, 1:], {}, []
     if likeness.any():
         effect = tie_effect(structure, alike=likeness[0] >= 0)

@@ -33,6 +33,7 @@ class Settings:
     n_components: int | str | None
     algorithm: str
     n_resamples: int
+    stop_early: bool
 
     @classmethod
     def checked(cls, **given: Any) -> "Settings":
@@ -55,6 +56,7 @@ class Settings:
             n_components=check_components(given["n_components"]),
             algorithm=check_choice("algorithm", given["algorithm"], ("auto", "exact", "low-rank")),
             n_resamples=check_count("n_resamples", given["n_resamples"]),
+            stop_early=check_flag("stop_early", given["stop_early"]),
         )
 
     @property

@@ -7,18 +7,20 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 from scipy import sparse
+from tqdm import tqdm
 
 from netkit.core.arrays import Floats, Ints, Mask
 from netkit.core.errors import DataError
 from netkit.core.groups import groups_for_tests
 from netkit.core.network import Network
+from netkit.core.parallel import parallel_map
 from netkit.core.resampling import block_sizes, monte_carlo_pvalue, stream
 from netkit.core.strata import crossed, strata_codes
 from netkit.core.text import count, listing, series
 from netkit.dependence.coding import Labels
 from netkit.dependence.statistic import Batched
 
-_BLOCK = 64
+_BLOCK = 64  # divides the numbers of shuffles at which a test may stop
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,22 @@ def null_block(
     labellings = strata.shuffle(labels, seed, block, size)
     starts = range(0, size, statistic.batch_size)
     return np.concatenate([statistic(labellings[i : i + statistic.batch_size]) for i in starts])
+
+
+class Shuffles:
+    """Evaluates statistics on the same shuffles, and keeps the blocks that it has done."""
+
+    def __init__(self, strata: Strata, labels: Labels, seed: int, n_jobs: int, bar: tqdm) -> None:
+        self._fixed, self._labels = (strata, labels, seed), labels
+        self._n_jobs, self._bar = n_jobs, bar
+        self._done: dict[Hashable, list[Floats]] = {}
+
+    def draws(self, key: Hashable, statistic: Batched, n_shuffles: int) -> Floats:
+        """Return the data's value and then each shuffle's; `key` names the statistic."""
+        done = self._done.setdefault(key, [])
+        tasks = [(statistic, *self._fixed, *block) for block in blocks_of(n_shuffles)[len(done) :]]
+        done += parallel_map(null_block, tasks, n_jobs=self._n_jobs, bar=self._bar)
+        return np.concatenate([statistic(self._labels[None]), *done])
 
 
 def pvalues_by_block(

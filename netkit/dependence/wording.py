@@ -1,39 +1,74 @@
 """The summary of a dependence test."""
 
+import pandas as pd
+
+from netkit.core.notes import Note
 from netkit.core.text import count, format_number, listing, series
 from netkit.dependence.estimates import DependenceEstimates
 
-_NO_CAUSE = "This does not show which one shapes the other, or whether something else shapes both."
+NO_CAUSE = "This does not show which one shapes the other, or whether something else shapes both."
+STOPPED = Note(
+    "The shuffles stopped early, as the p-value was plainly large. It is valid, but rough; "
+    "stop_early=False draws them all.",
+    quotes_data=False,
+)
 
 
-def summarize(result: DependenceEstimates, alpha: float) -> str:
-    """Give the verdict, the parts that carry it, and what it does not show."""
+def headline(result: DependenceEstimates, alpha: float) -> str:
+    """Give the verdict, with the size of the part that carries it."""
+    claim, pvalue = _claim(result), f"p = {format_number(result.pvalue)}"
+    if result.pvalue > alpha:
+        return f"There is no clear evidence that {claim} ({pvalue})."
+    return f"{claim[0].upper()}{claim[1:]} ({pvalue}): {main_finding(result, alpha)}."
+
+
+def leading_part(result: DependenceEstimates, alpha: float) -> pd.Series:
+    """Pick the part that says most: a correlation that passes, or else the best supported."""
+    parts = result.parts
+    passing = parts[(parts["pvalue_adjusted"] <= alpha) & (parts.index != "position")]
+    name = passing["effect"].abs().idxmax() if len(passing) else parts["pvalue_adjusted"].idxmin()
+    return parts.loc[name]
+
+
+def main_finding(result: DependenceEstimates, alpha: float) -> str:
+    """Word the leading part with its size."""
+    part = leading_part(result, alpha)
+    measure = result._method_name if part.name == "position" else "r"
+    return f"{part['finding']}, {measure} = {part['effect']:z.2f}"
+
+
+def _claim(result: DependenceEstimates) -> str:
     subject = listing(result.attributes, most=8) or "position in the second network"
     verb = "are jointly" if len(result.attributes) > 1 else "is"
     place = "the network" if result.attributes else "the first"
     within = f" within {name}" if (name := result._pairing.strata.name) else ""
+    return f"{subject} {verb} related to {'position in ' * (len(result.parts) == 1)}{place}{within}"
+
+
+def summarize(result: DependenceEstimates, alpha: float) -> str:
+    """Give the verdict, the parts that carry it, and what it does not show."""
     pvalue, nodes = f"p = {format_number(result.pvalue)}", count(result.n_tested, "node")
     if len(result.parts) > 1:
         evidence, carriers = (
             f"{pvalue} for {series(result.parts.index)} together",
-            findings(result, alpha),
+            _findings(result, alpha),
         )
     else:
-        place, evidence, carriers = f"position in {place}", f"{_position(result)}, {pvalue}", ""
+        evidence, carriers = f"{_position(result)}, {pvalue}", ""
         if len(result._slices) > 1:
             evidence += f" allowing for the {len(result._slices)} times tried"
-    claim = f"{subject} {verb} related to {place}{within} ({evidence}, {nodes})"
+    claim = f"{_claim(result)} ({evidence}, {nodes})"
     if result.pvalue <= alpha:
-        return f"{claim[0].upper()}{claim[1:]}{': ' * bool(carriers)}{carriers}. {_NO_CAUSE}"
+        return f"{claim[0].upper()}{claim[1:]}{': ' * bool(carriers)}{carriers}. {NO_CAUSE}"
     caveat = (
         f"With so few shuffles no p-value can reach {alpha:g}; raise n_resamples."
-        if 1 / (1 + len(result.null_distribution)) > alpha
+        if 1 / (1 + result.settings["n_resamples"]) > alpha
         else "That does not show that they are unrelated: a weak relation can go undetected."
     )
     return f"There is no clear evidence that {claim}. {caveat}"
 
 
-def findings(result: DependenceEstimates, alpha: float) -> str:
+def _findings(result: DependenceEstimates, alpha: float) -> str:
     """Word the parts that pass at `alpha`, the strongest first."""
     passing = result.parts[result.parts["pvalue_adjusted"] <= alpha]
     return series(

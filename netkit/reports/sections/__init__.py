@@ -1,5 +1,23 @@
-"""The logic behind the built-in templates.
+"""Keeps copies of the first release's templates running: each called a `Plan` from here."""
 
-Each module has a `Plan`, built from the data and the template's parameters. Building it is cheap
-and raises for bad input, so the runner does that before it starts a kernel.
-"""
+from typing import Any
+
+from netkit.core.data import Data
+from netkit.core.result import Result
+from netkit.reports.section import Section
+
+
+class Adapter:
+    """Holds a template's data and parameters for its steps."""
+
+    def __init__(self, data: Data, **parameters: Any) -> None:
+        self.data: Any = data
+        self.alpha = parameters.pop("alpha", 0.05)
+        self.parameters, self.reader = parameters, Section(data)
+
+    def show(self, section: Section, result: Result, caption: str) -> None:
+        """Put a result's finding, figure and notes in the report."""
+        section.finding(result.headline(alpha=self.alpha))
+        section.text(result.summary())
+        section.figure(result.plot_overview(alpha=self.alpha), caption=caption)
+        section.notes(result.notes)

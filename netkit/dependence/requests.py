@@ -1,0 +1,42 @@
+"""The dependence test as reports and the workbench ask for it."""
+
+from typing import Any
+
+from netkit.core.data import Data, networks_of
+from netkit.core.errors import check_level
+from netkit.core.parallel import check_jobs
+from netkit.core.parameters import name_sets, names, pick_wave, whole_numbers
+from netkit.core.requests import Call, Choice
+from netkit.dependence.pairing import testable, testable_nodes
+from netkit.dependence.positions import walk_matrix
+from netkit.dependence.runner import dependence_test
+from netkit.dependence.settings import Settings
+
+
+def check(
+    data: Data, *, attributes: Any, wave: Any, t: Any, strata: Any, alpha: Any, n_jobs: Any,
+    **options: Any,
+) -> None:  # fmt: skip
+    """Raise now what the template would raise later."""
+    network = networks_of(data)[pick_wave(data, wave) - 1]
+    check_level("alpha", alpha)
+    check_jobs(n_jobs)
+    columns = network.nodes.columns
+    strata = None if strata is None else names(strata, columns)
+    settings = Settings.checked(t=whole_numbers("t", t), strata=strata, **options)
+    if attributes is None:
+        testable(network, strata=strata)
+    else:
+        for together in name_sets(attributes, columns) or [[]]:
+            testable_nodes(network, together, settings.strata)
+    walk_matrix(network, weighted=settings.weighted)
+
+
+def call(choice: Choice) -> Call:
+    """Test the chosen attributes jointly."""
+    return Call(
+        lambda: dependence_test(choice.network, choice.attributes, rng=choice.seed),
+        f"nk.dependence_test({choice.network_code}, {choice.attributes!r}, rng={choice.seed})",
+        # The report then has the number that the workbench showed.
+        {"attributes": [choice.attribute_names()], "stop_early": False, **choice.wave_parameter},
+    )
