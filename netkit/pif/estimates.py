@@ -158,6 +158,10 @@ class InfluenceEstimates(Result):
             For "model" and "popularity": the `log_likelihood` per person, and the `auc`. The
             baseline gets whichever smoothing suits the third period best.
         """
+        return self._held_out.copy()
+
+    @cached_property
+    def _held_out(self) -> pd.DataFrame:
         activity = self._fitted
         if activity.held_out is None or activity.held_out.nnz == 0:
             raise DataError("There is no third period; give read_activity two splits.")
@@ -169,7 +173,8 @@ class InfluenceEstimates(Result):
             return table.index[:0]
         return table.index[table["pvalue"] <= alpha]
 
-    def _shares(self) -> pd.DataFrame:
+    def shares(self) -> pd.DataFrame:
+        """Tabulate the share of events credited to peers by the fit and by each reference."""
         shares = {
             "later period": self.share,
             "later period, lookalikes": self.null_share,

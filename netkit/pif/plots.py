@@ -34,10 +34,11 @@ def _name_most_credited(result: InfluenceEstimates, ax: Axes, x: pd.Series, y: p
 
 def _ranking(result: InfluenceEstimates, ax: Axes, alpha: float) -> None:
     # By credit, since a large estimate from one follower and one event means little.
-    top = result._table.nlargest(_MOST_RANKED, "credited").sort_values("influence", ascending=False)
+    top = result._table.nlargest(_MOST_RANKED, "credited")
     places, posterior = result.influence.index.get_indexer(top.index), result._outcome.influence
     assert posterior is not None
     rows = label_rows(ax, top.index)
+    ax.set_ylabel("From the most events credited")
     if "reference" in top:
         ax.barh(
             rows,

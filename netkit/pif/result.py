@@ -1,17 +1,19 @@
 """The outcome of an estimate of influence."""
 
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
 from netkit.core.errors import check_choice, check_level
 from netkit.core.text import count
+from netkit.pif import wording
 from netkit.pif.estimates import InfluenceEstimates
-from netkit.pif.wording import summarize
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -45,9 +47,28 @@ class InfluenceResult(InfluenceEstimates):
     True
     """
 
+    _HEADERS: ClassVar = {
+        "credited": "Events credited",
+        "placebo": "Influence in the placebo",
+        "reference": "Lookalikes' upper 5%",
+        "share": "Share credited to peers",
+    }
+
+    def headline(self, *, alpha: float = 0.05) -> str:
+        """Set the share credited to peers beside the `unadjusted` share and the placebo's."""
+        return wording.headline(self, check_level("alpha", alpha))
+
     def summary(self, *, alpha: float = 0.05) -> str:
         """Say how much is credited to peers, who stands out at `alpha`, and what is assumed."""
-        return summarize(self, check_level("alpha", alpha))
+        return wording.summarize(self, check_level("alpha", alpha))
+
+    def reversal_summary(self) -> str:
+        """Say what `reversed_periods` shows."""
+        return wording.reversal(self)
+
+    def held_out_summary(self) -> str:
+        """Say what `held_out` shows."""
+        return wording.prediction(self.held_out())
 
     def plot(
         self, ax: "Axes | None" = None, *, kind: str | None = None, alpha: float = 0.05
@@ -78,8 +99,31 @@ class InfluenceResult(InfluenceEstimates):
             draw(self, axes, alpha)
         return axes
 
+    def plot_overview(self, *, alpha: float = 0.05) -> "Figure":
+        """Draw the ranking, or the placebo if the result is `confounded`, and the adjustment."""
+        return self._side_by_side([None, "adjustment"], alpha)
+
+    def plot_checks(self, *, alpha: float = 0.05) -> "Figure":
+        """Draw the placebo, the factors and the predictive checks, as far as there are any."""
+        kinds = ["placebo"] * (self.confounded is False) + ["factors", "checks"] * bool(
+            self.n_factors
+        )
+        return self._side_by_side([*kinds, "elbo"] if len(kinds) != 2 else kinds, alpha)
+
+    def _side_by_side(self, kinds: Sequence[str | None], alpha: float) -> "Figure":
+        from netkit.drawing.style import new_figure
+
+        columns = min(2, len(kinds))
+        figure, axes = new_figure(len(kinds) // columns, columns, width=4.8 * columns)
+        for ax, kind in zip(axes, kinds, strict=True):
+            self.plot(ax, kind=kind, alpha=alpha)
+        return figure
+
+    def _tests(self) -> Iterator[Mapping[str, Any]]:
+        yield {"test": "share credited to peers", "estimate": self.share}
+
     def _shown(self) -> pd.DataFrame:
-        return self._shares() if self.confounded else self._table.nlargest(10, "credited")
+        return self.shares() if self.confounded else self._table.nlargest(10, "credited")
 
     def _title(self) -> str:
         factors = f" with {count(self.n_factors, 'factor')}" if self.n_factors else ""

@@ -1,10 +1,59 @@
 """The summary of an estimate of influence."""
 
+import pandas as pd
+
+from netkit.core.errors import DataError
 from netkit.core.text import count, listing, series
 from netkit.pif.estimates import InfluenceEstimates
 
 _PASSING_CHECKS = (0.1, 0.9)
 _CHECKED = {"network": "the ties", "activity": "the earlier period", "outcome": "the later period"}
+
+
+def headline(result: InfluenceEstimates, alpha: float) -> str:
+    """Set the share credited to peers beside all that repeats them, and beside the placebo."""
+    repeats = (
+        f"Of the later activity, {result.unadjusted.share:.1%} repeats what a peer did earlier"
+    )
+    if result.settings["method"] == "unadjusted":
+        return f"{repeats}. Nothing was adjusted for, so that overstates influence."
+    placebo = "" if result.placebo_share is None else f" (placebo: {result.placebo_share:.1%})"
+    credited = f"{result.share:.1%} is credited to their influence{placebo}"
+    if result.confounded:
+        return f"Influence cannot be told from shared taste or chance. {repeats}, and {credited}."
+    flagged = result._flagged(alpha)
+    who = f" Of those who stand out, the most credited are {listing(flagged[:3])}." * bool(
+        len(flagged)
+    )
+    return f"{repeats}, and {credited}.{who}"
+
+
+def reversal(result: InfluenceEstimates) -> str:
+    """Compare the share with that of the swapped periods."""
+    try:
+        backward, forward = result.reversed_periods.share, result.share
+    except DataError as reason:
+        return f"The periods could not be reversed. {reason}"
+    found = (
+        f"With the periods reversed, {backward:.1%} of the activity is credited to peers, against "
+        f"{forward:.1%} in the true order."
+    )
+    if backward >= forward / 2:
+        return f"{found} Shared taste would give that, and influence far less."
+    if result.confounded:  # a fall from a share that is itself in doubt is no evidence
+        return found
+    return f"{found} Influence would give such a fall, and lasting shared taste would not."
+
+
+def prediction(scores: pd.DataFrame) -> str:
+    """Compare the model's prediction of the third period with the baseline's."""
+    (own, baseline), (auc, baseline_auc) = scores["log_likelihood"], scores["auc"]
+    return (
+        f"On a later period that it had not seen, the model predicted "
+        f"{'better' if own > baseline else 'no better'} than activity and popularity alone "
+        f"(log likelihood per person {own:.1f} against {baseline:.1f}). It ranked items with an "
+        f"AUC of {auc:.3f}, against {baseline_auc:.3f}."
+    )
 
 
 def summarize(result: InfluenceEstimates, alpha: float) -> str:

@@ -1,0 +1,42 @@
+"""The estimate of influence as reports and the workbench ask for it."""
+
+from typing import Any
+
+from netkit.core.activity import Activity
+from netkit.core.errors import DataError, check_choice, check_flag, check_level
+from netkit.core.parallel import check_jobs
+from netkit.core.parameters import attribute_names
+from netkit.core.requests import Call, Choice, Unsuited
+from netkit.pif.capping import check_max_count
+from netkit.pif.inputs import check_factors, checked_peers, known_factors
+from netkit.pif.models import METHODS, VARIANTS
+from netkit.pif.runner import estimate_influence
+
+
+def check(
+    activity: Activity, *, method: Any, n_factors: Any, variant: Any, placebo: Any, max_count: Any,
+    adjust_for: Any, alpha: Any, n_jobs: Any,
+) -> None:  # fmt: skip
+    """Raise now what the template would raise later."""
+    try:
+        checked_peers(activity)
+    except DataError as reason:
+        raise Unsuited(str(reason)) from None
+    check_choice("method", method, METHODS)
+    check_factors(n_factors)
+    check_choice("variant", variant, VARIANTS)
+    check_flag("placebo", placebo)
+    check_max_count(max_count)
+    known_factors(activity, attribute_names(adjust_for, activity.network.nodes.columns), None)
+    check_level("alpha", alpha)
+    check_jobs(n_jobs)
+
+
+def call(choice: Choice) -> Call:
+    """Estimate with the defaults."""
+    activity = choice.data
+    assert isinstance(activity, Activity)
+    return Call(
+        lambda: estimate_influence(activity, rng=choice.seed),
+        f"nk.estimate_influence(data, rng={choice.seed})",
+    )
