@@ -23,8 +23,9 @@ from netkit.core.parallel import check_jobs, self_contained
 from netkit.core.resampling import Rng, resolve_seed
 from netkit.core.text import count, listing
 from netkit.core.version import __version__
-from netkit.io.shapes.ties import name_of
-from netkit.io.writing.storage import from_bytes, to_bytes
+from netkit.io.storage import from_bytes, to_bytes
+from netkit.io.ties import name_of
+from netkit.registry import METHODS
 from netkit.reports.anonymous import Choices, guard_for, people_of, pseudonymised, safe_inputs
 from netkit.reports.draft import Draft, run_templates
 from netkit.reports.guard import Guard
@@ -34,7 +35,6 @@ from netkit.reports.runner import json_parameters
 from netkit.reports.scratch import scratch_folder
 from netkit.reports.source import input_checksums, open_data
 from netkit.reports.templates import (
-    BUILT_IN,
     check_parameter_names,
     choose_templates,
     find_template,
@@ -114,7 +114,7 @@ class _Job:
 
     def fingerprint(self, origin: dict[str, Any]) -> str:
         digest = hashlib.sha256(self.data)
-        for name, notebook in self.templates or [(name, None) for name in BUILT_IN]:
+        for name, notebook in self.templates or [(name, None) for name in METHODS]:
             digest.update(name.encode() + (notebook or find_template(name).path.read_bytes()))
         settings = [__version__, self.parameters, self.seed, origin]
         digest.update(json.dumps(settings, sort_keys=True).encode())
@@ -170,10 +170,10 @@ def batch(
     wanted = [templates] if isinstance(templates, str | os.PathLike) else list(templates or ())
     points = _grid_points(grid or {}, parameters or {})
     check_parameter_names(
-        [find_template(t) for t in wanted or BUILT_IN], next(iter(points.values()))
+        [find_template(t) for t in wanted or METHODS], next(iter(points.values()))
     )
     notebooks = [
-        (t, None) if t in BUILT_IN else (Path(t).name, Path(t).expanduser().read_bytes())
+        (t, None) if t in METHODS else (Path(t).name, Path(t).expanduser().read_bytes())
         for t in wanted
     ]
     sources = {name: _Source.of(source, read_options or {}) for name, source in named.items()}

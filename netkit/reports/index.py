@@ -1,7 +1,6 @@
 """What a batch has finished, and the page that compares its reports."""
 
 import json
-from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -21,7 +20,8 @@ INDEX = "index.html"
 
 _TABLE, _STATE = "index.csv", "batch.json"
 _FORMAT_VERSION = 1
-_COLUMNS = ["report", "analysis", "test", "estimate", "pvalue"]
+_NAMES = ("report", "analysis", "test")
+_NUMBERS = ("estimate", "pvalue", "qvalue", "low", "high")
 _WITHHELD = "It could not be read. The reason may name people; netkit inspect shows it."
 
 
@@ -102,7 +102,7 @@ class Ledger:
         self.failures[name] = reason
 
     def publish(
-        self, name: str, fingerprint: str, results: dict[str, Any], files: dict[str, str],
+        self, name: str, fingerprint: str, results: dict[str, Any], files: dict[str, str | bytes],
         guard: Guard | None,
     ) -> None:  # fmt: skip
         """Write a report. One in its place that this batch did not write is kept."""
@@ -124,8 +124,15 @@ class Ledger:
         results = {
             n: self._results(n) for n in self.names if n in self._written or n in self.reused
         }
-        rows = [(name, *test) for name, found in results.items() for test in _tests(found)]
-        tests = pd.DataFrame(rows, columns=_COLUMNS).astype({"estimate": float, "pvalue": float})
+        rows = [
+            {"report": name, "analysis": analysis, **test}
+            for name, found in results.items()
+            for analysis, outcome in found["analyses"].items()
+            for test in outcome["tests"]
+        ]
+        tests = pd.DataFrame(rows, columns=[*_NAMES, *_NUMBERS]).astype(
+            dict.fromkeys(_NUMBERS, float)
+        )
         tests["qvalue"] = tests.groupby(["analysis", "test"])["pvalue"].transform(qvalues)
         title, failures = self.folder.resolve().name, self.failures
         if self._everyone is not None:
@@ -170,24 +177,3 @@ def _shared_notes(results: dict[str, dict[str, Any]]) -> list[str]:
 
 def _first_finding(results: dict[str, Any]) -> str:
     return next((text for each in results["analyses"].values() for text in each["findings"]), "")
-
-
-def _tests(results: dict[str, Any]) -> Iterator[tuple[str, str, Any, Any]]:
-    """Yield the analysis, name, estimate and p-value of what can be compared across datasets."""
-    for analysis, outcome in results["analyses"].items():
-        for key, record in outcome["results"].items():
-            if not isinstance(record, dict):
-                continue
-            if "pvalue" in record:
-                test = "the most extreme node" if "errors" in record else key
-                yield analysis, test, record.get("statistic"), record["pvalue"]
-            elif "share" in record:
-                yield analysis, "share credited to peers", record["share"], None
-            else:
-                for row in record.get("table", ()):
-                    if {"effect", "wave", "pvalue"} <= row.keys():
-                        test = f"{row['effect']} in {row['attribute']}, from wave {row['wave']}"
-                        if row["pvalue"] is not None:
-                            yield analysis, test, row.get("estimate", row["excess"]), row["pvalue"]
-                    elif {"statistic", "estimate", "pvalue"} <= row.keys():
-                        yield analysis, row["statistic"], row["estimate"], row["pvalue"]

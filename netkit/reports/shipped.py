@@ -3,13 +3,33 @@
 import shutil
 from pathlib import Path
 
-from netkit.core.errors import DataError
+from netkit.core.errors import DataError, check_choice
+from netkit.io.writing import writing_to
+from netkit.registry import METHODS
 
 
 def shipped_folder(name: str) -> Path:
     """Find "templates" or "notebooks"; a checkout keeps them beside the package."""
     package = Path(__file__).parents[1]
     return package / name if (package / name).is_dir() else package.parent / name
+
+
+def built_in_template(name: str) -> Path:
+    """Find the notebook of a method."""
+    method = METHODS[check_choice("template", name, METHODS)]
+    return method.template or shipped_folder("templates") / f"{name}.ipynb"
+
+
+def copy_template(name: str, target: Path) -> Path:
+    """Copy a template to a file or into a folder, never over another file."""
+    content = built_in_template(name).read_bytes()
+    target = target if target.suffix == ".ipynb" else target / f"{name}.ipynb"
+    if target.exists():
+        raise DataError(f"{str(target)!r} exists already; move it, or choose another with -o.")
+    with writing_to(target):
+        target.parent.mkdir(parents=True, exist_ok=True)
+        target.write_bytes(content)
+    return target
 
 
 def copy_course(folder: Path) -> tuple[list[Path], list[Path]]:

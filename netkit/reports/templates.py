@@ -1,42 +1,37 @@
 """Find templates, and decide which of them suit the data."""
 
 import ast
+import json
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
 from typing import Any
-
-import nbformat
 
 from netkit.core.data import Data
 from netkit.core.errors import DataError, unknown_name
 from netkit.core.notes import LEFT_OUT, as_note
-from netkit.reports.shipped import shipped_folder
+from netkit.core.requests import Needless, OtherKind, Unsuited
+from netkit.registry import METHODS, Method
+from netkit.reports.shipped import built_in_template
 
-# In the order of the report. Each has a module in `netkit.reports.sections` with a `Plan`.
-BUILT_IN = ("overview", "dependence", "randomization", "pif", "imputation", "ergm")
-SUPPLIED = ("data", "nodes", "read_options", "seed")
-
-
-class Unsuited(DataError):
-    """The data do not allow an analysis. Unless it was asked for, a report goes on without it."""
-
-
-class OtherKind(Unsuited):
-    """The analysis is for another kind of data, which needs no remark in the report."""
+SOURCE = ("data", "nodes", "read_options")
+SUPPLIED = (*SOURCE, "seed")
 
 
 @dataclass(frozen=True)
 class Template:
-    """A notebook, and the parameters that it declares with their defaults."""
+    """A notebook, the parameters that it declares with their defaults, and its method if built in.
+
+    One that `reads_files` does more with its data's parameters than hand them to `Section`.
+    """
 
     name: str
     path: Path
     defaults: Mapping[str, Any]
-    plan: Callable[..., object] | None
+    reads_files: bool
+    method: Method | None
 
     def own(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
         """Keep the parameters that this template declares."""
@@ -44,49 +39,51 @@ class Template:
 
     def check(self, data: Data, parameters: Mapping[str, Any]) -> None:
         """Raise now what would otherwise go wrong after a kernel has started."""
-        if self.plan is not None:
-            values = {**self.defaults, **self.own(parameters)}
-            self.plan(data, **{name: values[name] for name in values if name not in SUPPLIED})
+        if self.method is None:
+            return
+        if not self.method.suits(data):
+            raise OtherKind(self.method.needs)
+        values = {**self.defaults, **self.own(parameters)}
+        self.method.requests.check(data, **{n: values[n] for n in values if n not in SUPPLIED})
 
 
 def find_template(wanted: str | os.PathLike[str]) -> Template:
     """Find a built-in template by name, or the user's own by path."""
-    if wanted in BUILT_IN:
-        path = shipped_folder("templates") / f"{wanted}.ipynb"
-        plan = import_module(f"netkit.reports.sections.{wanted}").Plan
-        return Template(str(wanted), path, _declared_parameters(path), plan)
+    if isinstance(wanted, str) and wanted in METHODS:
+        return _read(wanted, built_in_template(wanted), METHODS[wanted])
     path = Path(wanted).expanduser()
     if not path.is_file():
         if path.suffix:
             raise DataError(f"There is no template {str(wanted)!r}; check the name and folder.")
-        raise unknown_name("template", str(wanted), BUILT_IN)
-    return Template(re.sub(r"[^\w-]", "_", path.stem), path, _declared_parameters(path), None)
+        raise unknown_name("template", str(wanted), METHODS)
+    return _read(re.sub(r"[^\w-]", "_", path.stem), path, None)
 
 
 def choose_templates(
     data: Data, wanted: Iterable[str | os.PathLike[str]] | None, parameters: Mapping[str, Any]
 ) -> tuple[list[Template], dict[str, str]]:
     """Return the templates to run and, by name, why any built-in one was left out."""
-    templates = [find_template(name) for name in dict.fromkeys(wanted or BUILT_IN)]
+    templates = [find_template(name) for name in dict.fromkeys(wanted or METHODS)]
     names = [template.name.casefold() for template in templates]
     if len(set(names)) < len(names):
         raise DataError(f"Two templates are named {max(names, key=names.count)!r}; rename one.")
     check_parameter_names(templates, parameters)
-    chosen = []
     skipped: dict[str, Unsuited] = {}
     for template in templates:
         try:
             template.check(data, parameters)
-        except DataError as reason:
-            if wanted or not isinstance(reason, Unsuited):
-                raise _with_left_out(reason, data) from None
+        except Unsuited as reason:
             skipped[template.name] = reason
-        else:
-            chosen.append(template)
-    used = {name for template in chosen for name in template.defaults}
+        except DataError as reason:
+            raise _with_left_out(reason, data) from None
+    used = {name for each in templates if each.name not in skipped for name in each.defaults}
     for template in templates:
-        if template.name in skipped and set(template.own(parameters)) - used:
-            raise skipped[template.name]  # setting its parameter asks for it
+        # Setting a parameter that no other template takes asks for it, as naming it does.
+        is_asked_for = wanted or set(template.own(parameters)) - used
+        why = skipped.pop(template.name, None) if is_asked_for else None
+        if why is not None and not isinstance(why, Needless):
+            raise _with_left_out(why, data)
+    chosen = [template for template in templates if template.name not in skipped]
     return chosen, {
         name: str(why) for name, why in skipped.items() if not isinstance(why, OtherKind)
     }
@@ -108,13 +105,13 @@ def check_parameter_names(templates: list[Template], parameters: Mapping[str, An
             raise unknown_name("parameter", name, sorted(declared))
 
 
-def _declared_parameters(path: Path) -> dict[str, Any]:
+def _read(name: str, path: Path, method: Method | None) -> Template:
+    # As plain JSON: nbformat is slow to import, and a kernel can start meanwhile.
     try:
-        cells = nbformat.read(path, as_version=4).cells
-        tagged = [cell for cell in cells if "parameters" in cell.metadata.get("tags", ())]
-        lines = tagged[0].source.splitlines() if tagged else []
-        statements = ast.parse("\n".join(ln for ln in lines if not ln.startswith(("%", "!")))).body
-    except (ValueError, SyntaxError, AttributeError, nbformat.ValidationError) as error:
+        cells = [c for c in json.loads(path.read_bytes())["cells"] if c["cell_type"] == "code"]
+        tagged = [cell for cell in cells if "parameters" in cell["metadata"].get("tags", ())]
+        statements = _parsed(tagged[0]).body if tagged else []
+    except (ValueError, SyntaxError, LookupError, TypeError, AttributeError) as error:
         raise DataError(f"{path.name} is not a notebook with valid Python parameters.") from error
     defaults: dict[str, Any] = {}
     for statement in statements:
@@ -127,4 +124,29 @@ def _declared_parameters(path: Path) -> dict[str, Any]:
             f"{path.name} cannot receive the data; give it a cell tagged 'parameters' that "
             'sets data = "karate".'
         )
-    return defaults
+    return Template(
+        name,
+        path,
+        defaults,
+        any(_reads_files(cell) for cell in cells if cell not in tagged),
+        method,
+    )
+
+
+def _parsed(cell: Mapping[str, Any]) -> ast.Module:
+    lines = "".join(cell["source"]).splitlines()
+    return ast.parse("\n".join(line for line in lines if not line.startswith(("%", "!"))))
+
+
+def _reads_files(cell: Mapping[str, Any]) -> bool:
+    try:
+        parts = list(ast.walk(_parsed(cell)))
+    except SyntaxError:  # another language, which may use the parameters in any way
+        return True
+    handed_on = []
+    for call in parts:
+        if isinstance(call, ast.Call) and ast.unparse(call.func).rpartition(".")[2] == "Section":
+            arguments = [*call.args, *(keyword.value for keyword in call.keywords)]
+            if all(ast.unparse(argument) in SOURCE for argument in arguments):
+                handed_on += arguments
+    return any(isinstance(p, ast.Name) and p.id in SOURCE and p not in handed_on for p in parts)

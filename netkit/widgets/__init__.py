@@ -1,34 +1,18 @@
 """Sliders for results, and a workbench for data."""
 
 import os
-from typing import Any
+from pkgutil import resolve_name
 
 import ipywidgets as widgets
 
 from netkit.core.data import Data
 from netkit.core.errors import DataError
-from netkit.dependence import DependenceResult
-from netkit.ergm import ErgmFit, OutlierResult
-from netkit.imputation import ImputationResult
-from netkit.pif import InfluenceResult
-from netkit.randomization import HomophilyInfluenceResult
-from netkit.widgets.dependence import DependenceExplorer
-from netkit.widgets.ergm import ErgmExplorer
-from netkit.widgets.imputation import ImputationExplorer
-from netkit.widgets.pif import InfluenceExplorer
-from netkit.widgets.randomization import RandomizationExplorer
+from netkit.core.result import Result
+from netkit.registry import METHODS
+from netkit.widgets.explorer import PlainExplorer
 from netkit.widgets.workbench import Workbench
 
 __all__ = ["explore"]
-
-_EXPLORERS: dict[type, Any] = {
-    DependenceResult: DependenceExplorer,
-    HomophilyInfluenceResult: RandomizationExplorer,
-    ImputationResult: ImputationExplorer,
-    InfluenceResult: InfluenceExplorer,
-    ErgmFit: ErgmExplorer,
-    OutlierResult: ErgmExplorer,
-}
 
 
 def explore(subject: object = None) -> widgets.VBox:
@@ -54,9 +38,12 @@ def explore(subject: object = None) -> widgets.VBox:
     """
     if subject is None or isinstance(subject, Data | str | os.PathLike):
         return Workbench(subject, explore)
-    if type(subject) not in _EXPLORERS:
+    if not isinstance(subject, Result):
         raise DataError(
             "explore takes data, or the result of an analysis such as dependence_test, not a "
             f"{type(subject).__name__}."
         )
-    return _EXPLORERS[type(subject)](subject)
+    for method in METHODS.values():
+        if explorer := method.explorers.get(type(subject).__name__):
+            return resolve_name(explorer)(subject)
+    return PlainExplorer(subject)

@@ -5,6 +5,7 @@ from typing import Any
 import ipywidgets as widgets
 from matplotlib.axes import Axes
 
+from netkit.core.result import Result
 from netkit.drawing.style import as_png, new_figure, styled
 from netkit.widgets.background import paragraph
 
@@ -90,3 +91,15 @@ class Explorer(widgets.VBox):
 
     def _say(self, sentence: str, role: str = "status") -> None:
         self._sentence.value = paragraph(sentence, role)
+
+
+class PlainExplorer(Explorer):
+    """For a result without an explorer of its own: its plot, and its headline at each α."""
+
+    def __init__(self, result: Result) -> None:
+        self._result = result
+        super().__init__({"alpha": alpha_slider()}, rows=1, columns=1)
+
+    def _draw(self, axes: list[Axes], **values: Any) -> str:
+        self._result.plot(axes[0])
+        return self._result.headline(alpha=values["alpha"])

@@ -12,11 +12,12 @@ from netkit import datasets
 from netkit.core.attributes import why_uninformative
 from netkit.core.data import Data, networks_of
 from netkit.core.errors import DataError
+from netkit.core.requests import Call, Choice
+from netkit.registry import METHODS
 from netkit.reports import report
 from netkit.reports.scratch import scratch_folder
 from netkit.reports.source import open_data
 from netkit.widgets.background import Background
-from netkit.widgets.questions import QUESTIONS, TAKES_ATTRIBUTES, Call, call_for, questions_for
 
 _OWN, _UPLOADED = "The data given", "Uploaded files"
 _CARD = '<pre class="tex2jax_ignore" style="line-height: 1.3; white-space: pre-wrap">{}</pre>'
@@ -113,7 +114,11 @@ class Workbench(widgets.VBox):
         c["attributes"].options = [(str(name), name) for name in usable]
         c["attributes"].value = usable[:1]
         c["wave"].options, c["wave"].value = range(1, len(networks) + 1), len(networks)
-        c["question"].options = [(QUESTIONS[name], name) for name in questions_for(data)]
+        c["question"].options = [
+            (method.question, name)
+            for name, method in METHODS.items()
+            if method.question and method.suits(data)
+        ]
         c["question"].index = 0
         self._show_what_applies()
         return ""
@@ -139,11 +144,12 @@ class Workbench(widgets.VBox):
 
     def _show_what_applies(self) -> None:
         c, question = self.controls, self.controls["question"].value
+        asked = METHODS[question].controls if question else ()
         for widget, applies in (
             (self._uploads, c["dataset"].value == _UPLOADED),
-            (c["attributes"], question in TAKES_ATTRIBUTES),
-            (c["formula"], question == "ergm"),
-            (c["wave"], question in ("dependence", "ergm") and len(c["wave"].options) > 1),
+            (c["attributes"], "attributes" in asked),
+            (c["formula"], "formula" in asked),
+            (c["wave"], "wave" in asked and len(c["wave"].options) > 1),
             (self._afterwards, self.result is not None),
         ):
             widget.layout.display = None if applies else "none"
@@ -160,7 +166,8 @@ class Workbench(widgets.VBox):
             self.controls[key].value
             for key in ("question", "attributes", "wave", "formula", "seed")
         )
-        call = call_for(question, self.data, list(attributes), wave, formula, seed)
+        choice = Choice(self.data, list(attributes), wave, formula.strip(), seed)
+        call = METHODS[question].requests.call(choice)
         result = call.run()
         self._shown.children = (self._explorer_for(result),)
         self.result, self._call, self._asked, self._seed = result, call, question, seed

@@ -1,0 +1,81 @@
+"""The one list of methods, from which reports, batches and the workbench learn of each."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from netkit.core.activity import Activity
+from netkit.core.data import Data, networks_of
+
+
+@dataclass(frozen=True)
+class Method:
+    """What netkit knows of a method before importing it.
+
+    `package` has a module `requests`. Its `check(data, **parameters)` raises for what the template
+    cannot do, and its `call(choice)` gives the workbench's `Call`.
+    """
+
+    package: str
+    question: str | None = None  # None keeps it out of the workbench
+    suits: Callable[[Data], bool] = lambda data: True
+    needs: str = ""  # what to say of data that it does not suit
+    controls: tuple[str, ...] = ()  # of the workbench: "attributes", "wave" and "formula"
+    explorers: Mapping[str, str] = field(default_factory=dict)  # by result class; else a plain one
+    template: Path | None = None  # by default the shipped one of the same name
+
+    @property
+    def requests(self) -> Any:
+        """The package's module `requests`."""
+        return import_module(f"{self.package}.requests")
+
+
+def _has_gaps(data: Data) -> bool:
+    return not isinstance(data, Activity) and any(
+        wave.n_unobserved or wave.nodes.drop(wave.nonmembers).isna().any(axis=None)
+        for wave in networks_of(data)
+    )
+
+
+# In the order of a report.
+METHODS = {
+    "overview": Method("netkit.overview"),
+    "dependence": Method(
+        "netkit.dependence",
+        "Is an attribute related to the network?",
+        controls=("attributes", "wave"),
+        explorers={"DependenceResult": "netkit.widgets.dependence:DependenceExplorer"},
+    ),
+    "randomization": Method(
+        "netkit.randomization",
+        "Homophily or influence?",
+        suits=lambda data: len(networks_of(data)) > 1,
+        needs="Homophily and influence are tested on two waves or more; give each wave's ties.",
+        controls=("attributes",),
+        explorers={
+            "HomophilyInfluenceResult": "netkit.widgets.randomization:RandomizationExplorer"
+        },
+    ),
+    "pif": Method(
+        "netkit.pif",
+        "Who influences their peers?",
+        suits=lambda data: isinstance(data, Activity),
+        needs="Peer influence is estimated from a log of events; give one with --events.",
+        explorers={"InfluenceResult": "netkit.widgets.pif:InfluenceExplorer"},
+    ),
+    "ergm": Method(
+        "netkit.ergm",
+        "Which nodes drive a fitted model?",
+        controls=("attributes", "wave", "formula"),
+        explorers=dict.fromkeys(["ErgmFit", "OutlierResult"], "netkit.widgets.ergm:ErgmExplorer"),
+    ),
+    "imputation": Method(
+        "netkit.imputation",
+        "What would non-respondents have said?",
+        suits=_has_gaps,
+        needs="There is nothing to impute: that takes a survey with missing answers, and no log.",
+        explorers={"ImputationResult": "netkit.widgets.imputation:ImputationExplorer"},
+    ),
+}
