@@ -1,5 +1,6 @@
 """A report in memory: its executed templates, and the files that they make."""
 
+import os
 import platform
 import sys
 from collections.abc import Mapping
@@ -7,46 +8,57 @@ from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from importlib.metadata import version
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import nbformat
-
-from netkit.core.data import Data
+from netkit.core.cluster import SCHEDULER_VARIABLE
+from netkit.core.data import Data, networks_of
 from netkit.core.notes import LEFT_OUT, PSEUDONYMS, as_note
 from netkit.core.parallel import progress_bar
 from netkit.core.text import count
 from netkit.core.version import __version__
-from netkit.io.writing.storage import to_bytes
-from netkit.reports.folder import PAGE, checksum
+from netkit.io.storage import to_bytes
+from netkit.reports.folder import DATA, PAGE, checksum
 from netkit.reports.guard import Guard
 from netkit.reports.scratch import lent, scratch_folder
+from netkit.reports.source import is_dataset, with_full_paths
 from netkit.reports.storage import FORMAT_VERSION
-from netkit.reports.templates import Template
+from netkit.reports.templates import SOURCE, Template
 
 if TYPE_CHECKING:
     from netkit.reports.execution import Outcome
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "networkx", "numba", "matplotlib", "papermill")
+# On small matrices, further threads of linear algebra only spin.
+_MOST_NODES_ON_ONE_THREAD = 500
+_THREADS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 @dataclass(frozen=True)
 class Draft:
-    """The executed templates, each with its own parameters, and the rest of ``results.json``."""
+    """The executed templates, each with its own parameters, and the rest of ``results.json``.
+
+    `data` is the saved data, if a notebook needs them to run again.
+    """
 
     outcomes: "list[tuple[Outcome, dict[str, Any]]]"
     results: dict[str, Any]
+    data: bytes | None
 
     def finished(
         self, origin: Mapping[str, Any], guard: Guard | None
-    ) -> tuple[dict[str, Any], dict[str, str]]:
+    ) -> tuple[dict[str, Any], dict[str, str | bytes]]:
         """Return the results, and the report's other files by name."""
+        import nbformat
+
         from netkit.reports.page import render_page
 
         draft = self if guard is None else self._cleaned(guard)
         analyses = {outcome.name: _analysis(outcome, own) for outcome, own in draft.outcomes}
         results = {**draft.results, **origin, "pseudonyms": guard is not None, "analyses": analyses}
         outcomes = [outcome for outcome, _ in draft.outcomes]
-        files = {PAGE: render_page(results["name"], outcomes, results)}
+        files: dict[str, str | bytes] = {} if self.data is None else {str(DATA): self.data}
+        files[PAGE] = render_page(results["name"], outcomes, results, has_data=bool(files))
         for outcome in outcomes:
             files[f"notebooks/{outcome.name}.ipynb"] = nbformat.writes(outcome.notebook)
             for payload in outcome.payloads("table"):
@@ -69,7 +81,7 @@ class Draft:
                 f"Blanked {count(len(guard.found), 'real id')} that a template, a parameter or an "
                 "error brought in. Pictures cannot be searched; check them before sharing.",
             ]
-        return Draft(outcomes, results)
+        return Draft(outcomes, results, self.data)
 
 
 def title_of(data: Data) -> str:
@@ -88,29 +100,44 @@ def run_templates(
     scheduler: str | None = None,
     progress: bool = False,
 ) -> Draft:
-    """Run each template. It reads the files in `source` if it can, and is lent `data` if not."""
-    from netkit.reports.execution import execute
+    """Run each template. It is lent `data`, unless it reads the files in `source` itself."""
+    from netkit.reports.kernels import Kernel
 
-    needed = {name for name, value in (source or {}).items() if value is not None}
-    borrowers = [t for t in templates if source is None or not needed <= set(t.defaults)]
-    outcomes, inputs = [], []
+    outcomes, content = [], to_bytes(data)
+    environment = {SCHEDULER_VARIABLE: scheduler} if scheduler else {}
+    if networks_of(data)[0].n_nodes <= _MOST_NODES_ON_ONE_THREAD:
+        environment |= {name: os.environ.get(name, "1") for name in _THREADS}
     with ExitStack() as stack:
         bar = progress_bar(len(templates), "Writing the report", show=False)  # for a widget only
         stack.enter_context(bar)
         scratch = stack.enter_context(scratch_folder())
-        loan = {"data": str(scratch / "data.netkit"), "nodes": None, "read_options": None}
-        if borrowers:
-            stack.enter_context(lent(scratch / "data.netkit", content := to_bytes(data)))
-            inputs.append({"file": "(in memory)", "sha256": checksum(content)})
-        for number, template in enumerate(templates, 1):
+        stack.enter_context(lent(scratch / DATA.name, content))
+        shared = Kernel(scratch, environment, is_shared=True)
+        kernels = [
+            shared if template.method else Kernel(scratch, environment, is_shared=False)
+            for template in templates
+        ]
+        for kernel in set(kernels):
+            stack.callback(kernel.stop)
+        for number, template in enumerate(templates):
             if progress:
-                print(f"[{number}/{len(templates)}] {template.name}", file=sys.stderr, flush=True)
-            supplied = loan if source is None or template in borrowers else source
+                label = f"[{number + 1}/{len(templates)}] {template.name}"
+                print(label, file=sys.stderr, flush=True)
+            for kernel in kernels[number : number + 2]:
+                kernel.launch()
+            from netkit.reports.execution import execute  # slow, so the kernel starts first
+
             spread = {"n_jobs": -1} if scheduler else {}
-            values = template.own({**spread, **parameters, **supplied, "seed": seed})
-            outcome = execute(template, values, scratch, progress=progress, scheduler=scheduler)
+            now, later = (
+                template.own({**spread, **parameters, **place, "seed": seed})
+                for place in _places(template, source, scratch)
+            )
+            outcome = execute(template, now, kernels[number], stored=later, progress=progress)
             outcomes.append((outcome, template.own(parameters)))
+            if kernels[number] not in kernels[number + 1 :]:
+                kernels[number].stop()
             bar.update()
+    needs_copy = any(_places(each, source, scratch)[1]["data"] == DATA.name for each in templates)
     versions = {"netkit": __version__, "python": platform.python_version()}
     results = {
         "format": "netkit-results",
@@ -120,12 +147,25 @@ def run_templates(
         "seed": seed,
         "parameters": parameters,
         "read_options": {},
-        "inputs": inputs,
+        "inputs": [{"file": "(in memory)", "sha256": checksum(content)}],
         "versions": versions | {name: version(name) for name in _LIBRARIES},
         "notes": [str(n) for n in data._notes if as_note(n).kind in (PSEUDONYMS, LEFT_OUT)],
+        "warnings": [],
         "skipped": skipped,
     }
-    return Draft(outcomes, results)
+    return Draft(outcomes, results, content if needs_copy else None)
+
+
+def _places(
+    template: Template, source: dict[str, Any] | None, scratch: Path
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return where a template finds the data now, and where its stored notebook will."""
+    loan = dict.fromkeys(SOURCE) | {"data": str(scratch / DATA.name)}
+    if source is None or any(source[name] for name in source if name not in template.defaults):
+        return loan, loan | {"data": DATA.name}
+    if template.reads_files:
+        return source, with_full_paths(source)
+    return loan, source if is_dataset(source["data"]) else loan | {"data": DATA.name}
 
 
 def _analysis(outcome: "Outcome", parameters: dict[str, Any]) -> dict[str, Any]:
@@ -135,4 +175,5 @@ def _analysis(outcome: "Outcome", parameters: dict[str, Any]) -> dict[str, Any]:
         "parameters": parameters,
         "findings": [payload["finding"] for payload in outcome.payloads("finding")],
         "results": {payload["record"]: payload["values"] for payload in outcome.payloads("record")},
+        "tests": [test for payload in outcome.payloads("record") for test in payload["tests"]],
     }

@@ -1,22 +1,19 @@
-"""Run one template through papermill, in the caller's interpreter."""
+"""Run one template through papermill."""
 
 import logging
-import os
 import secrets
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import nbformat
 import papermill
-from jupyter_client.kernelspec import KernelSpecManager
-from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 from papermill.exceptions import PapermillExecutionError
 from papermill.iorw import papermill_io
+from papermill.translators import translate_parameters
 
-from netkit.core.cluster import SCHEDULER_VARIABLE
 from netkit.core.progress import REDRAW, progress_stream
+from netkit.reports.kernels import Kernel
 from netkit.reports.section import MIME_TYPE
 from netkit.reports.templates import Template
 
@@ -58,28 +55,15 @@ papermill_io.register(_Memory.SCHEME, _MEMORY)
 def execute(
     template: Template,
     parameters: dict[str, Any],
-    scratch: Path,
+    kernel: Kernel,
     *,
+    stored: dict[str, Any],
     progress: bool,
-    scheduler: str | None,
 ) -> Outcome:
-    """Run a template; a failure inside it is returned, not raised."""
+    """Run a template; a failure inside it is returned, not raised.
 
-    class OwnInterpreter(AsyncKernelManager):
-        def __init__(self, **options: Any) -> None:
-            # With no folders to search, "python3" can only be the running interpreter.
-            options["kernel_spec_manager"] = KernelSpecManager(kernel_dirs=[])
-            socket = scratch / "kernel"
-            if os.name == "posix" and len(bytes(socket)) < 95:  # longer socket paths are refused
-                options |= {"transport": "ipc", "ip": str(socket)}
-            super().__init__(**options)
-
-        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
-            told = {SCHEDULER_VARIABLE: scheduler} if scheduler else {}
-            # Otherwise an older ipykernel warns about its debugger each time it starts.
-            told["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"
-            await super().start_kernel(**options, env=os.environ | told)
-
+    The executed notebook has the `stored` parameters, which find the data from a report's folder.
+    """
     notebook = nbformat.read(template.path, as_version=4)
     notebook.metadata["kernelspec"] = {
         "name": "python3", "display_name": "Python 3", "language": "python"
@@ -90,37 +74,42 @@ def execute(
     level = log.level
     log.setLevel(logging.CRITICAL)
     try:
-        papermill.execute_notebook(
-            notebook,
-            executed,
-            parameters=parameters,
-            kernel_manager_class=OwnInterpreter,
-            extra_arguments=["--log-level=CRITICAL"],  # a normal shutdown can log an error
-            progress_bar=False,
-            request_save_on_cell_execute=False,
-            stderr_file=progress_stream() if progress else None,
-        )
+        with kernel.turn():
+            papermill.execute_notebook(
+                notebook,
+                executed,
+                parameters=parameters,
+                km=kernel,
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+                stderr_file=progress_stream() if progress else None,
+            )
     except PapermillExecutionError as failure:
         if failure.ename == "KeyboardInterrupt":
             raise KeyboardInterrupt from None
-        is_bad_input = failure.ename in ("DataError", "Unsuited")
+        is_bad_input = failure.ename in ("DataError", "Unsuited", "FitError")
         error = failure.evalue if is_bad_input else f"{failure.ename}: {failure.evalue}"
     except DeadKernelError:
         error = "Its Python process died, perhaps for lack of memory."
+        kernel.stop()
     finally:
         log.setLevel(level)
         text = _MEMORY.notebooks.pop(executed, None)
     if text is not None:
         notebook = nbformat.reads(text, as_version=4)
-    _tidy(notebook)
+    _tidy(notebook, stored)
     return Outcome(template.name, notebook, error)
 
 
-def _tidy(notebook: nbformat.NotebookNode) -> None:
+def _tidy(notebook: nbformat.NotebookNode, stored: dict[str, Any]) -> None:
     """Remove scratch paths and spent progress bars."""
+    run = notebook.metadata.setdefault("papermill", {})
+    run["parameters"] = stored
     for key in ("input_path", "output_path"):
-        notebook.metadata.get("papermill", {}).pop(key, None)
+        run.pop(key, None)
     for cell in notebook.cells:
+        if "injected-parameters" in cell.metadata.get("tags", ()):
+            cell.source = translate_parameters("python3", "python", stored)
         for output in list(cell.get("outputs", ())):
             if output.get("name") == "stderr":
                 output.text = REDRAW.sub("", output.text)

@@ -7,7 +7,7 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 from netkit.core.errors import DataError
@@ -16,6 +16,7 @@ from netkit.io.writing.replacing import DRAFTS, current_content, write_together,
 from netkit.reports.guard import Guard
 
 RESULTS, PAGE = "results.json", "report.html"
+DATA = PurePosixPath("notebooks/data.netkit")
 DEFAULT_PARENT = Path("reports")
 
 _KEPT = "kept"
@@ -58,17 +59,13 @@ def check_folder(folder: Path, names: Iterable[str], guard: Guard | None) -> Non
 def publish(
     folder: Path,
     results: Mapping[str, Any],
-    files: Mapping[str, str],
+    files: Mapping[str, str | bytes],
     guard: Guard | None,
     *,
     keep_all: bool = False,
 ) -> list[str]:
     """Replace the earlier report, wholly or not at all, and say which of its files were kept."""
-    # The byte-order mark is what makes Excel read a CSV file as UTF-8.
-    contents = {
-        name: text.encode("utf-8-sig" if name.endswith(".csv") and not text.isascii() else "utf-8")
-        for name, text in files.items()
-    }
+    contents = {name: _encoded(name, content) for name, content in files.items()}
     checksums = {name: checksum(content) for name, content in contents.items()}
     listed = {**results, "files": sorted([*files, RESULTS]), "checksums": checksums}
     checksums[RESULTS] = checksum(_as_json(listed))
@@ -124,6 +121,15 @@ def checksum(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
+def _encoded(name: str, content: str | bytes) -> bytes:
+    if isinstance(content, bytes):
+        return content
+    # The byte-order mark is what makes Excel read a CSV file as UTF-8.
+    return content.encode(
+        "utf-8-sig" if name.endswith(".csv") and not content.isascii() else "utf-8"
+    )
+
+
 def _as_json(results: Mapping[str, Any]) -> bytes:
     return (json.dumps(results, indent=1, ensure_ascii=False, allow_nan=False) + "\n").encode()
 
@@ -161,7 +167,7 @@ def _recorded(folder: Path) -> dict[str, str | None]:
 def _is_report_file(name: str) -> bool:
     path = Path(name)
     kinds = {("tables", ".csv"), ("notebooks", ".ipynb")}
-    return name in (RESULTS, PAGE) or (str(path.parent), path.suffix) in kinds
+    return name in (RESULTS, PAGE, str(DATA)) or (str(path.parent), path.suffix) in kinds
 
 
 def _edited(folder: Path, recorded: Mapping[str, str | None]) -> dict[str, bytes]:

@@ -1,6 +1,7 @@
 """Gather executed notebooks into one offline HTML page."""
 
 import copy
+import re
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,9 @@ from netkit.reports.section import MIME_TYPE
 _HIDDEN_TAGS = {"hide", "papermill-error-cell-tag"}
 
 
-def render_page(title: str, outcomes: list[Outcome], results: dict[str, Any]) -> str:
+def render_page(
+    title: str, outcomes: list[Outcome], results: dict[str, Any], *, has_data: bool
+) -> str:
     """Write the findings, each template's figures and tables, and then the methods."""
     exporter = HTMLExporter(
         template_name="basic",  # the only template that loads nothing from the web
@@ -32,16 +35,31 @@ def render_page(title: str, outcomes: list[Outcome], results: dict[str, Any]) ->
     sections = []
     for outcome in outcomes:
         heading, body, methods = _sort_cells(outcome)
+        html, parts = _with_anchors(as_html(body), outcome.name)
         sections.append(
             {
                 **results["analyses"][outcome.name],
                 "name": outcome.name,
                 "heading": heading,
-                "body": as_html(body),
+                "body": html,
+                "parts": parts,
                 "methods": as_html(methods),
             }
         )
-    return page_template("page.html").render(title=title, sections=sections, results=results)
+    return page_template("page.html").render(
+        title=title, sections=sections, results=results, has_data=has_data
+    )
+
+
+def _with_anchors(html: Markup, name: str) -> tuple[Markup, list[tuple[str, str]]]:
+    """Give each subheading an id that no other section has, and list them with their text."""
+    parts: list[tuple[str, str]] = []
+
+    def anchored(heading: re.Match[str]) -> str:
+        parts.append((f"part-{name}-{len(parts) + 1}", Markup(heading[1]).striptags()))
+        return f'<h3 id="{parts[-1][0]}">{heading[1]}</h3>'
+
+    return Markup(re.sub(r"(?s)<h3\b[^>]*>(.*?)</h3>", anchored, str(html))), parts
 
 
 def page_template(name: str) -> jinja2.Template:

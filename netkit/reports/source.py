@@ -29,6 +29,7 @@ from netkit.io.writing.storage import is_saved, load, to_bytes
 
 # The reading options that pick one network from a file that holds several.
 _SELECTING = ("part", "node_part", "source", "target", "weight", "nominations")
+_FURTHER_FILES = ("memberships", "events")
 
 
 def open_data(data: Any, nodes: Any = None, read_options: dict[str, Any] | None = None) -> Data:
@@ -41,7 +42,7 @@ def open_data(data: Any, nodes: Any = None, read_options: dict[str, Any] | None 
             return read_panel(data, **options)
         data = data[0]
     data = load(data) if _is_saved_file(data) else data
-    if isinstance(data, Data) or _is_dataset(data):
+    if isinstance(data, Data) or is_dataset(data):
         design = {name: options.pop(name) for name in DESIGN_OPTIONS if name in options}
         if options:
             raise DataError(
@@ -78,7 +79,7 @@ def study_marks(
         return [hashlib.sha256(to_bytes(loaded)).hexdigest()]
 
     def place(source: Any) -> str:
-        if _is_dataset(source):
+        if is_dataset(source):
             return source
         path = Path(source).expanduser().resolve()
         is_same_drive = path.anchor == start.resolve().anchor
@@ -89,8 +90,29 @@ def study_marks(
     return [hashlib.sha256(repr(mark).encode()).hexdigest() for mark in marks]
 
 
+def with_full_paths(source: dict[str, Any]) -> dict[str, Any]:
+    """Rewrite the parameters data, nodes and read_options so that they hold in any folder."""
+
+    def full(place: Any) -> Any:
+        if isinstance(place, list):
+            return list(map(full, place))
+        return (
+            place if place is None or is_dataset(place) else str(Path(place).expanduser().resolve())
+        )
+
+    options = source["read_options"] or {}
+    options = options | {
+        role: full(options[role]) for role in ("nodes", *_FURTHER_FILES) if role in options
+    }
+    return {
+        "data": full(source["data"]),
+        "nodes": full(source["nodes"]),
+        "read_options": options or None,
+    }
+
+
 def _sources(data: Any, nodes: Any, options: dict[str, Any]) -> dict[str, Any]:
-    further = {role: options.get(role) for role in ("memberships", "events")}
+    further = {role: options.get(role) for role in _FURTHER_FILES}
     return {"data": data, "nodes": options.get("nodes") if nodes is None else nodes, **further}
 
 
@@ -107,7 +129,7 @@ def checksums(*sources: Any) -> list[dict[str, str]]:
     for source in sources:
         if isinstance(source, list | tuple):
             found += checksums(*source)
-        elif _is_dataset(source):
+        elif is_dataset(source):
             files = ENTRIES[source].files.items()
             found += [{"file": f"{source}/{name}", "sha256": digest} for name, digest in files]
         elif source is not None:
@@ -116,7 +138,8 @@ def checksums(*sources: Any) -> list[dict[str, str]]:
     return found
 
 
-def _is_dataset(data: Any) -> bool:
+def is_dataset(data: Any) -> bool:
+    """Say whether `data` names a dataset, and no file."""
     return isinstance(data, str) and data in ENTRIES and not Path(data).is_file()
 
 

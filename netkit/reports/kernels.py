@@ -1,0 +1,79 @@
+"""The kernels in which templates run: the caller's interpreter, started ahead of its turn."""
+
+import os
+import secrets
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import run_sync
+
+# Loaded while the caller is still busy with papermill, or with the template before.
+_PRELOAD = "__import__('netkit.reports')"
+_REUSE = "__import__('netkit.core.reuse').core.reuse.start_reusing()"
+_FORGET = "get_ipython().reset(new_session=True)"
+_SECONDS_TO_ANSWER = 120
+
+
+class Kernel(AsyncKernelManager):
+    """One Python process. If `is_shared`, it runs several templates, and keeps their results."""
+
+    def __init__(self, scratch: Path, environment: Mapping[str, str], *, is_shared: bool) -> None:
+        # With no folders to search, "python3" can only be the running interpreter.
+        options: dict[str, Any] = {"kernel_spec_manager": KernelSpecManager(kernel_dirs=[])}
+        socket = scratch / secrets.token_hex(3)
+        if os.name == "posix" and len(bytes(socket)) < 95:  # longer socket paths are refused
+            options |= {"transport": "ipc", "ip": str(socket)}
+        super().__init__(kernel_name="python3", connection_file=f"{socket}.json", **options)
+        self._environment, self._is_shared = environment, is_shared
+        self._clients: list[Any] = []
+        self._is_used = False
+
+    def launch(self) -> None:
+        """Start the process unless it runs, without waiting for it."""
+        if self.has_kernel:
+            return
+        lines = [_PRELOAD, _REUSE] if self._is_shared else [_PRELOAD]
+        arguments = [
+            "--log-level=CRITICAL",  # a normal shutdown can log an error
+            "--HistoryManager.hist_file=:memory:",
+            f"--IPKernelApp.code_to_run={'; '.join(lines)}",
+        ]
+        # Otherwise an older ipykernel warns about its debugger each time it starts.
+        environment = {**os.environ, **self._environment, "PYDEVD_DISABLE_FILE_VALIDATION": "1"}
+        run_sync(self.start_kernel)(extra_arguments=arguments, env=environment)
+
+    def client(self, **options: Any) -> Any:
+        """Open a client, and remember it: papermill closes none of a kernel that it was lent."""
+        self._clients.append(client := super().client(**options))
+        return client
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        """Lend the kernel to one template, with no variable of the one before."""
+        self.launch()
+        try:
+            if self._is_used:
+                run_sync(self._forget)()
+            self._is_used = True
+            yield
+        finally:
+            self._close_clients()
+
+    async def _forget(self) -> None:
+        client = self.client()
+        client.start_channels(iopub=False, hb=False)
+        await client.execute(_FORGET, silent=True, reply=True, timeout=_SECONDS_TO_ANSWER)
+
+    def _close_clients(self) -> None:
+        while self._clients:
+            self._clients.pop().stop_channels()
+
+    def stop(self) -> None:
+        """End the process. A user's template may have files to flush, so it is asked first."""
+        if self.has_kernel:
+            with suppress(RuntimeError):  # it has died already
+                run_sync(self.shutdown_kernel)(now=self._is_shared or not self._is_used)
