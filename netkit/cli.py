@@ -1,6 +1,7 @@
 """The netkit command. Each subcommand imports what it needs, so that --help is quick."""
 
 import json
+import shlex
 import signal
 import sys
 from collections.abc import Callable
@@ -129,6 +130,9 @@ class _Commands(click.Group):
 @click.version_option(__version__, prog_name="netkit")
 def main() -> None:
     """Statistical reports for networks whose nodes have attributes or behaviour."""
+    if click.get_current_context().invoked_subcommand in ("report", "batch"):
+        # jsonschema, under nbformat, would spend over a second on this grammar and never use it.
+        sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
 
 
 @main.command()
@@ -233,6 +237,17 @@ def batch(
     sys.exit(1 if written.failures else 0)
 
 
+@main.command()
+@click.argument("name")
+@click.option("-o", "--out", metavar="PATH", default=".", help="A folder, or a .ipynb file.")
+def template(name: str, out: str) -> None:
+    """Copy the built-in template NAME, to edit it and run it as your own."""
+    from netkit.reports.shipped import copy_template
+
+    copied = copy_template(name, Path(out).expanduser())
+    click.echo(f"Wrote {copied}. Run it with: netkit report DATA -t {shlex.quote(str(copied))}")
+
+
 @main.command(context_settings={"ignore_unknown_options": True})
 @click.option(
     "-o",
@@ -254,7 +269,10 @@ def lab(out: str, copy_only: bool, jupyter_options: tuple[str, ...]) -> None:
     for path in differing:
         click.echo(f"Kept your {path.name}; delete it to get the original.")
     if not copy_only:
-        from jupyterlab.labapp import LabApp
+        try:
+            from jupyterlab.labapp import LabApp
+        except ImportError:
+            raise DataError("JupyterLab is missing; in a checkout, run make lab.") from None
 
         LabApp.launch_instance([f"--ServerApp.root_dir={folder.resolve()}", *jupyter_options])
 
