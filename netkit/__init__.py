@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from netkit.io.activity import read_activity
     from netkit.io.network import read_network
     from netkit.io.panel import read_panel
-    from netkit.io.storage import load, save
+    from netkit.io.writing.storage import load, save
     from netkit.overview import describe
     from netkit.pif import estimate_influence
     from netkit.randomization import homophily_influence_test

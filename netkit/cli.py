@@ -12,6 +12,7 @@ import click
 
 from netkit.core.console import tolerate_any_encoding
 from netkit.core.errors import DataError
+from netkit.core.notes import as_note
 from netkit.core.text import count
 from netkit.core.version import __version__
 
@@ -177,7 +178,7 @@ def report(
     for finding in written.findings:
         click.echo(finding)
     for remark in written._remarks():
-        click.echo(remark, err=True)
+        click.echo("WARNING: " * as_note(remark).is_warning + remark, err=True)
     click.echo(f"Wrote {written.html}")
     sys.exit(1 if written.failures else 0)
 

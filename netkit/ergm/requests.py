@@ -6,7 +6,7 @@ from netkit.core.activity import Activity
 from netkit.core.data import Data, networks_of
 from netkit.core.errors import check_count, check_level
 from netkit.core.parallel import check_jobs
-from netkit.core.parameters import attribute_names, pick_wave
+from netkit.core.parameters import names, pick_wave
 from netkit.core.requests import Call, Choice, OtherKind, Unsuited
 from netkit.ergm.model import Specification
 from netkit.ergm.outliers import check_measures, find_outliers
@@ -24,7 +24,7 @@ def check(
         raise OtherKind("For a network with a log of events, give the parameter 'formula'.")
     network = networks_of(data)[pick_wave(data, wave) - 1]
     if measures not in (None, "all"):
-        check_measures(attribute_names(measures, network.nodes.columns))
+        check_measures(names(measures, network.nodes.columns))
     if n_simulations is not None:
         check_count("n_simulations", n_simulations, minimum=0)
     check_level("alpha", alpha)

@@ -8,7 +8,7 @@ import pandas as pd
 from netkit.core.errors import DataError, check_choice, check_count
 from netkit.core.text import count
 from netkit.imputation.estimates import ImputationEstimates
-from netkit.io.export import node_table, tie_table
+from netkit.io.writing.export import node_table, tie_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -23,8 +23,8 @@ from netkit.core.parallel import check_jobs, self_contained
 from netkit.core.resampling import Rng, resolve_seed
 from netkit.core.text import count, listing
 from netkit.core.version import __version__
-from netkit.io.storage import from_bytes, to_bytes
-from netkit.io.ties import name_of
+from netkit.io.shapes.ties import name_of
+from netkit.io.writing.storage import from_bytes, to_bytes
 from netkit.registry import METHODS
 from netkit.reports.anonymous import Choices, guard_for, people_of, pseudonymised, safe_inputs
 from netkit.reports.draft import Draft, run_templates

@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING, Any
 
 from netkit.core.cluster import SCHEDULER_VARIABLE
 from netkit.core.data import Data, networks_of
-from netkit.core.notes import LEFT_OUT, PSEUDONYMS, as_note
+from netkit.core.notes import LEFT_OUT, PSEUDONYMS, as_note, warnings_in
 from netkit.core.parallel import progress_bar
 from netkit.core.text import count
 from netkit.core.version import __version__
-from netkit.io.storage import to_bytes
+from netkit.io.writing.storage import to_bytes
 from netkit.reports.folder import DATA, PAGE, checksum
 from netkit.reports.guard import Guard
 from netkit.reports.scratch import lent, scratch_folder
@@ -150,7 +150,7 @@ def run_templates(
         "inputs": [{"file": "(in memory)", "sha256": checksum(content)}],
         "versions": versions | {name: version(name) for name in _LIBRARIES},
         "notes": [str(n) for n in data._notes if as_note(n).kind in (PSEUDONYMS, LEFT_OUT)],
-        "warnings": [],
+        "warnings": [str(note) for note in warnings_in(data.notes)],
         "skipped": skipped,
     }
     return Draft(outcomes, results, content if needs_copy else None)

@@ -10,6 +10,7 @@ from netkit.core.cluster import connect
 from netkit.core.data import networks_of
 from netkit.core.display import html_card, text_card
 from netkit.core.errors import DataError
+from netkit.core.notes import Note
 from netkit.core.resampling import Rng, resolve_seed
 from netkit.reports.anonymous import Choices, guard_for, people_of, pseudonymised, safe_inputs
 from netkit.reports.draft import run_templates, title_of
@@ -40,7 +41,8 @@ class Report:
     skipped : mapping
         For each built-in analysis that did not suit the data, the reason.
     notes : tuple of str
-        What pseudonyms left out, and where edited files of an earlier report were put.
+        Warnings about the data, what pseudonyms left out, and where edited files of an earlier
+        report were put.
 
     Examples
     --------
@@ -163,12 +165,13 @@ def report(
     folder = destination()  # another study may have taken the default one meanwhile
     kept = publish(folder, results, files, guard)
     analyses = results["analyses"]
+    warnings = (Note(text, is_warning=True) for text in results["warnings"])
     return Report(
         folder,
         tuple(finding for analysis in analyses.values() for finding in analysis["findings"]),
         {name: each["error"] for name, each in analyses.items() if each["error"] is not None},
         results["skipped"],
-        (*results["notes"], *kept),
+        (*warnings, *results["notes"], *kept),
     )
 
 

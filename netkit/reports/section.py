@@ -18,7 +18,7 @@ from netkit.core.network import Network
 from netkit.core.panel import Panel
 from netkit.core.result import Result, table_of_tests
 from netkit.core.reuse import reusable
-from netkit.io.export import as_csv
+from netkit.io.writing.export import as_csv
 from netkit.reports.source import open_data
 from netkit.reports.storage import jsonable
 

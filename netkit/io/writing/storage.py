@@ -20,8 +20,7 @@ from netkit.core.notes import INFERRED_DIRECTION, WEIGHTS, Note, as_note
 from netkit.core.panel import Panel
 from netkit.core.ties import PairStates
 from netkit.io.formats.files import open_archive, read_bytes, unreadable_as
-from netkit.io.writing import exact_json
-from netkit.io.writing.replacing import replacing
+from netkit.io.writing.replacing import exact_json, replacing
 
 FORMAT_VERSION = 2
 
