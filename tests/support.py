@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import zipfile
 
 import nbformat
 import numpy as np
@@ -70,6 +71,18 @@ def workbook(path, sheets, **options):
 def files_in(folder):
     found = filter(lambda path: path.is_file(), folder.rglob("*"))
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in found}
+
+
+def texts_in(folder):
+    """Read every file; of a saved dataset, all but the matrices of numbers."""
+    texts = {}
+    for name, content in files_in(folder).items():
+        if name.endswith(".netkit"):
+            with zipfile.ZipFile(folder / name) as archive:
+                (header,) = (part for part in archive.namelist() if not part.endswith(".npy"))
+                content = json.dumps(json.loads(archive.read(header)), ensure_ascii=False).encode()
+        texts[name] = content.decode()
+    return texts
 
 
 def command(*words):

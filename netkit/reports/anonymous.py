@@ -17,7 +17,7 @@ from netkit.core.data import Data, networks_of
 from netkit.core.errors import DataError, as_list, check_flag, unknown_name
 from netkit.core.ids import as_text
 from netkit.core.network import Network
-from netkit.core.notes import LEFT_OUT, PSEUDONYMS, Note, as_note
+from netkit.core.notes import LEFT_OUT, PSEUDONYMS, Note, as_note, warnings_in
 from netkit.core.panel import Panel
 from netkit.core.text import count, listing
 from netkit.reports.guard import Guard
@@ -192,6 +192,10 @@ def _names_people(values: pd.Series, people: People) -> bool:
         spelt = as_text(values.dropna())
         if spelt.nunique() > len(spelt) / 2:
             return True
+    if isinstance(values.dtype, pd.CategoricalDtype):  # a saved copy holds even unused labels
+        unused = values.cat.categories.difference(values.dropna().unique(), sort=False)
+        if any(map(people.named_in, as_text(unused))):
+            return True
     return people.occur_in(values)
 
 
@@ -240,6 +244,9 @@ def _safe_notes(notes: Iterable[str], people: People) -> list[Note]:
     if left_out := len(every) - len(kept):
         remark = f"Left out {count(left_out, 'note')} that may name people; see netkit inspect."
         kept.append(_remark(remark))
+    if len(warnings_in(every)) > len(warnings_in(kept)):
+        doubt = "The reader had a doubt that may name people; netkit inspect shows it."
+        kept.append(Note(doubt, quotes_data=False, is_warning=True))
     return kept
 
 

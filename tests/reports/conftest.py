@@ -5,7 +5,7 @@ from support import own_template
 
 from netkit.core.data import networks_of
 from netkit.core.describe import describe_data
-from netkit.reports import execution, section
+from netkit.reports import execution, kernels, section
 
 
 @pytest.fixture
@@ -37,5 +37,6 @@ def tell_all(tmp_path, monkeypatch):
         return execution.Outcome(template.name, notebook, error)
 
     monkeypatch.setattr(execution, "execute", execute)
+    monkeypatch.setattr(kernels.Kernel, "launch", lambda kernel: None)
     monkeypatch.chdir(tmp_path)
     return {"templates": own_template(tmp_path / "all.ipynb"), "progress": False}

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 from scipy.stats import false_discovery_control
-from support import random_network
+from support import random_network, texts_in
 
 import netkit as nk
 from netkit.cli import main
@@ -66,8 +66,8 @@ def test_a_killed_batch_resumes_and_redoes_only_what_changed(tmp_path, page):
         each["analyses"]["dependence"]["results"]["x"]["pvalue"] for each in stored
     ]
     assert len({each["seed"] for each in stored}) == 3 and stored[0]["inputs"][0]["file"] == "a.csv"
-    for file in filter(lambda path: path.is_file(), out.rglob("*")):
-        assert "Secret" not in (text := file.read_text("utf-8")) and "Hidden" not in text, file
+    for file, text in texts_in(out).items():
+        assert "Secret" not in text and "Hidden" not in text, file
     page.goto((out / "index.html").as_uri())
     assert "3 of 4 reports" in page.inner_text("header") and "_i_ failed" in page.inner_text("main")
     page.get_by_role("link", name="c").first.click()
@@ -133,5 +133,7 @@ def test_a_single_report_with_pseudonyms(tmp_path):
         pseudonyms=True,
         **options,
     )
-    texts = [file.read_text("utf-8") for file in written.folder.rglob("*.*")]
+    texts = texts_in(written.folder).values()
     assert len(texts) > 3 and not any("Secret" in text or "Hidden" in text for text in texts)
+    copy = nk.load(written.folder / "notebooks/data.netkit")
+    assert list(copy.ids[:2]) == ["P01", "P02"] and "nickname" not in copy.nodes

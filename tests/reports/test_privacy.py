@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import command, files_in, own_template, random_network, results_of
+from support import command, files_in, own_template, random_network, results_of, texts_in
 
 import netkit as nk
 from netkit.reports.anonymous import Choices, people_of, pseudonymised
@@ -153,7 +153,7 @@ def test_the_guard_spares_netkits_own_words_and_numbers():
 
 
 def leaks(folder, ids):
-    written = " ".join(f"{name} {content.decode()}" for name, content in files_in(folder).items())
+    written = " ".join(f"{name} {text}" for name, text in texts_in(folder).items())
     text = re.sub(r"[A-Za-z0-9+/]{200,}", "", written).casefold()
     return [label for label in ids if label.casefold() in text]
 
@@ -219,3 +219,18 @@ def test_a_real_template_that_reads_the_real_ids_is_blanked(tmp_path):
     assert (
         leaks(written.folder, ["Bob", "Cem", "Zoë", "Ömer", "Brien", "McKay", "李雷", "Ulf"]) == []
     )
+
+
+def test_an_unused_label_that_names_someone_stays_out_of_the_saved_copy():
+    net = survey(NAMES, mood=[0.5, 1.5])
+    net.nodes["best"] = pd.Categorical(["nobody"] * 10, ["nobody", "Bob"])
+    assert list(pseudonymised(net).nodes) == ["mood"]
+
+
+def test_a_warning_leads_the_report_even_if_its_words_are_withheld(tell_all):
+    net = survey(NAMES, mood=[0.5, 1.5])
+    net.notes = [nk.Note("Bob is tied to everyone.", is_warning=True)]
+    for hidden, words in ((False, "Bob is tied"), (True, "The reader had a doubt")):
+        written = nk.report(net, out=f"out{hidden}", pseudonyms=hidden, **tell_all)
+        assert written.notes[0].is_warning and words in written.notes[0]
+        assert f"Check the data.</strong> {words}" in written.html.read_text("utf-8")

@@ -20,7 +20,8 @@ from netkit.core.notes import INFERRED_DIRECTION, WEIGHTS, Note, as_note
 from netkit.core.panel import Panel
 from netkit.core.ties import PairStates
 from netkit.io.formats.files import open_archive, read_bytes, unreadable_as
-from netkit.io.writing.replacing import exact_json, replacing
+from netkit.io.writing import exact_json
+from netkit.io.writing.replacing import replacing
 
 FORMAT_VERSION = 2
 
