@@ -1,5 +1,6 @@
 """Text and HTML reprs. Everything that goes in is escaped."""
 
+import re
 from collections.abc import Iterable
 from html import escape
 from textwrap import fill
@@ -66,4 +67,7 @@ def with_index_as_column(frame: pd.DataFrame) -> pd.DataFrame:
 def _format_cell(value: object) -> str:
     if pd.api.types.is_scalar(value) and pd.isna(value):
         return "–"
-    return format_number(value) if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return format_number(value)
+    is_interval = re.fullmatch(r"[-\d.,]+ to [-\d.,]+", text := str(value))
+    return text.replace(" ", "\N{NO-BREAK SPACE}") if is_interval else text

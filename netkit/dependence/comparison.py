@@ -206,4 +206,5 @@ def _gathered_notes(results: list[DependenceResult]) -> Iterator[str]:
         for note in result.notes:
             holders.setdefault(note, []).append(result._name)
     for note, names in holders.items():
-        yield note if len(names) == len(results) else f"For {listing(names)}: {note}"
+        is_clear = len(names) == len(results) or (len(names) == 1 and repr(names[0]) in note)
+        yield note if is_clear else f"For {listing(names)}: {note}"

@@ -8,7 +8,7 @@ from matplotlib import patheffects
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
-from matplotlib.text import Annotation
+from matplotlib.text import Annotation, Text
 
 from netkit.core.arrays import Floats, Ints
 from netkit.drawing.style import DARK, plain
@@ -58,10 +58,8 @@ class _Placer(Artist):
         taken = np.empty((0, 2, 2))
         for label in self.labels:
             point = self.axes.transData.transform(label.xy)
-            size = renderer.get_text_width_height_descent(
-                label.get_text(), label.get_fontproperties(), False
-            )
-            half = np.array(size[:2]) / 2 + 0.75 * per_point
+            label.set_visible(True)
+            half = Text.get_window_extent(label, renderer).size / 2 + 0.25 * per_point
             is_own = np.linalg.norm(centres - point, axis=1) < 1e-6
             reach = radii[is_own].max(initial=2 * per_point) + per_point * np.array(_DISTANCES)
             steps = _DIRECTIONS / np.linalg.norm(_DIRECTIONS, axis=1, keepdims=True)

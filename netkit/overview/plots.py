@@ -20,7 +20,7 @@ def draw_wave(ax: Axes, data: Data, wave: int, colour: Hashable | None) -> None:
     networks = networks_of(data)
     network, is_alone = networks[wave - 1], len(networks) == 1
     named = range(network.n_nodes if is_alone and network.n_nodes <= _MOST_LABELLED else 0)
-    values = None if colour is None else network.nodes[colour]
+    values = None if colour is None else network.nodes[colour].mask(network._pair_states.nonmembers)
     draw_network(ax, network, colour=values, labelled=named, layout=layout_of(data))
     ax.set_title("" if is_alone else f"Wave {wave}")
 
@@ -41,4 +41,5 @@ def draw_degrees(ax: Axes, degrees: pd.DataFrame, kind: str) -> None:
         ax.set_xscale("symlog", linthresh=1)
         ax.set(yscale="log", xlim=(-0.2, None), ylim=(0.7, None))
     if degrees.shape[1] > 1:
-        ax.legend()
+        ax.set_ylim(top=ax.get_ylim()[1] * (1.2 if ax.get_yscale() == "linear" else 3))
+        ax.legend(ncols=4, loc="upper center", columnspacing=1, borderaxespad=0)

@@ -91,7 +91,6 @@ def execute(
         error = failure.evalue if is_bad_input else f"{failure.ename}: {failure.evalue}"
     except DeadKernelError:
         error = "Its Python process died, perhaps for lack of memory."
-        kernel.stop()
     finally:
         log.setLevel(level)
         text = _MEMORY.notebooks.pop(executed, None)

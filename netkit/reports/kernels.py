@@ -64,6 +64,8 @@ class Kernel(AsyncKernelManager):
             self._close_clients()
 
     async def _forget(self) -> None:
+        if not await self.is_alive():
+            await self.restart_kernel(now=True)
         client = self.client()
         client.start_channels(iopub=False, hb=False)
         await client.execute(_FORGET, silent=True, reply=True, timeout=_SECONDS_TO_ANSWER)
