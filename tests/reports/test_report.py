@@ -1,18 +1,21 @@
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 from functools import partial
 from pathlib import Path
 
+import nbformat
 import pandas as pd
 import pytest
-from support import command, own_template, random_network, require_dataset, results_of, tie_set
+from support import command, own_template, random_network, results_of, tie_set
 
 import netkit as nk
+from netkit.reports.execution import Outcome
 
-TEMPLATES = Path(__file__).parents[2] / "templates"
 AWKWARD = ["<script>window.hacked=1</script>", "$a_b_c$", "=1+1", "{x}", "李雷", "007"]
 
 
@@ -154,33 +157,39 @@ def test_an_analysis_that_does_not_suit_is_explained(tmp_path):
     assert written.skipped["dependence"] in written.html.read_text("utf-8")
 
 
-@pytest.mark.parametrize("name", ["overview", "dependence", "randomization", "imputation", "ergm"])
-def test_templates_run_under_bare_papermill(tmp_path, name):
-    require_dataset(data := {"ergm": "florentine"}.get(name, "knecht"))
-    words = [TEMPLATES / f"{name}.ipynb", tmp_path / "out.ipynb", "-p", "data", data]
-    subprocess.run([sys.executable, "-m", "papermill", *words], check=True, capture_output=True)
-    assert "image/png" in (tmp_path / "out.ipynb").read_text("utf-8")
+def test_the_notebooks_run_again_from_a_moved_folder(study, tmp_path):
+    moved = shutil.copytree(study / "{out}", tmp_path / "moved") / "notebooks"
+    stored = nbformat.read(moved / "dependence.ipynb", as_version=4)
+    assert str(study) not in str(stored) and tempfile.gettempdir() not in str(stored)
+    words = [sys.executable, "-m", "papermill", "dependence.ipynb", "again.ipynb"]
+    subprocess.run(words, cwd=moved, check=True, capture_output=True)
+    again = nbformat.read(moved / "again.ipynb", as_version=4)
+    records = [Outcome("", each, None).payloads("finding") for each in (stored, again)]
+    assert records[0] and records[0] == records[1]
+    assert "data.netkit" in (moved.parent / "report.html").read_text("utf-8")
 
 
-def test_ties_and_a_log_give_a_report_on_influence(tmp_path):
-    activity = nk.pif.simulate(random_network(30), n_items=60, rng=0).activity
-    ids = activity.network.ids
-    pd.DataFrame(tie_set(activity.network), columns=["from", "to"]).to_csv(
-        tmp_path / "t.csv", index=False
-    )
-    periods = {"2020-01-01": activity.before.tocoo(), "2021-01-01": activity.after.tocoo()}
-    logs = [
-        pd.DataFrame({"user": ids[m.row], "item": m.col, "date": d, "count": m.data})
-        for d, m in periods.items()
-    ]
-    pd.concat(logs).to_csv(tmp_path / "log.csv", index=False)
-    run = command(
-        "report", tmp_path / "t.csv", "--events", tmp_path / "log.csv", "-o", tmp_path / "out"
-    )
-    results = results_of(tmp_path / "out")
-    assert run.exit_code == 0 and list(results["analyses"]) == ["overview", "pif"]
-    findings = " ".join(results["analyses"]["pif"]["findings"])
-    assert "repeats what a peer did" in findings and "periods reversed" in findings
+def test_the_findings_fit_a_screen_and_the_contents_lead_to_headings(study, page):
+    page.set_viewport_size({"width": 1280, "height": 720})
+    page.goto((study / "{out}" / "report.html").as_uri())
+    box = page.locator("#findings").bounding_box()
+    assert box["y"] + box["height"] < 720
+    links = page.locator("nav a").all()
+    assert "Attributes" in [link.inner_text() for link in links]
+    for link in links:
+        assert page.locator(link.get_attribute("href")).inner_text().startswith(link.inner_text())
+    assert not [header for header in page.locator("thead th").all_inner_texts() if "_" in header]
+
+
+def test_a_template_that_reads_the_files_itself_gets_them(write, tmp_path, monkeypatch):
+    write("ties.csv", "from,to\na,b\nb,c\n")
+    monkeypatch.chdir(tmp_path)
+    template = own_template(tmp_path / "mine.ipynb", "print(len(open(data).readlines()), 'lines')")
+    written = nk.report("ties.csv", out="out", templates=template)
+    assert "3 lines" in written.html.read_text("utf-8")
+    stored = nbformat.read("out/notebooks/mine.ipynb", as_version=4)
+    assert stored.metadata.papermill.parameters["data"] == str(tmp_path.resolve() / "ties.csv")
+    assert not Path("out/notebooks/data.netkit").exists()
 
 
 def test_inspect_and_datasets():

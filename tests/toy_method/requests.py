@@ -1,0 +1,10 @@
+from netkit.core.requests import Call
+from toy_method import oddness
+
+
+def check(data, **parameters):
+    """It takes any network."""
+
+
+def call(choice):
+    return Call(lambda: oddness(choice.network), f"oddness({choice.network_code})")
