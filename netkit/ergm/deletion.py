@@ -29,6 +29,7 @@ class NodeMeasures:
     refits: dict[str, Floats] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)
     without: Floats | None = None
+    shift: Floats | None = None
     expected_without: Floats | None = None
 
 
@@ -86,11 +87,10 @@ class Deletion:
     def of_node(self, node: int) -> NodeMeasures:
         """Compute the measures that do not need the other nodes'. Each has its own stream."""
         found, wanted = NodeMeasures(), set(self.measures)
-        if wanted & {"acmvp", "jn"}:
-            chain = new_chain(self.model, stream(self.seed, 1, node))
-            found.without = statistics_without(chain, self.fit.theta, node, self.effective_size)
+        chain = new_chain(self.model, stream(self.seed, 1, node))
+        found.without = statistics_without(chain, self.fit.theta, node, self.effective_size)
         for kind, steps in (("md", self._missing_data), ("ac", self._available_case)):
-            if wanted & {f"{kind}mvp", f"{kind}mle", f"d{kind}"}:
+            if kind == "md" or wanted & {f"{kind}mvp", f"{kind}mle", f"d{kind}"}:
                 try:
                     steps(node, found)
                 except DataError as error:
@@ -101,7 +101,7 @@ class Deletion:
         rng = stream(self.seed, 2, node)
         pairs = pairs_unknown_without(self.model, node)
         draws = redrawn(new_chain(self.model, rng), self.fit.theta, pairs, self.effective_size)
-        shift = draws.mean(axis=0) - self.observed.mean
+        found.shift = shift = draws.mean(axis=0) - self.observed.mean
         noise = _covariance_of_mean(draws) + _covariance_of_mean(self.observed.draws)
         found.values["mdmvp"] = self._distance(shift, self.fit.covariance, noise)
         if {"mdmle", "dmd"} & set(self.measures):

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import logsumexp, softmax
-from scipy.stats import chi2
+from scipy.special import chdtri, logsumexp, softmax
 
 from netkit.core.arrays import Floats
 from netkit.ergm import checks
@@ -198,7 +197,7 @@ class _Search:
         step = refined.theta - here.theta
         noise = np.linalg.eigvals(refined.information @ refined.noise).real.max()
         distance = np.sqrt(step @ refined.information @ step)
-        return float(np.sqrt(distance**2 + noise * chi2.ppf(0.99, self.p)))
+        return float(np.sqrt(distance**2 + noise * chdtri(self.p, 0.01)))
 
     def _exhausted(self) -> bool:
         is_stuck = self.setbacks > _MOST_SETBACKS or self.cliffs > _MOST_CLIFFS

@@ -1,35 +1,44 @@
 """A fitted model."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import norm
+from scipy.special import expit, ndtr, ndtri
 
 from netkit.core.arrays import Floats
 from netkit.core.errors import DataError, check_choice, check_count, check_level
 from netkit.core.groups import separate_classes
 from netkit.core.network import Network
+from netkit.core.notes import Note
 from netkit.core.parallel import progress_bar
 from netkit.core.resampling import Rng, qvalues, resolve_seed, stream
 from netkit.core.result import Result
-from netkit.core.text import count, format_number, listing, series
-from netkit.ergm import estimation, likelihood, simulation
-from netkit.ergm.estimation import Estimate
+from netkit.core.text import count, format_number, listing
+from netkit.ergm import estimation, likelihood, simulation, wording
+from netkit.ergm.estimation import Estimate, Iterate
 from netkit.ergm.goodness import GoodnessOfFit, goodness_of_fit
 from netkit.ergm.model import Specification
 from netkit.ergm.sampling import effective_sizes
+from netkit.ergm.statistic import Words
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _METHODS = {
     "exact": "exact maximum likelihood",
     "mcmle": "Monte Carlo maximum likelihood",
     "mple": "maximum pseudo-likelihood",
 }
+_CHOSEN_BY_THIS_CHECK = Note(
+    "The default model was picked by this very check, so passing it is weaker evidence.",
+    quotes_data=False,
+)
+_MOST_WORDED = 5
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -62,6 +71,7 @@ class ErgmFit(Result):
     formula: str
     _specification: Specification
     _estimate: Estimate
+    _is_chosen: bool = False
 
     @property
     def log_likelihood(self) -> float:
@@ -117,7 +127,7 @@ class ErgmFit(Result):
             `z`, `pvalue` and `qvalue`.
         """
         z = self.params / self.bse
-        pvalues = 2 * norm.sf(z.abs())
+        pvalues = 2 * ndtr(-z.abs())
         return pd.DataFrame(
             {
                 "estimate": self.params,
@@ -129,6 +139,44 @@ class ErgmFit(Result):
             }
         ).rename_axis("statistic")
 
+    def odds_ratios(self, *, alpha: float = 0.05) -> pd.DataFrame:
+        """Tabulate the terms besides `edges` in words, as odds ratios.
+
+        Each compares two pairs that are alike in the other terms, given the rest of the network.
+
+        Parameters
+        ----------
+        alpha : float
+            The intervals have confidence 1 − alpha.
+
+        Returns
+        -------
+        DataFrame
+            By statistic: its `meaning`, the `odds_ratio`, its interval from `low` to `high`, and
+            the `pvalue`.
+
+        Examples
+        --------
+        >>> import netkit as nk
+        >>> fit = nk.fit_ergm(nk.datasets.load("karate"), "edges + nodematch('club')")
+        >>> fit.odds_ratios().round(1).iloc[0, :4].to_dict()
+        {'meaning': 'pairs of the same club', 'odds_ratio': 8.3, 'low': 4.3, 'high': 16.0}
+        """
+        table = self._intervals(alpha).rename(columns={"estimate": "odds_ratio"})
+        table.iloc[:, :3] = np.exp(table.iloc[:, :3])
+        table.insert(0, "meaning", [words.pairs for words in self._words.values()])
+        return table.drop(index="edges", errors="ignore")
+
+    def _intervals(self, alpha: float) -> pd.DataFrame:
+        table = self.to_frame()
+        margin = -ndtri(check_level("alpha", alpha) / 2) * table["se"]
+        table = table.assign(low=table["estimate"] - margin, high=table["estimate"] + margin)
+        return table[["estimate", "low", "high", "pvalue"]]
+
+    @property
+    def _words(self) -> dict[str, Words]:
+        return {each.name: each.words for each in self._specification.model.statistics}
+
     def diagnostics(self) -> pd.DataFrame:
         """Tabulate the last chain of a Monte Carlo fit.
 
@@ -138,9 +186,7 @@ class ErgmFit(Result):
             By statistic: the `observed` and mean `simulated` value, their difference in SDs
             (`t_ratio`), the chain's `effective_size`, and `drift_z`, which compares its halves.
         """
-        last = self._estimate.last
-        if last is None:
-            raise DataError(f"This fit is by {_METHODS[self.method]}, so it has no chain to check.")
+        last = self._last_chain
         draws = last.free.draws
         sizes, spread = effective_sizes(draws), draws.std(axis=0)
         first, second = (half.mean(axis=0) for half in np.array_split(draws, 2))
@@ -152,6 +198,12 @@ class ErgmFit(Result):
             "drift_z": (second - first) / (2 * spread / np.sqrt(sizes)),
         }
         return pd.DataFrame(columns, pd.Index(self.params.index, name="statistic"))
+
+    @property
+    def _last_chain(self) -> Iterate:
+        if self._estimate.last is None:
+            raise DataError(f"This fit is by {_METHODS[self.method]}, so it has no chain to check.")
+        return self._estimate.last
 
     def simulate(self, *, n_graphs: int = 1, rng: Rng = None) -> list[Network]:
         """Draw networks from the fitted model.
@@ -180,31 +232,55 @@ class ErgmFit(Result):
         GoodnessOfFit
         """
         n_graphs = check_count("n_graphs", n_graphs, minimum=19)
-        return goodness_of_fit(
-            self._specification.model, self._estimate.theta, n_graphs, resolve_seed(rng)
-        )
+        model, theta = self._specification.model, self._estimate.theta
+        goodness = goodness_of_fit(model, theta, n_graphs, resolve_seed(rng))
+        if self._is_chosen:
+            return replace(goodness, notes=(*goodness.notes, _CHOSEN_BY_THIS_CHECK))
+        return goodness
+
+    def headline(self, *, alpha: float = 0.05) -> str:
+        """Give the clearest effect at level `alpha`, that of an attribute if there is one."""
+        clear = self._clear_effects(alpha)
+        if clear.empty:
+            return self._nothing_found(alpha)
+        more = f" {count(len(clear) - 1, 'other term is', 'other terms are')} clear too."
+        found = wording.capitalised(wording.effects(clear.head(1), alpha))
+        return f"{found}.{more if len(clear) > 1 else ''}"
 
     def summary(self, *, alpha: float = 0.05) -> str:
-        """Say which effects differ from zero at level `alpha`, and what that does not show."""
-        table = self.to_frame().drop(index="edges", errors="ignore")
-        clear = table[table["pvalue"] <= check_level("alpha", alpha)]
-        sentences = []
-        for word, rows in (("more", clear[clear["z"] > 0]), ("less", clear[clear["z"] < 0])):
-            if len(rows):
-                effects = series(
-                    f"{name} ({format_number(row['estimate'])}, SE {format_number(row['se'])})"
-                    for name, row in rows.iterrows()
-                )
-                sentences.append(f"a tie is {word} likely when it adds to {effects}")
-        if sentences:
-            found = f"Given the other terms, {'; '.join(sentences)}."
-        elif len(table):
-            found = f"No term besides edges differs clearly from zero at the {alpha:g} level."
+        """Give the effects that are clear at level `alpha`, and say what they do not show."""
+        clear = self._clear_effects(alpha)
+        if clear.empty:
+            sentences = [self._nothing_found(alpha)]
         else:
-            found = f"Every tie has log odds {format_number(self.params.iloc[0])}."
+            rest = len(clear) - _MOST_WORDED
+            more = f"; the table has {rest:,} more" if rest > 0 else ""
+            found = wording.effects(clear.head(_MOST_WORDED), alpha)
+            sentences = [f"Given the other terms, {found}{more}."]
+        if self._is_chosen:
+            sentences.append(
+                "The model was chosen from these data, so its intervals are somewhat too narrow."
+            )
         if self.method == "mple":
-            return f"{found} Pseudo-likelihood standard errors are unreliable, usually too small."
-        return f"{found} The model describes the network's patterns; it does not show their causes."
+            sentences.append("Pseudo-likelihood standard errors are unreliable, usually too small.")
+        else:
+            sentences.append("It describes the network's patterns; it does not show their causes.")
+        return " ".join(sentences)
+
+    def _clear_effects(self, alpha: float) -> pd.DataFrame:
+        """List the effects of attributes and then those of structure, the clearest first."""
+        table = self.odds_ratios(alpha=alpha)
+        model, words = self._specification.model, self._words
+        table["bound"] = [words[name].at_least for name in table.index]
+        table["structural"] = ~table.index.isin(np.array(model.names)[model.dyadic])
+        table["doubt"] = -(self.params / self.bse).abs()
+        return table[table["pvalue"] <= alpha].sort_values(["structural", "doubt"])
+
+    def _nothing_found(self, alpha: float) -> str:
+        if self.params.index.tolist() == ["edges"] and self.method == "exact":
+            chance = format_number(expit(self.params.iloc[0]))
+            return f"Every pair has the same chance of a tie, {chance}."
+        return f"No term besides edges clearly changes the odds of a tie, at the {alpha:g} level."
 
     def plot(
         self, ax: "Axes | None" = None, *, kind: str = "estimates", alpha: float = 0.05
@@ -214,8 +290,9 @@ class ErgmFit(Result):
         Parameters
         ----------
         ax : matplotlib Axes, optional
-        kind : {"estimates", "trace"}
-            The estimates with their intervals, or the last chain around the observed values.
+        kind : {"estimates", "odds ratios", "trace"}
+            The estimates with their intervals, the same in words and as odds ratios, or the last
+            chain around the observed values.
         alpha : float
             The intervals have confidence 1 − alpha.
 
@@ -224,12 +301,31 @@ class ErgmFit(Result):
         matplotlib Axes
         """
         from netkit.drawing.style import drawing_on
-        from netkit.ergm.plots import FIT_VIEWS
+        from netkit.ergm import plots
 
-        view = FIT_VIEWS[check_choice("kind of plot", kind, FIT_VIEWS)]
+        check_choice("kind of plot", kind, ("estimates", "odds ratios", "trace"))
+        intervals, ratios = self._intervals(alpha), self.odds_ratios(alpha=alpha)
         with drawing_on(ax) as axes:
-            view(self, axes, check_level("alpha", alpha))
+            if kind == "trace":
+                plots.draw_trace(axes, self._last_chain.free.draws, self.diagnostics()["observed"])
+            elif kind == "odds ratios" and len(ratios):
+                plots.draw_odds_ratios(axes, ratios, alpha)
+            else:
+                plots.draw_estimates(axes, intervals, alpha)
         return axes
+
+    def plot_overview(self, *, alpha: float = 0.05) -> "Figure":
+        """Draw the odds ratios and, for a Monte Carlo fit, the last chain."""
+        from netkit.drawing.style import new_figure
+
+        kinds = ["odds ratios", "trace"] if self.method == "mcmle" else ["odds ratios"]
+        figure, axes = new_figure(1, len(kinds), height=1.2 + 0.34 * len(self.params))
+        for ax, kind in zip(axes, kinds, strict=True):
+            self.plot(ax, kind=kind, alpha=alpha)
+        return figure
+
+    def _tests(self) -> Iterable[Mapping[str, Any]]:
+        return self._intervals(0.05).reset_index(names="test").to_dict("records")
 
     def _title(self) -> str:
         converged = ", converged" if self.method == "mcmle" else ""

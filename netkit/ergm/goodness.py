@@ -1,5 +1,6 @@
 """Goodness of fit (Hunter, Goodreau & Handcock 2008)."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +20,7 @@ from netkit.ergm.sampling import new_chain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
     from netkit.ergm.chain import Chain
 
@@ -60,19 +62,23 @@ class GoodnessOfFit(Result):
         """
         return self._table.copy()
 
-    def summary(self, *, alpha: float = 0.05) -> str:
+    def headline(self, *, alpha: float = 0.05) -> str:
         """Name the features that the model fails to reproduce at level `alpha`."""
         poor = self.pvalues[self.pvalues <= check_level("alpha", alpha)]
         if poor.empty:
             return (
                 "Networks simulated from the model resemble this one in degrees, shared partners "
-                "and geodesics. They may still differ in other ways."
+                f"and geodesics (p ≥ {format_number(self.pvalues.min())})."
             )
         features = series(f"{name} (p = {format_number(p)})" for name, p in poor.items())
-        return (
-            f"Networks simulated from the model differ from this one in {features}. Treat its "
-            "estimates with care: a term may be missing."
-        )
+        return f"Networks simulated from the model differ from this one in {features}."
+
+    def summary(self, *, alpha: float = 0.05) -> str:
+        """Give the headline, and say what follows from it."""
+        found = self.headline(alpha=alpha)
+        if self.pvalues.min() > alpha:
+            return f"{found} They may still differ in other ways."
+        return f"{found} Treat its estimates with care: a term may be missing."
 
     def plot(self, ax: "Axes | None" = None, *, kind: str = "shared partners") -> "Axes":
         """Draw one feature's observed distribution over the simulated range.
@@ -94,6 +100,19 @@ class GoodnessOfFit(Result):
         with drawing_on(ax) as axes:
             draw_goodness(axes, kind, self._table.loc[kind], self.pvalues[kind])
         return axes
+
+    def plot_overview(self, *, alpha: float = 0.05) -> "Figure":
+        """Draw every feature."""
+        from netkit.drawing.style import new_figure
+
+        features = self.pvalues.index
+        figure, axes = new_figure(*((2, 2) if len(features) == 4 else (1, 3)), height=2.8)
+        for ax, feature in zip(axes, features, strict=True):
+            self.plot(ax, kind=feature)
+        return figure
+
+    def _tests(self) -> Iterable[Mapping[str, Any]]:
+        return ({"test": f"fit of {name}", "pvalue": p} for name, p in self.pvalues.items())
 
     def _title(self) -> str:
         return f"Goodness of fit, from {self.settings['n_graphs']:,} simulated networks"

@@ -7,42 +7,50 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from netkit.core.arrays import Floats
+from netkit.core.network import Network
 from netkit.core.resampling import critical_value
 from netkit.core.text import format_number
 from netkit.drawing import style
 from netkit.drawing.labels import label_points, label_rows
 from netkit.drawing.network import draw_network
 from netkit.drawing.null import draw_null
-from netkit.ergm.outlier_result import OutlierResult
 
 _MOST_NAMED, _MOST_RANKED = 4, 12
 
 
 @dataclass(frozen=True)
 class View:
-    """A result and the choices made for one plot of it."""
+    """What the plots draw: `table` has the measures, and `extreme` the ids to mark."""
 
-    result: OutlierResult
+    network: Network
+    table: pd.DataFrame
+    errors: pd.DataFrame
     measure: str
     against: str
+    extreme: pd.Index
     alpha: float
+    shifts: pd.DataFrame | None
+    unusual: pd.DataFrame
+    maxima: Floats | None
+    maxima_label: str
 
     @property
     def values(self) -> pd.Series:
         """The chosen measure."""
-        return self.result._table[self.measure]
+        return self.table[self.measure]
 
     def colours(self, ids: pd.Index) -> np.ndarray:
         """Red for extreme nodes, and blue for the rest."""
-        return np.where(ids.isin(self.result._extreme(self.alpha)), style.RED, style.BLUE)
+        return np.where(ids.isin(self.extreme), style.RED, style.BLUE)
 
     def key(self) -> str:
-        """Explain the colours, if there was a test."""
-        return "" if self.result.pvalue is None else f" (red: extreme at α = {self.alpha:g})"
+        """Explain the colours, if there are two."""
+        return f" (red: extreme at α = {self.alpha:g})" if len(self.extreme) else ""
 
 
 def _network(view: View, ax: Axes) -> None:
-    network = view.result.fit._specification.network
+    network = view.network
     values = view.values.reindex(network.ids)
     named = np.argsort(-values.fillna(-1).to_numpy(), kind="stable")[:_MOST_NAMED]
     draw_network(ax, network, size=values, tints=view.colours(network.ids), labelled=named)
@@ -51,18 +59,20 @@ def _network(view: View, ax: Axes) -> None:
 
 def _ranking(view: View, ax: Axes) -> None:
     top = view.values.nlargest(_MOST_RANKED)
-    errors = 2 * view.result.errors[view.measure][top.index]
+    errors = 2 * view.errors[view.measure][top.index]
     ax.barh(label_rows(ax, top.index), top, 0.7, xerr=errors, color=view.colours(top.index))
-    ax.set(xlabel=f"{view.measure.upper()} ± 2 Monte Carlo errors", ylabel="Node")
+    noise = " ± 2 Monte Carlo errors" if errors.any() else ""
+    ax.set(xlabel=view.measure.upper() + noise, ylabel="Node")
     ax.set_title(f"Most influential{view.key()}")
 
 
 def _scatter(view: View, ax: Axes) -> None:
-    model, values = view.result.fit._specification.model, view.values
+    values, network = view.values, view.network
     if view.against == "degree":
-        other = pd.Series(np.bincount(model.ties.ravel(), minlength=model.n), values.index)
+        degrees = network.adjacency.sum(axis=1) + network.directed * network.adjacency.sum(axis=0)
+        other = pd.Series(degrees, network.ids)[values.index]
     else:
-        other = view.result._table[view.against]
+        other = view.table[view.against]
     ax.scatter(other, values, 18, view.colours(values.index))
     name = "Degree" if view.against == "degree" else view.against.upper()
     ax.set(xlabel=name, ylabel=view.measure.upper())
@@ -72,9 +82,18 @@ def _scatter(view: View, ax: Axes) -> None:
     ax.set_title(f"{view.measure.upper()} against {name.replace('Degree', 'degree')}")
 
 
+def _unusual(view: View, ax: Axes) -> None:
+    table = view.unusual
+    table = table[table.index.isin(table["sds"].abs().nlargest(_MOST_RANKED).index)]
+    ax.barh(label_rows(ax, table.index), table["sds"], 0.7, color=style.BLUE)
+    ax.axvline(0, color=style.GREY, linewidth=0.8)
+    ax.set_xlabel("Observed less expected, in the network's SDs")
+    ax.set_title(f"What is unusual about {style.plain(table.columns.name, most=20)}")
+
+
 def _shifts(view: View, ax: Axes) -> None:
-    fit = view.result.fit
-    shifts = (view.result.deletion_estimates[view.measure] - fit.params) / fit.bse
+    shifts = view.shifts
+    assert shifts is not None
     ax.axvline(0, color=style.GREY, linewidth=0.8)
     for row, (_, column) in zip(label_rows(ax, shifts.columns), shifts.items(), strict=True):
         ax.scatter(column, np.full(len(column), row), 14, view.colours(column.index), alpha=0.6)
@@ -86,25 +105,24 @@ def _shifts(view: View, ax: Axes) -> None:
 
 
 def _null(view: View, ax: Axes) -> None:
-    result, maxima = view.result, view.result._maxima
-    assert maxima is not None and result.pvalue is not None
-    scaled = ", standardised by node" if result.settings["maximum"] == "standardized" else ""
+    assert view.maxima is not None
     draw_null(
         ax,
-        maxima[1:],
-        maxima[0],
-        critical=(critical_value(maxima[1:], view.alpha),),
+        view.maxima[1:],
+        view.maxima[0],
+        critical=(critical_value(view.maxima[1:], view.alpha),),
         critical_label=f"Needed for α = {view.alpha:g}",
-        xlabel=f"Largest {result._lead.upper()}{scaled}",
+        xlabel=view.maxima_label,
         replicates="simulations",
     )
-    ax.set_title(f"The most extreme node: p = {format_number(result.pvalue)}")
+    ax.set_title(f"The most extreme node: p = {format_number(view.table['pvalue_max'].min())}")
 
 
 VIEWS: dict[str, Callable[[View, Axes], None]] = {
     "network": _network,
     "ranking": _ranking,
     "scatter": _scatter,
+    "unusual": _unusual,
     "shifts": _shifts,
     "null": _null,
 }

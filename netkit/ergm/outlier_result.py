@@ -1,19 +1,23 @@
 """The outcome of a search for influential nodes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
+import numpy as np
 import pandas as pd
 
 from netkit.core.arrays import Floats
 from netkit.core.errors import DataError, check_choice, check_level
+from netkit.core.ids import require_positions
 from netkit.core.result import Result
 from netkit.core.text import format_number, listing
+from netkit.ergm import wording
 from netkit.ergm.fit import ErgmFit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 MEASURES = ("mdmvp", "acmvp", "jn", "mdmle", "acmle", "dmd", "dac")
 
@@ -51,6 +55,12 @@ class OutlierResult(Result):
     fit: ErgmFit
     _table: pd.DataFrame
     _maxima: Floats | None
+    # The network's statistics; by node, what its ties add, and what redrawing them would change.
+    _observed: Floats
+    _added: Floats
+    _shifts: Floats
+
+    _HEADERS: ClassVar[Mapping[str, str]] = {name: name.upper() for name in MEASURES}
 
     def to_frame(self) -> pd.DataFrame:
         """Tabulate the nodes.
@@ -64,38 +74,90 @@ class OutlierResult(Result):
         """
         return self._table.copy()
 
-    def summary(self, *, alpha: float = 0.05) -> str:
+    def unusual(self, node: Any = None) -> pd.DataFrame:
+        """Compare a node's ties with those that the model expects, given the rest of the network.
+
+        Parameters
+        ----------
+        node : id, optional
+            By default the most influential one.
+
+        Returns
+        -------
+        DataFrame
+            By statistic: what it `counts`; what the node's ties add to it, `observed` and
+            `expected`; the whole network's value with the node's ties as expected
+            (`network_expected`, the paper's Table 4); and observed less expected in `sds` of the
+            whole network's statistic.
+
+        Examples
+        --------
+        >>> import netkit as nk
+        >>> fit = nk.fit_ergm(nk.datasets.load("karate"), "edges")
+        >>> nk.find_outliers(fit).unusual("33")[["observed", "expected"]].round(1).to_numpy()
+        array([[17. ,  4.6]])
+        """
+        ids, model = self._table.index, self.fit._specification.model
+        node = self._ranked().index[0] if node is None else node
+        (place,) = require_positions([node], ids, "unusual")
+        added, shift = self._added[place], self._shifts[place]
+        table = {
+            "counts": [each.words.counts for each in model.statistics],
+            "observed": added,
+            "expected": added + shift,
+            "network_expected": self._observed + shift,
+            "sds": -shift / np.sqrt(self.fit._estimate.information.diagonal()),
+        }
+        frame = pd.DataFrame(table, pd.Index(model.names, name="statistic"))
+        return frame.rename_axis(columns=ids[place])
+
+    def headline(self, *, alpha: float = 0.05) -> str:
         """Name the most influential node, and say whether any is extreme at level `alpha`."""
-        values = self._table[self._lead].dropna()
-        if values.empty:
+        if self._table[self._lead].isna().all():
             return "The model cannot be refitted without any one node; the notes say why."
-        top = values.nlargest(2)
-        found = f"Node {str(top.index[0])!r} has the most influence on the fit "
-        found += f"({self._lead.upper()} {format_number(top.iloc[0])}"
+        top = self._ranked().index[0]
+        found = (
+            f"Node {str(top)!r} has the most influence on the fit, with "
+            f"{wording.peculiarities(self.unusual(top))}."
+        )
+        return found if self.pvalue is None else f"{found} {self._verdict(alpha)}"
+
+    def summary(self, *, alpha: float = 0.05) -> str:
+        """Give the headline, the two largest values, and what they do not show."""
+        top = self._ranked()[self._lead].dropna().head(2)
+        sentences = [self.headline(alpha=alpha)]
+        if top.empty:
+            return sentences[0]
         if len(top) > 1:
             noise = (self.errors.loc[top.index, self._lead] ** 2).sum() ** 0.5
             close = ", within Monte Carlo error" if top.iloc[0] - top.iloc[1] < 2 * noise else ""
-            found += f"; {str(top.index[1])!r} is next with {format_number(top.iloc[1])}{close}"
-        found += ")."
+            sentences.append(
+                f"The {self._lead.upper()} of {str(top.index[0])!r} is {format_number(top.iloc[0])}"
+                f"; {str(top.index[1])!r} is next with {format_number(top.iloc[1])}{close}."
+            )
         if self.pvalue is None:
-            return (
-                f"{found} Some node always comes first; n_resamples tests whether one is extreme."
+            caveat = "Some node always comes first; n_resamples tests whether one is extreme."
+        elif len(self._extreme(alpha)):
+            caveat = (
+                "An extreme node points to something the model lacks; it is not by itself a "
+                "reason to drop the node."
             )
-        extreme = self._extreme(check_level("alpha", alpha))
-        evidence = f"p = {format_number(self.pvalue)} for the most extreme node"
+        else:
+            caveat = "In a small network the test has little power."
+        return " ".join([*sentences, caveat])
+
+    def _verdict(self, alpha: float) -> str:
+        assert self.pvalue is not None
+        extreme, top = self._extreme(check_level("alpha", alpha)), self._ranked().index[0]
+        evidence = f"p = {format_number(self.pvalue)}"
         if len(extreme):
-            verb = "is" if len(extreme) == 1 else "are"
-            return (
-                f"{found} {listing(extreme)} {verb} more extreme than the model can account for "
-                f"({evidence}). That points to something the model lacks; it is not by itself a "
-                "reason to drop a node."
-            )
+            who = "It" if extreme.tolist() == [top] else listing(extreme, most=3)
+            who = who if top in extreme else f"For their attributes, though, only {who}"
+            verb, least = ("is", "") if len(extreme) == 1 else ("are", "smallest ")
+            return f"{who} {verb} more extreme than the model can account for ({least}{evidence})."
         if 1 / (1 + self.settings["n_resamples"]) > alpha:
-            return f"{found} With so few simulations no p-value can reach {alpha:g} ({evidence})."
-        return (
-            f"{found} There is no clear evidence that any node is more extreme than the model "
-            f"itself produces ({evidence}), though in a small network the test has little power."
-        )
+            return f"With so few simulations no p-value can reach {alpha:g} ({evidence})."
+        return f"No node is clearly more extreme than the model itself produces ({evidence})."
 
     def plot(
         self,
@@ -111,9 +173,10 @@ class OutlierResult(Result):
         Parameters
         ----------
         ax : matplotlib Axes, optional
-        kind : {"network", "ranking", "scatter", "shifts", "null"}
+        kind : {"network", "ranking", "scatter", "unusual", "shifts", "null"}
             The network sized by influence; the top nodes; one measure against another or against
-            degree; each parameter's shift ("mdmle" or "acmle"); or the null of the maximum.
+            degree; the first node's statistics against their expected values; each parameter's
+            shift ("mdmle" or "acmle"); or the null of the maximum.
         measure : str, optional
             By default the tested one, or else the first.
         against : str, optional
@@ -136,15 +199,45 @@ class OutlierResult(Result):
                 raise DataError("Shifts need refits; run find_outliers with the measure 'mdmle'.")
             computed = list(self.deletion_estimates)
         measure = measure or (computed[0] if kind == "shifts" else self._lead)
+        measure = check_choice("computed measure", measure, computed)
+        estimates = self.deletion_estimates.get(measure)
+        scaled = ", standardised by node" if self.settings["maximum"] == "standardized" else ""
         view = View(
-            self,
-            check_choice("computed measure", measure, computed),
-            check_choice("computed measure", against or "degree", [*computed, "degree"]),
-            check_level("alpha", alpha),
+            network=self.fit._specification.network,
+            table=self._table,
+            errors=self.errors,
+            measure=measure,
+            against=check_choice("computed measure", against or "degree", [*computed, "degree"]),
+            extreme=self._extreme(check_level("alpha", alpha)),
+            alpha=alpha,
+            shifts=None if estimates is None else (estimates - self.fit.params) / self.fit.bse,
+            unusual=self.unusual(self._table[measure].fillna(-1).idxmax()),
+            maxima=self._maxima,
+            maxima_label=f"Largest {self._lead.upper()}{scaled}",
         )
         with drawing_on(ax) as axes:
             draw(view, axes)
         return axes
+
+    def plot_overview(self, *, alpha: float = 0.05) -> "Figure":
+        """Draw the network, the ranking, what is unusual about its first node, and the test."""
+        from netkit.drawing.style import new_figure
+
+        views = [{"kind": kind} for kind in ("network", "ranking", "unusual")]
+        views += [{"kind": "null"}] if self.pvalue is not None else []
+        views += [{"kind": "shifts", "measure": name} for name in self.deletion_estimates]
+        views += [{"kind": "scatter"}] if len(views) % 2 else []
+        figure, axes = new_figure(len(views) // 2, 2, height=3.2)
+        for ax, view in zip(axes, views, strict=True):
+            self.plot(ax, alpha=alpha, **view)
+        return figure
+
+    def _tests(self) -> Iterable[Mapping[str, Any]]:
+        if self.pvalue is not None:
+            yield {"test": "the most extreme node", "pvalue": self.pvalue}
+
+    def _ranked(self) -> pd.DataFrame:
+        return self._table.sort_values(self._lead, ascending=False, kind="stable")
 
     @property
     def _lead(self) -> str:
@@ -160,7 +253,7 @@ class OutlierResult(Result):
         return f"Influential nodes in {self.fit.formula}"
 
     def _shown(self) -> pd.DataFrame:
-        return self._table.sort_values(self._lead, ascending=False).head(10)
+        return self._ranked().head(10)
 
     def _numbers(self) -> dict[str, Any]:
         return {"pvalue": self.pvalue, "errors": self.errors}

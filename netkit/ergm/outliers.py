@@ -129,6 +129,9 @@ def find_outliers(
         notes=(*fit.notes, *_failure_notes(nodes, ids)),
         _table=table,
         _maxima=maxima,
+        _observed=observed.mean,
+        _added=observed.mean - np.array([node.without for node in nodes]),
+        _shifts=np.array([node.shift for node in nodes]),
     )
 
 

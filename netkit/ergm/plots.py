@@ -1,47 +1,64 @@
 """Plots of a fit, of its goodness and of the profile of λ."""
 
-from collections.abc import Callable
+from textwrap import fill
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
-from scipy.stats import chi2, norm
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from scipy.special import chdtri
 
+from netkit.core.arrays import Floats, Ints
 from netkit.core.text import format_number
 from netkit.drawing import style
 from netkit.drawing.labels import label_rows
-from netkit.ergm.fit import ErgmFit
 
 
-def _estimates(fit: ErgmFit, ax: Axes, alpha: float) -> None:
-    rows, half_widths = label_rows(ax, fit.params.index), norm.isf(alpha / 2) * fit.bse
-    is_clear = (fit.params.abs() > half_widths).to_numpy()
-    ax.axvline(0, color=style.GREY, linewidth=0.8)
-    ax.hlines(rows, fit.params - half_widths, fit.params + half_widths, color=style.BLUE)
-    faces = np.where(is_clear, style.BLUE, "white")
-    ax.scatter(fit.params, rows, 28, faces, edgecolors=style.BLUE, zorder=3)
+def draw_estimates(ax: Axes, table: pd.DataFrame, alpha: float) -> None:
+    """Draw each `estimate` with its interval, on the scale of log odds."""
+    _intervals(ax, label_rows(ax, table.index), table["estimate"], table, 0)
     ax.set_xlabel("Log odds per unit (hollow: the interval includes 0)")
     ax.set_title(f"Estimates with {100 * (1 - alpha):g}% intervals")
 
 
-def _trace(fit: ErgmFit, ax: Axes, alpha: float) -> None:
-    observed = fit.diagnostics()["observed"].to_numpy()
-    assert fit._estimate.last is not None
-    draws = fit._estimate.last.free.draws
-    scores = (draws - observed) / draws.std(axis=0)
-    step = max(1, len(draws) // 600)
-    for row, series in zip(label_rows(ax, fit.params.index), scores.T, strict=True):
+def draw_odds_ratios(ax: Axes, table: pd.DataFrame, alpha: float) -> None:
+    """Draw each `odds_ratio` with its interval, beside its `meaning`."""
+    rows = label_rows(ax, table.index)
+    ax.set_yticks(rows, [fill(style.plain(words, most=76), 40) for words in table["meaning"]])
+    ax.set_xscale("log")
+    _intervals(ax, rows, table["odds_ratio"], table, 1)
+    decades = np.ptp(np.log10(ax.get_xlim()))
+    steps = LogLocator(subs=(1, 2, 5) if decades < 2.5 else (1,), numticks=7)
+    ax.xaxis.set_major_locator(steps if decades > 0.8 else MaxNLocator(5))
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    ax.xaxis.set_minor_locator(NullLocator())
+    ax.set_xlabel("Times the odds of a tie (hollow: may be 1)")
+    ax.set_title(f"Odds ratios with {100 * (1 - alpha):g}% intervals")
+
+
+def _intervals(ax: Axes, rows: Ints, values: pd.Series, table: pd.DataFrame, null: int) -> None:
+    ax.axvline(null, color=style.GREY, linewidth=0.8)
+    has_interval = table["low"].notna().to_numpy()
+    for row in rows[~has_interval]:
+        ax.annotate(
+            f"fixed at {values.iloc[row]:.3g}".replace("inf", "∞"), (0.02, row), color=style.DARK,
+            xycoords=("axes fraction", "data"), va="center", fontsize=8,
+        )  # fmt: skip
+    rows, values, table = rows[has_interval], values[has_interval], table[has_interval]
+    ax.hlines(rows, table["low"], table["high"], color=style.BLUE)
+    faces = np.where((table["low"] > null) | (table["high"] < null), style.BLUE, "white")
+    ax.scatter(values, rows, 28, faces, edgecolors=style.BLUE, zorder=3)
+
+
+def draw_trace(ax: Axes, draws: Floats, observed: pd.Series) -> None:
+    """Draw each statistic's chain around its observed value."""
+    scores = (draws - observed.to_numpy()) / draws.std(axis=0)
+    step = max(1, len(draws) // 300)
+    for row, series in zip(label_rows(ax, observed.index), scores.T, strict=True):
         ax.plot(np.arange(0, len(series), step), row - series[::step] / 8, color=style.BLUE, lw=0.4)
         ax.axhline(row, color=style.RED, linewidth=0.8)
     ax.set_xlabel("Draw (red: observed; rows are 8 SDs apart)")
     ax.set_title("The last chain")
-
-
-FIT_VIEWS: dict[str, Callable[[ErgmFit, Axes, float], None]] = {
-    "estimates": _estimates,
-    "trace": _trace,
-}
 
 
 def draw_goodness(ax: Axes, feature: str, table: pd.DataFrame, pvalue: float) -> None:
@@ -75,7 +92,7 @@ def draw_profile(ax: Axes, curve: pd.Series, fitted: pd.Series, best: float) -> 
     """Draw the profile, the values at which it was fitted, and the 95% cut."""
     ax.plot(curve, color=style.BLUE)
     ax.plot(fitted, "o", color=style.BLUE, markersize=4)
-    cut = -chi2.ppf(0.95, 1) / 2
+    cut = -chdtri(1, 0.05) / 2
     ax.axhline(cut, color=style.DARK, linestyle="--", linewidth=1, label="95% interval")
     ax.axvline(best, color=style.RED, linewidth=1, label=f"λ = {best:.2f}")
     ax.set(xlabel="λ", ylabel="Log likelihood, relative to the best")

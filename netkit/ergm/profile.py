@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy.interpolate import CubicSpline
-from scipy.stats import chi2
+import scipy
+from scipy.special import chdtri
 
 from netkit.core.errors import DataError, check_count
 from netkit.core.network import Network, require_network
@@ -151,10 +151,10 @@ def profile_lambda(
             slopes.append(_slope(fits[lam], lam, stream(seed, 2, number)))
             bar.update()
 
-    profile = CubicSpline(np.log(grid), slopes).antiderivative()
+    profile = scipy.interpolate.CubicSpline(np.log(grid), slopes).antiderivative()
     fine = np.linspace(grid[0], grid[-1], 2001)
     curve = pd.Series(profile(np.log(fine)), fine)
-    best, inside = float(curve.idxmax()), curve[curve >= curve.max() - chi2.ppf(0.95, 1) / 2]
+    best, inside = float(curve.idxmax()), curve[curve >= curve.max() - chdtri(1, 0.05) / 2]
     table = pd.DataFrame(
         [fits[lam].params.to_numpy() for lam in grid], pd.Index(grid, name="lam"), base.model.names
     )

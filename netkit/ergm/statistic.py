@@ -4,6 +4,7 @@ A term only fills in a table for one of these shapes, so the sampler needs no co
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -14,6 +15,17 @@ from netkit.core.arrays import Floats, Ints
 BOTH_ENDS, SENDER, RECEIVER, MATCH, DISTANCE, COVARIATE = range(6)
 # Sums of table[count]: over nodes by degree, and over ties or pairs by shared partners.
 DEGREE, OUT_DEGREE, IN_DEGREE, TIE_PARTNERS, PAIR_PARTNERS, MUTUAL = range(6, 12)
+
+
+class Words(NamedTuple):
+    """What a statistic counts, and the pairs whose odds of a tie its parameter multiplies.
+
+    `at_least` says that such pairs add one unit to the statistic or more, and not exactly one.
+    """
+
+    counts: str
+    pairs: str
+    at_least: bool = False
 
 
 @dataclass(frozen=True)
@@ -30,6 +42,23 @@ class Statistic:
     power: float = 1.0
     covariate: sparse.csr_array | None = None
     lam: float | None = None
+
+    @property
+    def words(self) -> Words:
+        """The statistic in words."""
+        stem, _, attribute = self.name.partition(".")
+        return {
+            "edges": Words("ties", "all pairs"),
+            "mutual": Words("mutual pairs", "pairs whose tie would be returned"),
+            "nodematch": Words(
+                f"ties within the same {attribute}", f"pairs of the same {attribute}"
+            ),
+            "absdiff": Words(
+                f"units of difference in {attribute}",
+                f"pairs one unit further apart in {attribute}",
+            ),
+            "gwesp": Words("weighted shared partners", "pairs with a shared partner", True),
+        }.get(stem, Words(f"units of {self.name}", f"pairs whose tie adds one to {self.name}"))
 
     @property
     def is_dyadic(self) -> bool:

@@ -1,0 +1,50 @@
+"""A fit's findings and a node's peculiarities in plain words."""
+
+import math
+
+import pandas as pd
+
+from netkit.core.text import series
+
+
+def ratio(value: float) -> str:
+    """Write an odds ratio with two significant digits, or as many as tell it from 1."""
+    if value >= 10 or value in (0, 1):
+        return f"{value:,.0f}" if value < 1e6 else f"{value:.1e}"
+    decimals = 1 if value >= 1.2 else 1 - math.floor(math.log10(value) if value < 0.9 else -0.5)
+    return f"{value:.{max(decimals, min(6, -math.floor(math.log10(abs(value - 1)))))}f}"
+
+
+def capitalised(sentence: str) -> str:
+    """Raise the first letter, and leave users' names as they are."""
+    return sentence[:1].upper() + sentence[1:]
+
+
+def effects(rows: pd.DataFrame, alpha: float) -> str:
+    """Word rows of odds ratios; a `bound` says that the ratio is the nearest to 1 it can be."""
+    clauses = []
+    for number, row in enumerate(rows.itertuples()):
+        bound = ("at least " if row.odds_ratio > 1 else "at most ") if row.bound else ""
+        size, interval = f"{bound}{ratio(row.odds_ratio)}", f"{ratio(row.low)} to {ratio(row.high)}"
+        if number:
+            clauses.append(f"{row.meaning} {size} times ({interval})")
+        else:
+            level = f"{100 * (1 - alpha):g}% interval"
+            clauses.append(
+                f"{row.meaning} have {size} times the odds of a tie ({level} {interval})"
+            )
+    return "; ".join(clauses)
+
+
+def peculiarities(table: pd.DataFrame) -> str:
+    """Say how many ties a node has, and in what else it is furthest from the model."""
+    furthest = table["sds"].abs().drop("edges", errors="ignore").nlargest(1).index
+    rows = table.loc[[*table.index.intersection(["edges"]), *furthest]]
+    return series(
+        f"{_amount(row.observed)} {row.counts} ({_amount(row.expected)} expected)"
+        for row in rows.itertuples()
+    )
+
+
+def _amount(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 1) + 0.0:g}"
