@@ -1,27 +1,31 @@
 """A reasonable formula for a network about which nothing else is known."""
 
 import math
+from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
-from netkit.core.attributes import attribute_kind, why_uninformative
+from netkit.core.attributes import attribute_kind, select_attributes, why_uninformative
 from netkit.core.describe import assortativity
+from netkit.core.errors import as_list
 from netkit.core.network import Network
 from netkit.core.notes import SIMPLER_MODEL, Note
-from netkit.core.resampling import Rng
 from netkit.core.text import listing
 from netkit.ergm.errors import FitError
-from netkit.ergm.fit import ErgmFit
+from netkit.ergm.fit import ErgmFit, fitted
 from netkit.ergm.model import Specification
-from netkit.ergm.runner import fit_ergm
 
 _TIES_PER_ATTRIBUTE, _MOST_ATTRIBUTES = 10, 6
 
 
-def attribute_terms(network: Network) -> tuple[list[str], list[str]]:
+def attribute_terms(network: Network, attributes: Any) -> tuple[list[str], list[str]]:
     """Give each complete, informative attribute a term for similarity; note the rest."""
     terms, strength, unusable = {}, {}, []
-    for name, values in network.nodes.drop(network.nonmembers).items():
+    nodes = network.nodes.drop(network.nonmembers)
+    if attributes is not None:
+        nodes = select_attributes(nodes, attributes) if as_list(attributes) else nodes[[]]
+    for name, values in nodes.items():
         quote = next((mark for mark in "'\"`" if mark not in str(name)), None)
         if (
             values.hasnans
@@ -47,9 +51,9 @@ def attribute_terms(network: Network) -> tuple[list[str], list[str]]:
     return [term for name, term in terms.items() if name in kept], notes
 
 
-def fit_default(network: Network, *, rng: Rng, progress: bool) -> tuple[ErgmFit, list[str]]:
+def fit_default(network: Network, names: Any, **options: Any) -> ErgmFit:
     """Fit the richest of a few standard models that works, and note each one that did not."""
-    attributes, notes = attribute_terms(network)
+    attributes, notes = attribute_terms(network, names)
     base = ["edges", "mutual"] if network.directed else ["edges"]
     closure = [[f"gwesp({math.log(2):.3f})"], ["gwesp(0.25)"], []]
     if network.directed:  # closure without a brake on two-paths is degenerate in most surveys
@@ -58,7 +62,8 @@ def fit_default(network: Network, *, rng: Rng, progress: bool) -> tuple[ErgmFit,
         terms = [*base, *attributes, *closure[0]]
         formula = " + ".join(terms)
         try:
-            return fit_ergm(network, formula, rng=rng, progress=progress), notes
+            fit = fitted(Specification.of(network, formula, None), start=None, **options)
+            return replace(fit, notes=(*notes, *fit.notes), _is_chosen=True)
         except FitError as error:
             notes.append(
                 Note(f"Could not fit {formula}, so a simpler model follows. {error}", SIMPLER_MODEL)

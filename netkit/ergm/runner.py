@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netkit.core.errors import check_choice, check_count
+from netkit.core.errors import DataError, check_choice, check_count
 from netkit.core.network import Network, require_network
 from netkit.core.resampling import Rng, resolve_seed
+from netkit.ergm.defaults import fit_default
 from netkit.ergm.fit import ErgmFit, as_parameters, fitted, simulated_networks
 from netkit.ergm.model import Specification
 from netkit.ergm.sampling import new_chain
@@ -49,8 +50,9 @@ def statistics(
 
 def fit_ergm(
     network: Network,
-    formula: str,
+    formula: str | None = None,
     *,
+    attributes: Any = None,
     edge_covariates: Mapping[str, Any] | None = None,
     method: str = "mle",
     start: Any = None,
@@ -69,7 +71,10 @@ def fit_ergm(
     network : Network
     formula : str
         Terms in statnet's spelling, such as ``"edges + nodematch('office') + gwesp(0.5)"``.
-        A decay or λ is always held fixed; `profile_lambda` estimates it.
+        A decay or λ is always held fixed; `profile_lambda` estimates it. Without a formula, the
+        default model is picked from a short list by its fit, as its notes say.
+    attributes : str or iterable of str, optional
+        The attributes that the default model may use; by default all.
     edge_covariates : mapping, optional
         For ``edgecov('name')``: a matrix, or a DataFrame or Network matched by id.
     method : {"mle", "mple"}
@@ -99,15 +104,22 @@ def fit_ergm(
     >>> fit.params.round(2).to_dict()
     {'edges': -3.23, 'nodematch.club': 2.11}
     """
-    specification = Specification.of(require_network(network, "fit_ergm"), formula, edge_covariates)
-    return fitted(
-        specification,
-        method=check_choice("method", method, ("mle", "mple")),
-        start=None if start is None else as_parameters("start", start, specification.model.names),
-        effective_size=check_count("effective_size", effective_size, minimum=100),
-        seed=resolve_seed(rng),
-        progress=progress,
-    )
+    network = require_network(network, "fit_ergm")
+    options: dict[str, Any] = {
+        "method": check_choice("method", method, ("mle", "mple")),
+        "effective_size": check_count("effective_size", effective_size, minimum=100),
+        "seed": resolve_seed(rng),
+        "progress": progress,
+    }
+    if formula is None:
+        if start is not None or edge_covariates is not None:
+            raise DataError("start and edge_covariates belong to a formula; give one.")
+        return fit_default(network, attributes, **options)
+    if attributes is not None:
+        raise DataError("attributes is for the default model; a formula names its own.")
+    specification = Specification.of(network, formula, edge_covariates)
+    start = None if start is None else as_parameters("start", start, specification.model.names)
+    return fitted(specification, start=start, **options)
 
 
 def simulate(

@@ -10,7 +10,6 @@ from support import dataset, noted, random_network
 import netkit as nk
 from netkit.ergm import chain as chains
 from netkit.ergm import logistic
-from netkit.ergm.defaults import fit_default
 from netkit.ergm.formula import parse_formula
 from netkit.ergm.model import Specification
 from netkit.ergm.sampling import effective_sizes, new_chain
@@ -250,6 +249,7 @@ def test_mangled_formulas_raise_only_data_errors(pieces, name, text):
 def test_the_default_model_falls_back_and_says_so():
     net = nk.Network.from_networkx(nx.grid_2d_graph(5, 5))
     net.nodes["colour"] = [(i + j) % 2 for i, j in net.ids]
-    fit, notes = fit_default(net, rng=0, progress=False)
+    fit = nk.fit_ergm(net, rng=0)
+    notes = fit.notes
     assert fit.formula == "edges" and not noted(fit, "fixed")
     assert any("nodematch.colour" in note for note in notes) and any("gwesp" in n for n in notes)

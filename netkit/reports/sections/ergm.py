@@ -14,7 +14,6 @@ from netkit.core.parameters import names, pick_wave
 from netkit.core.text import count, format_number
 from netkit.drawing.style import new_figure
 from netkit.ergm import FitError, find_outliers, fit_ergm
-from netkit.ergm.defaults import fit_default
 from netkit.ergm.model import Specification
 from netkit.ergm.outliers import check_measures
 from netkit.reports.section import Section
@@ -64,11 +63,11 @@ class Plan:
         self.seed = seed
         notes: list[str] = []
         if self.formula is None:
-            self.fit, notes = fit_default(self.network, rng=seed, progress=True)
+            self.fit = fit_ergm(self.network, rng=seed, progress=True)
         else:
             self.fit = fit_ergm(self.network, self.formula, rng=seed, progress=True)
         fit, kind = self.fit, "The model" if self.formula else "A default model,"
-        if has_kind(notes, SIMPLER_MODEL):
+        if has_kind(fit.notes, SIMPLER_MODEL):
             kind = "The usual default model could not be fitted; a simpler one,"
         comma = "" if self.formula else ","
         section.finding(
