@@ -3,6 +3,7 @@
 Files are kept in ``$NETKIT_DATA`` if that is set, and otherwise in the user's cache folder.
 """
 
+from importlib import import_module
 from typing import Any
 
 import pandas as pd
@@ -35,10 +36,9 @@ def load(name: str) -> Any:
     >>> net.n_nodes, net.n_ties
     (34, 78)
     """
-    from netkit.datasets import loaders, simulated
-
     entry = ENTRIES[check_choice("dataset", name, ENTRIES)]
-    loader = getattr(simulated if name.startswith("demo_") else loaders, name)
+    home = "simulated" if name.startswith("demo_") else "loaders"
+    loader = getattr(import_module(f"netkit.datasets.{home}"), name)
     data = loader(entry.fetch()) if entry.files else loader()
     credit = f"{entry.description}. Credit: {entry.credit}. Terms: {entry.terms}."
     for part in {data, *networks_of(data)}:

@@ -1,12 +1,11 @@
 """The list of datasets, and the download of their files."""
 
+import hashlib
 import os
 import tomllib
 from dataclasses import dataclass, field
 from importlib.resources import files
 from pathlib import Path
-
-import pooch
 
 from netkit.core.errors import DataError
 
@@ -27,7 +26,10 @@ class Entry:
 
     def local_folder(self) -> Path:
         """Return where the files are kept."""
-        cache = os.environ.get("NETKIT_DATA") or pooch.os_cache("netkit")
+        if not (cache := os.environ.get("NETKIT_DATA")):
+            import pooch
+
+            cache = pooch.os_cache("netkit")
         return Path(cache).expanduser().absolute() / self.name
 
     def is_local(self) -> bool:
@@ -40,12 +42,14 @@ class Entry:
         for name, checksum in self.files.items():
             path, url = folder / name, f"{_HOST}/{self.folder}/{name}"
             if path.is_file():
-                if pooch.file_hash(str(path)) != checksum:
+                if hashlib.sha256(path.read_bytes()).hexdigest() != checksum:
                     raise DataError(
                         f"{path} is not the published file (its checksum differs); delete it "
                         f"and netkit will download {url} again."
                     )
                 continue
+            import pooch
+
             try:
                 pooch.retrieve(url, f"sha256:{checksum}", fname=name, path=folder)
             except (OSError, ValueError) as error:

@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import Any
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 from scipy import sparse
@@ -21,6 +20,8 @@ _UNOBSERVED, _IMPOSSIBLE = 9, 10
 
 
 def karate() -> Network:
+    import networkx as nx
+
     return read_network(nx.karate_club_graph(), categorical="club")
 
 

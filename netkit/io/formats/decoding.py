@@ -4,7 +4,6 @@ import codecs
 import unicodedata
 
 import numpy as np
-from charset_normalizer import from_bytes
 
 from netkit.core.errors import DataError
 from netkit.core.notes import Note
@@ -82,5 +81,7 @@ def _guess_code_page(content: bytes) -> str | None:
             pass
         else:
             return "cp1252"
+    from charset_normalizer import from_bytes
+
     best = from_bytes(content).best()
     return None if best is None else best.encoding

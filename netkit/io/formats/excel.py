@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from python_calamine import CalamineWorkbook
 
 from netkit.core.errors import DataError
 from netkit.core.ids import id_text
@@ -18,6 +17,8 @@ from netkit.io.formats.table import Table, index_words
 
 def read_workbook(content: bytes, name: str) -> dict[str, Table]:
     """Read every sheet that has anything on it."""
+    from python_calamine import CalamineWorkbook
+
     with files.unreadable_as("a workbook", name):
         if content.startswith(b"PK"):
             _refuse_vast_sheets(content, name)

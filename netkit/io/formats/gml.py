@@ -2,7 +2,6 @@
 
 import re
 
-import networkx as nx
 import pandas as pd
 
 from netkit.io.formats.files import unreadable_as
@@ -12,6 +11,8 @@ from netkit.io.formats.stated_ties import StatedTies
 
 def read_gml(text: str, name: str, weight: str | None) -> StatedTies:
     """Read a graph; its nodes' labels become the ids where they can."""
+    import networkx as nx
+
     # NetworkX refuses a repeated edge unless the file calls itself a multigraph.
     text = re.sub(r"^\s*multigraph\s+\d", "", text, flags=re.M)
     text = re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", text, count=1)

@@ -104,6 +104,11 @@ def _values(edges: Sequence[Edge], weight: str | None, name: str, notes: list[No
     return values
 
 
+def comes_from(thing: object, package: str) -> bool:
+    """Recognise another package's object without importing that package."""
+    return any(kind.__module__.split(".")[0] == package for kind in type(thing).__mro__)
+
+
 def from_igraph(graph: Any, weight: str | None) -> StatedTies:
     """Read a graph of the Python package igraph."""
     directed = graph.is_directed()

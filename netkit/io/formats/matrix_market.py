@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
-from scipy.io import mminfo, mmread
 
 from netkit.core.errors import DataError
 from netkit.io.formats.files import declared_nodes, unreadable_as
@@ -14,6 +13,8 @@ from netkit.io.formats.stated_ties import StatedTies
 
 def read_matrix_market(text: str, name: str) -> StatedTies:
     """Read a square matrix of real numbers."""
+    from scipy.io import mminfo, mmread
+
     # Some collections write the banner with a single percent sign.
     body = ("%%" + text.strip().lstrip("%") + "\n").encode()
     with unreadable_as("Matrix Market", name):

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import rdata
 from scipy import sparse
 
 from netkit.core.errors import DataError
@@ -21,6 +20,8 @@ _Reader = Callable[[], StatedTies | pd.DataFrame]
 
 def r_objects(content: bytes, name: str) -> Any:
     """Return what an .rda or .rds file holds, as plain lists, arrays and frames."""
+    import rdata
+
     # rdata warns about each R class that it returns as a plain list, which is wanted here.
     with unreadable_as("R data", name), warnings.catch_warnings(action="ignore"):
         return rdata.conversion.convert(rdata.parser.parse_data(content))

@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 from scipy import sparse
@@ -88,11 +87,11 @@ def read_table(source: Any, role: str, options: ReadOptions, titles: tuple[str, 
 def _in_memory(source: Any, role: str, weight: str | None) -> Part:
     if isinstance(source, pd.DataFrame):
         return source
-    if isinstance(source, nx.Graph):
+    if graphs.comes_from(source, "networkx"):
         source = Network.from_networkx(source, weight=weight or "weight")
     if isinstance(source, Network):
         return graphs.from_network(source)
-    if any(kind.__module__.split(".")[0] == "igraph" for kind in type(source).__mro__):
+    if graphs.comes_from(source, "igraph"):
         return graphs.from_igraph(source, weight)
     if role == "ties" and (isinstance(source, np.ndarray) or sparse.issparse(source)):
         if source.ndim == 2 and source.shape[0] == source.shape[1]:

@@ -4,7 +4,6 @@ import os
 from dataclasses import replace
 from typing import Any
 
-import networkx as nx
 import pandas as pd
 
 from netkit.core.errors import DataError
@@ -14,6 +13,7 @@ from netkit.core.notes import Note
 from netkit.core.text import count
 from netkit.io.assembly.join import under_known_ids
 from netkit.io.formats.files import plain_name
+from netkit.io.formats.graphs import comes_from
 from netkit.io.formats.sources import Part
 from netkit.io.formats.stated_ties import StatedTies
 from netkit.io.formats.table import Table, from_frame
@@ -79,7 +79,7 @@ def name_of(source: Any) -> str | None:
     """Name data after their file, or as the graph was named."""
     if isinstance(source, str | os.PathLike):
         return plain_name(source).stem
-    name = source.name if isinstance(source, Network | nx.Graph) else None
+    name = source.name if isinstance(source, Network) or comes_from(source, "networkx") else None
     return name if isinstance(name, str) and name else None
 
 

@@ -9,7 +9,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 from scipy import sparse
@@ -67,6 +66,8 @@ def export(data: Data, path: str | os.PathLike[str], *, overwrite: bool = False)
             raise DataError(
                 "GraphML holds one network; export panel.waves[0] or activity.network, or use CSV."
             )
+        import networkx as nx
+
         graph = _plain_graph(data)
         with replacing(path) as draft:
             nx.write_graphml_xml(graph, draft, named_key_ids=False)
@@ -212,8 +213,10 @@ def _event_tables(activity: Activity) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def _plain_graph(network: Network) -> nx.Graph:
+def _plain_graph(network: Network) -> Any:
     """Convert to a graph that holds only the types GraphML has."""
+    import networkx as nx
+
     graph, ids, ties = (
         nx.DiGraph() if network.directed else nx.Graph(),
         as_text(network.ids),
