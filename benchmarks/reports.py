@@ -1,0 +1,70 @@
+"""The whole command's CPU time, kernels included, beside that of the first release."""
+
+from harness import header, row, run
+
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+CHECKOUT, FIRST_RELEASE = Path(__file__).parents[1], "ebec09e"
+# What the first release ran for a panel with gaps; it fitted no ERGM there.
+PANEL_SECTIONS = "-t overview -t dependence -t randomization -t imputation"
+SCRATCH = tempfile.TemporaryDirectory()
+
+
+def first_release():
+    folder = Path(SCRATCH.name, FIRST_RELEASE)
+    if not folder.exists():
+        folder.mkdir()
+        archive = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=CHECKOUT)
+        subprocess.run(["tar", "x"], cwd=folder, input=archive, check=True)
+    return folder
+
+
+def seconds(source, words):
+    """Run one report, with a cache of compiled kernels that only this benchmark fills."""
+    cache = Path(SCRATCH.name, "kernels", source.name)
+    environment = os.environ | {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": str(cache)}
+    with tempfile.TemporaryDirectory() as folder:
+        before = os.times()
+        subprocess.run(
+            [sys.executable, "-m", "netkit", "report", "-q", *words.split()],
+            cwd=folder, env=environment, check=True, capture_output=True,
+        )  # fmt: skip
+        return sum(os.times()[2:4]) - sum(before[2:4])
+
+
+def compare(words, repeats):
+    old, new = (
+        min(seconds(source, words) for _ in range(repeats))
+        for source in (first_release(), CHECKOUT)
+    )
+    row(f"`{words}`", f"{old:.1f}", f"{new:.1f}", f"{old / new:.1f}×")
+
+
+def cold():
+    """Each report compiles what those above it did not."""
+    header("Cold report", "First release, s", "Now, s", "Ratio")
+    for words in ("karate", "s50"):
+        compare(words, 1)
+
+
+def warm():
+    """The least of two runs, so that what the first compiles does not count."""
+    header("Warm report", "First release, s", "Now, s", "Ratio")
+    for words in ("karate -t overview", "karate", "lazega", "s50", "knecht"):
+        compare(words, 2)
+
+
+def large():
+    """Once; run it after `warm`."""
+    header("Warm report", "First release, s", "Now, s", "Ratio")
+    compare(f"glasgow {PANEL_SECTIONS}", 1)
+    row("`glasgow`", "", f"{seconds(CHECKOUT, 'glasgow'):.1f}", "")
+
+
+if __name__ == "__main__":
+    with SCRATCH:
+        run(cold, warm, large)
