@@ -25,6 +25,19 @@ def draw_wave(ax: Axes, data: Data, wave: int, colour: Hashable | None) -> None:
     ax.set_title("" if is_alone else f"Wave {wave}")
 
 
+def drop_repeated_legends(axes: list[Axes]) -> None:
+    """Leave the room to the drawings where the last one's legend holds for them too."""
+
+    def keys(ax: Axes) -> set[tuple[str, bytes]]:
+        legend = ax.get_legend()
+        entries = zip(legend.texts, legend.legend_handles, strict=True) if legend else ()
+        return {(text.get_text(), dot.get_facecolor().tobytes()) for text, dot in entries}
+
+    for ax in axes[:-1]:
+        if keys(ax) and keys(ax) <= keys(axes[-1]):
+            ax.get_legend().remove()
+
+
 def draw_degrees(ax: Axes, degrees: pd.DataFrame, kind: str) -> None:
     """Draw how many nodes have each degree; `degrees` has a column per wave."""
     for wave, column in enumerate(degrees, 1):

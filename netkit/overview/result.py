@@ -116,6 +116,7 @@ class Description(Result):
     def plot_overview(self, *, alpha: float = 0.05) -> "Figure":
         """Draw the network, or each wave on one layout."""
         from netkit.drawing.style import new_figure
+        from netkit.overview.plots import drop_repeated_legends
 
         n = len(networks_of(self._data))
         columns = n if n <= 3 else 2 if n == 4 else 3
@@ -125,6 +126,7 @@ class Description(Result):
                 self.plot(ax, wave=wave)
             else:
                 ax.remove()
+        drop_repeated_legends(axes[:n])
         return figure
 
     def plot_degrees(self) -> "Figure":

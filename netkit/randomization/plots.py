@@ -126,7 +126,7 @@ def _intervals(view: View, ax: Axes, effect: str) -> None:
         edgecolors=colour,
         zorder=3,
     )
-    ax.set_title(f"{title}: 95% intervals, filled if {view.rule}")
+    ax.set_title(f"{title}\n95% intervals, filled if {view.rule}")
 
 
 def _null(view: View, ax: Axes) -> None:

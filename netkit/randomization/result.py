@@ -45,25 +45,25 @@ class HomophilyInfluenceResult(HomophilyInfluenceEstimates):
 
     def headline(self, *, alpha: float = 0.05) -> str:
         """Give the clearest effect of each kind over all waves, with its size."""
-        return self._worded(alpha, True, None, brief=True)
+        alpha = check_level("alpha", alpha)
+        return wording.headline(*self._to_word(None), alpha=alpha, adjusted=self._is_adjusted)
 
     def summary(
         self, *, alpha: float = 0.05, adjusted: bool = True, wave: int | None = None
     ) -> str:
         """Say what was found, with the options of `classify`, and what it does not show."""
-        return self._worded(alpha, adjusted, wave, brief=False)
-
-    def _worded(self, alpha: float, adjusted: bool, wave: int | None, *, brief: bool) -> str:
-        rows = self._rows(wave).table
-        first, last = (1, len(self._steps) + 1) if wave is None else (wave, wave + 1)
         return wording.summary(
-            rows.assign(unit=rows["attribute"].map(self._units)),
-            f"From wave {first} to {last}",
+            *self._to_word(wave),
             alpha=check_level("alpha", alpha),
             column="qvalue" if check_flag("adjusted", adjusted) else "pvalue",
             adjusted=self._is_adjusted,
-            brief=brief,
         )
+
+    def _to_word(self, wave: int | None) -> tuple[pd.DataFrame, str]:
+        """Return the tests with each attribute's unit, and the span of waves in words."""
+        rows = self._rows(wave).table
+        first, last = (1, len(self._steps) + 1) if wave is None else (wave, wave + 1)
+        return rows.assign(unit=rows["attribute"].map(self._units)), f"From wave {first} to {last}"
 
     def plot(
         self,
@@ -121,16 +121,16 @@ class HomophilyInfluenceResult(HomophilyInfluenceEstimates):
             return figure
         tested = self._overall.table.groupby("effect")["pvalue"].count()
         effects = list(tested.index[tested > 0]) or EFFECTS[:1]
-        height = 1.2 + 0.25 * min(MOST_ROWS, tested.max())
+        height = 1.4 + 0.25 * min(MOST_ROWS, tested.max())
         figure, axes = new_figure(1, len(effects), height=height, width=4.8 * len(effects))
         for ax, effect in zip(axes, effects, strict=True):
             self.plot(ax, kind="forest", effect=effect, alpha=alpha)
         return figure
 
     def _shown(self) -> pd.DataFrame:
-        rows = self._overall.table.dropna(subset="pvalue").sort_values("pvalue", kind="stable")
+        rows = self._to_word(None)[0].dropna(subset="pvalue").sort_values("pvalue", kind="stable")
         if self._is_adjusted:
-            rows = wording.in_natural_units(rows.assign(unit=rows["attribute"].map(self._units)))
+            rows = wording.in_natural_units(rows)
             columns = ["measure", *SIZES[:3], "pvalue", "qvalue", *ERRORS]
         else:
             columns = TESTS

@@ -13,6 +13,14 @@ _PHRASES = {
     ("influence", -1): "people became less like their friends (negative influence) in",
     ("doubtful", 1): "people became more like their friends (influence or measurement error) in",
 }
+_NOUNS = {
+    ("homophily", 1): "homophily",
+    ("homophily", -1): "heterophily",
+    ("influence", 1): "influence",
+    ("influence", -1): "negative influence",
+    ("doubtful", 1): "influence or measurement error",
+}
+_UNDETECTED = "Weak effects can go undetected; power_study shows how weak."
 _ADJUSTED = (
     "Neither test excludes a cause that was not measured, such as an event that friends shared."
 )
@@ -22,13 +30,25 @@ _UNADJUSTED = (
 )
 
 
-def summary(
-    rows: pd.DataFrame, when: str, *, alpha: float, column: str, adjusted: bool, brief: bool
-) -> str:
-    """Word a table of tests that also has a `unit`; its `column` is compared with `alpha`.
+def headline(rows: pd.DataFrame, when: str, *, alpha: float, adjusted: bool) -> str:
+    """Count the attributes that show each effect, and give the size in the clearest."""
+    tested = rows.dropna(subset="pvalue").sort_values(["qvalue", "pvalue"], kind="stable")
+    found = []
+    for key, chosen in _by_kind(tested[tested["qvalue"] <= alpha], alpha, adjusted).items():
+        first = chosen.iloc[0]
+        size = _size(first, interval=False) or f"q = {format_number(first['qvalue'])}"
+        several = f"{len(chosen)} attributes, most clearly " * (len(chosen) > 1)
+        found.append(
+            f"{_NOUNS[key].capitalize()} in {several}{str(first['attribute'])!r} ({size})."
+        )
+    if found:
+        return " ".join([f"Tested {count(tested['attribute'].nunique(), 'attribute')}.", *found])
+    whole = summary(rows, when, alpha=alpha, column="qvalue", adjusted=adjusted)
+    return whole.removesuffix(f" {_UNDETECTED}")
 
-    If `brief`, only the clearest attribute of each kind is named, and no caveat follows.
-    """
+
+def summary(rows: pd.DataFrame, when: str, *, alpha: float, column: str, adjusted: bool) -> str:
+    """Word a table of tests that also has a `unit`; its `column` is compared with `alpha`."""
     if not (rows["least_pvalue"] <= alpha).any():
         return (
             f"{when}, too little changed, or too few replicates were drawn, for any test to "
@@ -36,34 +56,46 @@ def summary(
         )
     rows = rows.dropna(subset="pvalue").sort_values([column, "pvalue"], kind="stable")
     tested, hits = count(rows["attribute"].nunique(), "attribute"), rows[rows[column] <= alpha]
-    is_doubtful = (hits["effect"] == "influence") & (hits["excess"] > 0) & adjusted
-    is_doubtful &= ~((hits["pvalue_robust"] <= alpha) & hits["robust_agrees"].eq(True))
-    kinds = hits["effect"].mask(is_doubtful, "doubtful")
-    found = [
-        f"{phrase} {_named(chosen, column, 1 if brief else _MOST_NAMED)}"
-        for (kind, sign), phrase in _PHRASES.items()
-        if len(chosen := hits[(kinds == kind) & (np.sign(hits["excess"]) == sign)])
-    ]
+    kinds = _by_kind(hits, alpha, adjusted)
+    found = [f"{_PHRASES[key]} {_named(chosen, column)}" for key, chosen in kinds.items()]
     leads = _leads(rows[(rows["pvalue"] <= alpha) & (rows[column] > alpha)], len(rows))
     if not found:
         opening = (
             f"{when}, there is no clear evidence of homophily or influence in the {tested} tested."
         )
-        caveat = "Weak effects can go undetected; power_study shows how weak."
-        return " ".join([opening, *leads, *([] if brief else [caveat])])
-    opening = f"{when}, of {tested} tested, {'; '.join(found)}."
-    rest = [*_doubts(hits[is_doubtful]), *leads, _ADJUSTED if adjusted else _UNADJUSTED]
-    return opening if brief else " ".join([opening, *rest])
+        return " ".join([opening, *leads, _UNDETECTED])
+    return " ".join(
+        [
+            f"{when}, of {tested} tested, {'; '.join(found)}.",
+            *_doubts(kinds.get(("doubtful", 1), hits[:0])),
+            *leads,
+            _ADJUSTED if adjusted else _UNADJUSTED,
+        ]
+    )
 
 
-def _named(rows: pd.DataFrame, column: str, most: int) -> str:
+def _by_kind(
+    hits: pd.DataFrame, alpha: float, adjusted: bool
+) -> dict[tuple[str, int], pd.DataFrame]:
+    """Sort what was found by effect and sign; influence is doubtful unless it survives error."""
+    is_doubtful = (hits["effect"] == "influence") & (hits["excess"] > 0) & adjusted
+    is_doubtful &= ~((hits["pvalue_robust"] <= alpha) & hits["robust_agrees"].eq(True))
+    kinds = hits["effect"].mask(is_doubtful, "doubtful")
+    return {
+        (kind, sign): chosen
+        for kind, sign in _PHRASES
+        if len(chosen := hits[(kinds == kind) & (np.sign(hits["excess"]) == sign)])
+    }
+
+
+def _named(rows: pd.DataFrame, column: str) -> str:
     """List attributes, the first with its size; the tables have the others'."""
     named = [
         f"{str(row['attribute'])!r} ({'' if place else _size(row)}{column[0]} = "
         f"{format_number(row[column])})"
-        for place, (_, row) in enumerate(rows.head(most).iterrows())
+        for place, (_, row) in enumerate(rows.head(_MOST_NAMED).iterrows())
     ]
-    return series(named + [f"{len(rows) - most} more"] * (len(rows) > most))
+    return series(named + [f"{len(rows) - _MOST_NAMED} more"] * (len(rows) > _MOST_NAMED))
 
 
 def in_natural_units(rows: pd.DataFrame) -> pd.DataFrame:
@@ -71,7 +103,7 @@ def in_natural_units(rows: pd.DataFrame) -> pd.DataFrame:
     sizes, is_odds = rows[["estimate", "low", "high"]], rows["effect"] == "homophily"
     odds = np.exp(sizes.mul(rows["unit"].replace(0, 1), axis=0).clip(upper=700))
     measures = [
-        f"odds ratio {_closer(unit)}" if effect == "homophily" else "per point in friends"
+        f"odds {_closer(unit)}" if effect == "homophily" else "change per point"
         for effect, unit in zip(rows["effect"], rows["unit"], strict=True)
     ]
     return rows.assign(**sizes.mask(is_odds, odds, axis=0), measure=measures)
@@ -83,7 +115,7 @@ def _closer(unit: float) -> str:
     return f"per {'point' if unit == 1 else f'{unit:g} points'} closer"
 
 
-def _size(row: pd.Series) -> str:
+def _size(row: pd.Series, *, interval: bool = True) -> str:
     """Give an estimate and its interval in words, and the separator that follows."""
     if np.isnan(row["estimate"]):
         return ""
@@ -98,7 +130,7 @@ def _size(row: pd.Series) -> str:
             if unit
             else f"{value} points of probability per point in the friends' share"
         )
-    return f"{size}, 95% interval {low} to {high}, "
+    return f"{size}, 95% interval {low} to {high}, " if interval else size
 
 
 def _doubts(rows: pd.DataFrame) -> list[str]:
@@ -120,14 +152,8 @@ def _leads(rows: pd.DataFrame, n_tests: int) -> list[str]:
     """Mention what has a small p-value but not a small q-value, if that is little."""
     if not 0 < len(rows) <= 3:
         return []
-    words = {
-        ("homophily", True): "homophily",
-        ("homophily", False): "heterophily",
-        ("influence", True): "influence",
-        ("influence", False): "negative influence",
-    }
     named = series(
-        f"{words[row['effect'], row['excess'] > 0]} in {str(row['attribute'])!r} "
+        f"{_NOUNS[row['effect'], 1 if row['excess'] > 0 else -1]} in {str(row['attribute'])!r} "
         f"({'' if place else _size(row)}p = {format_number(row['pvalue'])})"
         for place, (_, row) in enumerate(rows.iterrows())
     )
