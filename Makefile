@@ -1,15 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet
 
 .PHONY: demo test lab lint
 
-demo: .venv/installed
+demo: .venv/reports
 	$(BIN)/netkit report karate -o reports/karate
 
 test: .venv/installed
 	$(BIN)/python -m pytest -n 2
 
-lab: .venv/installed
+lab: .venv/lab
 	$(BIN)/netkit lab
 
 lint: .venv/installed
@@ -17,8 +18,22 @@ lint: .venv/installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-.venv/installed: pyproject.toml
+$(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("netkit needs Python 3.11 or later; name one with make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
+
+# A report needs neither JupyterLab nor the widgets, nor the many packages that they bring.
+.venv/reports: pyproject.toml | $(BIN)/python
+	$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"], sep="\n")' \
+		| grep -v -e ^jupyterlab -e ^ipywidgets >.venv/reports.txt
+	$(INSTALL) --requirement .venv/reports.txt
+	$(INSTALL) --no-deps --editable .
 	touch $@
+
+.venv/lab: pyproject.toml | $(BIN)/python
+	$(INSTALL) --editable .
+	touch $@ .venv/reports
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(INSTALL) --editable ".[test,lint]"
+	touch $@ .venv/lab .venv/reports
