@@ -23,6 +23,7 @@ class Method:
     suits: Callable[[Data], bool] = lambda data: True
     needs: str = ""  # what to say of data that it does not suit
     controls: tuple[str, ...] = ()  # of the workbench: "attributes", "wave" and "formula"
+    needs_attribute: bool = False  # whether the workbench should suggest one
     explorers: Mapping[str, str] = field(default_factory=dict)  # by result class; else a plain one
     template: Path | None = None  # by default the shipped one of the same name
 
@@ -46,6 +47,7 @@ METHODS = {
         "netkit.dependence",
         "Is an attribute related to the network?",
         controls=("attributes", "wave"),
+        needs_attribute=True,
         explorers={"DependenceResult": "netkit.widgets.dependence:DependenceExplorer"},
     ),
     "randomization": Method(
@@ -54,6 +56,7 @@ METHODS = {
         suits=lambda data: len(networks_of(data)) > 1,
         needs="Homophily and influence are tested on two waves or more; give each wave's ties.",
         controls=("attributes",),
+        needs_attribute=True,
         explorers={
             "HomophilyInfluenceResult": "netkit.widgets.randomization:RandomizationExplorer"
         },

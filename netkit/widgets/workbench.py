@@ -34,6 +34,7 @@ class Workbench(widgets.VBox):
         self._reading, self._asked = "", ""
         self._call: Call | None = None
         self._seed = 0
+        self._suggested: tuple[Any, ...] = ()
         names = list(datasets.catalogue().index)
         is_named = data is None or (isinstance(data, str) and data in names)
         style = {"description_width": "6em"}
@@ -59,7 +60,7 @@ class Workbench(widgets.VBox):
             ),
             "attributes": widgets.SelectMultiple(description="Attributes", rows=4, style=style),
             "formula": widgets.Text(
-                description="Formula", placeholder="made from the attributes if empty",
+                description="Formula", placeholder="if empty, the default model",
                 style=style, layout={"width": "34em"},
             ),
             "run": widgets.Button(description="Run", button_style="primary"),
@@ -85,7 +86,7 @@ class Workbench(widgets.VBox):
         )  # fmt: skip
         for key in ("dataset", "directed", *_UPLOADS):
             c[key].observe(lambda _: self._work.start("Reading", self._read), "value")
-        c["question"].observe(lambda _: self._show_what_applies(), "value")
+        c["question"].observe(lambda _: self._on_question(), "value")
         c["run"].on_click(lambda _: self._work.start("Working", self._run))
         c["save"].on_click(lambda _: self._work.start("Writing the report", self._save))
         self._read()
@@ -112,7 +113,7 @@ class Workbench(widgets.VBox):
             if any(why_uninformative(network.nodes[name]) is None for network in networks)
         ]  # fmt: skip
         c["attributes"].options = [(str(name), name) for name in usable]
-        c["attributes"].value = usable[:1]
+        c["attributes"].value = self._suggested = ()
         c["wave"].options, c["wave"].value = range(1, len(networks) + 1), len(networks)
         c["question"].options = [
             (method.question, name)
@@ -120,7 +121,7 @@ class Workbench(widgets.VBox):
             if method.question and method.suits(data)
         ]
         c["question"].index = 0
-        self._show_what_applies()
+        self._on_question()
         return ""
 
     def _read_uploads(self) -> tuple[Data, str]:
@@ -141,6 +142,17 @@ class Workbench(widgets.VBox):
         arguments = [repr(ties if len(ties) > 1 else ties[0])]
         arguments += [f"{key}={getattr(value, 'name', value)!r}" for key, value in options.items()]
         return data, f"data = nk.read_{type(data).__name__.lower()}({', '.join(arguments)})"
+
+    def _on_question(self) -> None:
+        """Suggest an attribute if the question needs one, unless the user has chosen."""
+        attributes, method = (
+            self.controls["attributes"],
+            METHODS.get(self.controls["question"].value),
+        )
+        if method is not None and attributes.value == self._suggested:
+            first = attributes.options[: method.needs_attribute]
+            attributes.value = self._suggested = tuple(name for _, name in first)
+        self._show_what_applies()
 
     def _show_what_applies(self) -> None:
         c, question = self.controls, self.controls["question"].value
