@@ -182,12 +182,11 @@ def stacked(waves: Sequence["Network"], name: Hashable) -> pd.Series:
     """Join one attribute's waves, with non-members' values missing."""
     if name not in waves[0].nodes:
         raise unknown_name("attribute", name, waves[0].nodes.columns)
-    parts = [
-        wave.nodes[name].mask(wave._pair_states.nonmembers)
-        if wave._pair_states.nonmembers.any()
-        else wave.nodes[name]
-        for wave in waves
-    ]
+    parts = [wave.nodes[name] for wave in waves]
+    for number, wave in enumerate(waves):
+        absent = wave._pair_states.nonmembers
+        if absent.any() and not pd.isna(parts[number].array)[absent].all():
+            parts[number] = parts[number].mask(absent)
     if len({p.dtype for p in parts}) == 1 and parts[0].dtype.name in (
         "category",
         "int64",

@@ -1,8 +1,8 @@
 """Who may trade attributes with whom, and the shuffles that follow."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ from netkit.dependence.coding import Labels
 from netkit.dependence.statistic import Batched
 
 _BLOCK = 64  # divides the numbers of shuffles at which a test may stop
+_MOST_NODES_KEPT = 5000
 
 
 @dataclass(frozen=True)
@@ -65,10 +66,10 @@ def blocks_of(n_resamples: int) -> list[tuple[int, int]]:
 
 
 def null_block(
-    statistic: Batched, strata: Strata, labels: Labels, seed: int, block: int, size: int
+    statistic: Batched, shuffle: Callable[[int, int], Labels], block: int, size: int
 ) -> Floats:
     """Evaluate a statistic on one block of shuffles."""
-    labellings = strata.shuffle(labels, seed, block, size)
+    labellings = shuffle(block, size)
     starts = range(0, size, statistic.batch_size)
     return np.concatenate([statistic(labellings[i : i + statistic.batch_size]) for i in starts])
 
@@ -77,14 +78,17 @@ class Shuffles:
     """Evaluates statistics on the same shuffles, and keeps the blocks that it has done."""
 
     def __init__(self, strata: Strata, labels: Labels, seed: int, n_jobs: int, bar: tqdm) -> None:
-        self._fixed, self._labels = (strata, labels, seed), labels
+        self._labels = labels
+        self._shuffle: Callable[[int, int], Labels] = partial(strata.shuffle, labels, seed)
+        if n_jobs == 1 and len(labels) <= _MOST_NODES_KEPT:  # every statistic takes the same ones
+            self._shuffle = lru_cache(32)(self._shuffle)
         self._n_jobs, self._bar = n_jobs, bar
         self._done: dict[Hashable, list[Floats]] = {}
 
     def draws(self, key: Hashable, statistic: Batched, n_shuffles: int) -> Floats:
         """Return the data's value and then each shuffle's; `key` names the statistic."""
         done = self._done.setdefault(key, [])
-        tasks = [(statistic, *self._fixed, *block) for block in blocks_of(n_shuffles)[len(done) :]]
+        tasks = [(statistic, self._shuffle, *block) for block in blocks_of(n_shuffles)[len(done) :]]
         done += parallel_map(null_block, tasks, n_jobs=self._n_jobs, bar=self._bar)
         return np.concatenate([statistic(self._labels[None]), *done])
 
@@ -95,7 +99,7 @@ def pvalues_by_block(
     """Return the p-values of many statistics, with one block of their shuffles kept at a time."""
     observed, as_large = statistic(labels[None])[0], 0
     for block, size in blocks_of(n_resamples):
-        null = null_block(statistic, strata, labels, seed, block, size)
+        null = null_block(statistic, partial(strata.shuffle, labels, seed), block, size)
         as_large += np.rint(monte_carlo_pvalue(observed, null) * (1 + size)) - 1
     return np.asarray(1 + as_large) / (1 + n_resamples)
 

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve, solve_triangular
+from scipy import sparse
+from scipy.linalg import cho_factor, cho_solve, lapack, solve_triangular
 
 from netkit.core.arrays import Floats, Ints
 from netkit.core.regression import Coefficients
@@ -70,21 +71,25 @@ class ValueModel:
         used = np.argsort(-nearness, kind="stable")[:_MOST_FITTED_CELLS]
         cells, values = self.seen[used], self.observed[used]
         parts, prior = np.array(list(self._parts(cells, cells)), float), np.log(_SHARES)
+        base = self._covariance(cells, cells, np.full(len(prior), -np.inf))
+        # Three parts are nearly all zeros, and one has the rank of the other attributes.
+        factors = [sparse.csr_array(parts[0]), sparse.csr_array(parts[1]), parts[2], parts[3]]
+        others = self.others[cells % self.n]
         # Indicators sum to one, so one of them adds nothing.
         mode, repeats = prior.copy(), max(1, values.shape[1] - 1)
         for _ in range(25):
-            inverse = np.linalg.inv(self._covariance(cells, cells, mode))
-            scaled, weights = np.exp(mode)[:, None, None] * parts, inverse @ values
-            products = inverse @ scaled
-            fit = np.einsum("kij,ij->k", scaled, weights @ weights.T) / values.shape[1]
-            score = (
-                repeats * (fit - np.trace(products, axis1=1, axis2=2)) / 2
-                - (mode - prior) / _PRIOR_SD**2
-            )
-            information = (
-                products.reshape(len(mode), -1)
-                @ products.transpose(0, 2, 1).reshape(len(mode), -1).T
-            )
+            shares = np.exp(mode)
+            inverse = _inverse(base + np.tensordot(shares, parts, 1))
+            weights = inverse @ values
+            products = [
+                *(part @ inverse for part in factors),
+                others @ (others.T @ inverse),
+                inverse,
+            ]
+            fit = np.einsum("kic,ic->k", parts @ weights, weights) / values.shape[1]
+            traces = np.array([np.trace(product) for product in products])
+            score = repeats * shares * (fit - traces) / 2 - (mode - prior) / _PRIOR_SD**2
+            information = np.outer(shares, shares) * _traces_of_pairs(products)
             precision = repeats * information / 2 + np.eye(len(mode)) / _PRIOR_SD**2
             step = np.linalg.solve(precision, score).clip(-1, 1)
             mode = np.maximum(mode + 0.8 * step, -12)
@@ -120,6 +125,20 @@ class ValueModel:
         return self.variable.from_columns(
             np.broadcast_to(columns, shape) if self.is_fixed else columns.reshape(shape)
         )
+
+
+def _inverse(covariance: Floats) -> Floats:
+    lower = np.tril(lapack.dpotri(np.linalg.cholesky(covariance), lower=True)[0])
+    return lower + np.tril(lower, -1).T
+
+
+def _traces_of_pairs(matrices: list[Floats]) -> Floats:
+    """Return tr(AB) for each pair, without forming the products."""
+    traces = np.empty((len(matrices),) * 2)
+    for row, first in enumerate(matrices):
+        turned = first.T.ravel()
+        traces[row, row:] = traces[row:, row] = [turned @ other.ravel() for other in matrices[row:]]
+    return traces
 
 
 def _never_changes(values: Floats) -> bool:
