@@ -161,6 +161,11 @@ def pool(
         tables = parallel_map(
             _analysed, [(imputation, analysis, n) for n in range(m)], n_jobs=n_jobs, bar=bar
         )
+    return pool_tables(imputation, tables)
+
+
+def pool_tables(imputation: ImputationResult, tables: list[pd.DataFrame]) -> PooledResult:
+    """Combine what `as_table` made of each imputation's analysis."""
     index = tables[0].index
     if not all(
         table.index.equals(index) and table.columns.equals(tables[0].columns) for table in tables
@@ -196,7 +201,7 @@ def pool(
     return PooledResult(
         draws=pd.DataFrame(draws, columns=index),
         seed=imputation.seed,
-        settings={**imputation.settings, "m": m},
+        settings={**imputation.settings, "m": len(tables)},
         notes=tuple(notes),
         _table=table.set_axis(index),
     )
@@ -248,7 +253,11 @@ def pooled_pvalues(pvalues: Floats, signs: Floats | None) -> pd.DataFrame:
 def _analysed(
     imputation: ImputationResult, analysis: Callable[[Panel], Any], number: int
 ) -> pd.DataFrame:
-    outcome = analysis(imputation._draw(number))
+    return as_table(analysis(imputation._draw(number)))
+
+
+def as_table(outcome: Any) -> pd.DataFrame:
+    """Take from an analysis what can be pooled."""
     if hasattr(outcome, "params") and hasattr(outcome, "bse"):
         outcome = outcome.params, outcome.bse
     elif isinstance(getattr(outcome, "pvalue", None), Real):

@@ -23,7 +23,7 @@ _TIE_SHARE, _VALUE_SHARE, _FEWEST_ANSWERS = 0.01, 0.05, 3
 
 def check(
     data: Network | Panel, *, imputer: Any, attributes: Any, wave: Any, n_imputations: Any,
-    n_masks: Any, n_resamples: Any, stop_early: Any, alpha: Any, n_jobs: Any,
+    n_masks: Any, pool_all: Any, n_resamples: Any, stop_early: Any, alpha: Any, n_jobs: Any,
 ) -> None:  # fmt: skip
     """Raise now what the template would raise later."""
     panel = as_panel(data, "impute")
@@ -38,6 +38,7 @@ def check(
     check_count("n_imputations", n_imputations, minimum=2)
     check_count("n_masks", n_masks, minimum=2)
     check_count("n_resamples", n_resamples)
+    check_flag("pool_all", pool_all)
     check_flag("stop_early", stop_early)
     check_level("alpha", alpha)
     check_jobs(n_jobs)

@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -58,12 +59,35 @@ class AdjustedTests:
         ]
         # Imputed values borrow from friends and would plant influence, so that test uses none.
         self.imputed = [wave._pair_states.imputed_values for wave in panel.waves]
-        self.circles = [
-            Circle(step.as_answered(panel), cells, controls)
-            for step, cells in zip(steps, strata, strict=True)
-        ]
+        self._unmade_circles = panel, steps, strata
         edges = (np.arange(n_resamples) + 0.5) / n_resamples
         self.normal_scores = scipy.stats.norm.ppf(edges)
+
+    @cached_property
+    def circles(self) -> list[Circle]:
+        """Each step's friends, which only the influence test needs."""
+        panel, steps, strata = self._unmade_circles
+        return [
+            Circle(step.as_answered(panel), cells, self.controls)
+            for step, cells in zip(steps, strata, strict=True)
+        ]
+
+    def homophily(self, column: int) -> Test:
+        """Test one attribute for homophily alone, over all steps."""
+        return self._homophily(self._selections(column))
+
+    def _selections(self, column: int) -> list[_Selection]:
+        values, nominal = self.variables.values(column), self.variables.is_nominal(column)
+        chosen, selections = self.controls.beside(self.variables.names[column], values), []
+        for model, gain in zip(self.models, self.gains, strict=True):
+            step = model.step
+            evidence, spread = model.evidence(values[step.wave, step.nodes], nominal, chosen), 0.0
+            if evidence is not None:
+                spread = gain.spread(column, evidence.information * Estimate.of([evidence]).error)
+            selections.append(
+                _Selection(gain.observed[column], gain.n_changes[column], evidence, spread)
+            )
+        return selections
 
     def test(self, column: int) -> dict[tuple[int | None, str], Test]:
         """Test one attribute, by wave and effect; the wave None stands for all."""
@@ -75,15 +99,9 @@ class AdjustedTests:
         answers = values.copy()
         for own, marks in zip(answers, self.imputed, strict=True):
             own[marks.get(name, [])] = np.nan
-        selections, influences = [], []
-        for model, gain, circle in zip(self.models, self.gains, self.circles, strict=True):
+        selections, influences = self._selections(column), []
+        for model, circle in zip(self.models, self.circles, strict=True):
             wave, nodes = model.step.wave, model.step.nodes
-            evidence, spread = model.evidence(values[wave, nodes], nominal, chosen), 0.0
-            if evidence is not None:
-                spread = gain.spread(column, evidence.information * Estimate.of([evidence]).error)
-            selections.append(
-                _Selection(gain.observed[column], gain.n_changes[column], evidence, spread)
-            )
             # A stream per name, so that a result does not depend on what else is tested.
             rng = stream(self.seed, wave, 2, zlib.crc32(str(name).encode()))
             influences.append(

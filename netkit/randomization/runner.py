@@ -17,7 +17,7 @@ from netkit.core.strata import crossed, strata_codes
 from netkit.core.text import count, listing
 from netkit.randomization.controls import code_controls, control_items
 from netkit.randomization.result import HomophilyInfluenceResult
-from netkit.randomization.tables import KEYS, Outcomes, outcomes_of_gains, tabulate
+from netkit.randomization.tables import KEYS, Outcomes, Tests, outcomes_of_gains, tabulate
 from netkit.randomization.transition import Transition
 from netkit.randomization.variables import Variables, code_variables
 from netkit.randomization.wording import change_notes
@@ -163,6 +163,27 @@ def homophily_influence_test(
         _overall=overall,
         _variables=variables,
         _steps=steps,
+    )
+
+
+def homophily_alone(
+    panel: Panel, attributes: list[Any], *, n_resamples: int, seed: int
+) -> pd.DataFrame:
+    """Return the default's combined rows for homophily, without the cost of testing influence."""
+    from netkit.randomization.adjusted import AdjustedTests
+
+    variables, groups = code_variables(panel, attributes, None), groups_for_tests(panel)[0]
+    steps = [
+        Transition.of(panel, wave, symmetrize=False, groups=groups)
+        for wave in range(panel.n_waves - 1)
+    ]
+    controls = code_controls(panel, "auto")
+    tests = AdjustedTests(
+        panel, variables, steps, (), controls, match=False, n_resamples=n_resamples, seed=seed
+    )
+    keys = [(name, None, "homophily") for name in variables.names]
+    return Tests.of(keys, [tests.homophily(column) for column in range(len(keys))]).table.drop(
+        columns="wave"
     )
 
 

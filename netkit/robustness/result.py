@@ -22,6 +22,7 @@ COLUMNS = [
     ),
     "missing_information",
     "added_back",
+    "repeated",
 ]
 _MOST_NAMED, _MOST_DRAWN = 2, 16
 
@@ -49,14 +50,14 @@ class Retest(Result):
     }
 
     def to_frame(self) -> pd.DataFrame:
-        """Tabulate the tests that were repeated.
+        """Tabulate the tests that lack an answer.
 
         Returns
         -------
         DataFrame
             By attribute and effect: the observed and pooled estimate, p-value and q-value; the
-            `missing_information`; and the people `added_back`. The estimate is the assortativity
-            for dependence, and a log odds ratio for homophily.
+            `missing_information`; the people `added_back`; and whether the test was `repeated`.
+            The estimate is the assortativity for dependence, and a log odds ratio for homophily.
         """
         return self._table.copy()
 
@@ -64,10 +65,12 @@ class Retest(Result):
         """Say how many verdicts at `alpha` change, and name those that change most."""
         if self._table.empty:
             return "No test lacks an answer that imputation could supply."
-        over, tests = (
-            f"Pooled over {self.settings['m']} imputations",
-            count(len(self._table), "test"),
-        )
+        n_repeated, tests = self._table["repeated"].sum(), count(len(self._table), "test")
+        if not n_repeated:
+            return f"Too little is missing to overturn any of {tests}."
+        over = f"Pooled over {self.settings['m']} imputations"
+        if n_repeated < len(self._table):
+            tests = f"the {count(n_repeated, 'test')} close enough to be at risk"
         changed = self._ranked(alpha).head(self._crosses(alpha).sum())
         if changed.empty:
             return f"{over}, no verdict changes in {tests}."
@@ -80,7 +83,7 @@ class Retest(Result):
 
     def summary(self, *, alpha: float = 0.05) -> str:
         """Say which verdicts at `alpha` change, and what pooling assumes."""
-        if self._table.empty:
+        if not self._table["repeated"].any():
             return self.headline()
         return (
             f"{self.headline(alpha=alpha)} A verdict changes if its p- or q-value crosses "
@@ -113,9 +116,8 @@ class Retest(Result):
     def _crosses(self, alpha: float) -> pd.Series:
         """Judge by p as well as q, since a test may also be reported in a smaller family."""
         found = self._table.filter(like="value") <= check_level("alpha", alpha)
-        return (found["observed_pvalue"] != found["pooled_pvalue"]) | (
-            found["observed_qvalue"] != found["pooled_qvalue"]
-        )
+        differs = found.filter(like="observed").to_numpy() != found.filter(like="pooled").to_numpy()
+        return self._table["repeated"] & differs.any(axis=1)
 
     def _ranked(self, alpha: float) -> pd.DataFrame:
         """Put changed verdicts first, and then the p-values that move by the largest factor."""
@@ -124,13 +126,15 @@ class Retest(Result):
         keys = pd.DataFrame(
             {"crosses": self._crosses(alpha), "factor": ratio.where(ratio > 1, 1 / ratio)}
         )
-        return table.loc[keys.sort_values(list(keys), ascending=False).index]
+        return table.loc[keys.sort_values(list(keys), ascending=False).index].loc[
+            lambda rows: rows["repeated"]
+        ]
 
     def _shown(self) -> pd.DataFrame:
         return self._ranked(0.05)[[*COLUMNS[:4], "added_back"]]
 
     def _tests(self) -> Iterator[Mapping[str, Any]]:
-        for (name, effect), row in self._table.iterrows():
+        for (name, effect), row in self._table.loc[lambda rows: rows["repeated"]].iterrows():
             test = f"{effect} in {name}, pooled"
             yield {"test": test, "estimate": row["pooled_estimate"], "pvalue": row["pooled_pvalue"]}
 

@@ -1,25 +1,28 @@
 """Run the default tests on the observed answers, and again on the imputations."""
 
-from collections.abc import Callable, Hashable, Iterable
-from functools import partial
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from netkit.core.arrays import Mask
 from netkit.core.attributes import select_attributes
 from netkit.core.describe import assortativity
-from netkit.core.errors import DataError, as_list, check_count
+from netkit.core.errors import DataError, as_list, check_count, check_level
 from netkit.core.panel import Panel
+from netkit.core.parallel import parallel_map, progress_bar
 from netkit.core.parameters import pick_wave
 from netkit.core.requests import Unsuited
 from netkit.core.resampling import Rng, qvalues, resolve_seed
 from netkit.core.text import count, listing
 from netkit.dependence import dependence_test, testable
-from netkit.imputation import ImputationResult, pool
+from netkit.imputation import ImputationResult
+from netkit.imputation.pooling import as_table, pool_tables
 from netkit.randomization import homophily_influence_test
+from netkit.randomization.runner import homophily_alone
 from netkit.robustness.result import COLUMNS, KEYS, Retest
+from netkit.robustness.screening import added_back, could_change, share_missing
 
 
 def retest(
@@ -28,6 +31,7 @@ def retest(
     *,
     wave: int | None = None,
     m: int = 10,
+    close_to: float | None = None,
     n_resamples: int = 999,
     stop_early: bool = False,
     rng: Rng = None,
@@ -48,6 +52,10 @@ def retest(
         The wave of the dependence tests, from 1; by default the last.
     m : int
         The number of imputations.
+    close_to : float, optional
+        A level such as 0.05. Only the tests whose verdict at it could change are repeated: those
+        whose normal score is within 0.25 + 3√f of the cut for the p- or q-value, where f is the
+        share of the people, or of the attribute's variance, with an answer missing.
     n_resamples, stop_early, n_jobs, progress
         As for `dependence_test`.
     rng : int or numpy.random.Generator, optional
@@ -68,36 +76,105 @@ def retest(
     panel, seed = imputation._panel, resolve_seed(rng)
     wave, m = pick_wave(panel, wave), check_count("m", m, minimum=2)
     names, notes = _testable(panel, wave, attributes)
-    shared: dict[str, Any] = {"n_resamples": n_resamples, "rng": seed}
-    analyses: dict[str, Callable[..., pd.DataFrame]] = {
-        "dependence": partial(_dependence, wave=wave, stop_early=stop_early, **shared)
-    }
-    if panel.n_waves > 1:
-        analyses["homophily"] = partial(
-            _homophily, attributes=None if attributes is None else names, **shared
-        )
-
-    tables = []
-    for effect, analysis in analyses.items():
-        added = {name: _added_back(panel, name, effect, wave) for name in names}
-        if whole := [name for name in names if not added[name].any()]:
+    close_to = None if close_to is None else check_level("close_to", close_to)
+    effects = ["dependence", "homophily"][: panel.n_waves]
+    added = {(name, e): added_back(panel, name, e, wave) for e in effects for name in names}
+    for effect in effects:
+        if whole := [name for name in names if not added[name, effect].any()]:
             notes.append(f"Nothing is missing for the test of {effect} in {listing(whole)}.")
-        if affected := [name for name in names if name not in whole]:
-            own = partial(analysis, names=affected)
-            pooled = pool(imputation, own, m=m, n_jobs=n_jobs, progress=progress)
-            table = _side_by_side(own(panel).set_index(KEYS), pooled.to_frame())
-            people = [_some_of(panel.ids[added[name]]) for name, _ in table.index]
-            tables.append(table.assign(added_back=people))
-            notes += pooled.notes
-    table = pd.concat(tables) if tables else pd.DataFrame(columns=[*KEYS, *COLUMNS]).set_index(KEYS)
-    for kind in ("observed", "pooled"):
-        table[f"{kind}_qvalue"] = qvalues(table[f"{kind}_pvalue"])
+    tests = _Tests(wave, n_resamples, stop_early, seed)
+    lacking = [key for key, people in added.items() if people.any()]
+    observed = tests.on_observed(panel, lacking, None if attributes is None else names)
+    repeated = lacking
+    if close_to is not None:
+        shares = [share_missing(panel, key[0], added[key]) for key in lacking]
+        repeated = list(observed.index[could_change(observed["pvalue"], shares, close_to)])
+
+    with progress_bar(m, "Testing each imputation", progress) as bar:
+        tasks = [(imputation, number, repeated) for number in range(m if repeated else 0)]
+        by_draw = parallel_map(tests.on_imputation, tasks, n_jobs=n_jobs, bar=bar)
+    results = [pool_tables(imputation, list(tables)) for tables in zip(*by_draw, strict=True)]
+    notes += [note for result in results for note in result.notes]
+    pooled = pd.concat([result.to_frame() for result in results] or [observed[:0]])
+    table = pd.DataFrame(
+        {
+            **observed.add_prefix("observed_"),
+            **pooled.reindex(observed.index, columns=list(observed)).add_prefix("pooled_"),
+            "missing_information": pooled.get("missing_information", np.nan),
+            "added_back": [_some_of(panel.ids[added[key]]) for key in lacking],
+        },
+        observed.index,
+    ).dropna(how="all", subset=["observed_pvalue", "pooled_pvalue"])
+    table["observed_qvalue"] = qvalues(table["observed_pvalue"])
+    is_repeated = table.index.isin(repeated)
+    # The family stays the same: a test that was not repeated keeps its observed p-value in it.
+    family = qvalues(table["pooled_pvalue"].where(is_repeated, table["observed_pvalue"]))
+    table["pooled_qvalue"] = np.where(is_repeated, family, np.nan)
     return Retest(
         seed=seed,
-        settings={"wave": wave, "m": m, "n_resamples": n_resamples, "stop_early": stop_early},
+        settings={
+            "wave": wave,
+            "m": m,
+            "close_to": close_to,
+            "n_resamples": n_resamples,
+            "stop_early": stop_early,
+        },
         notes=tuple(dict.fromkeys(notes)),
-        _table=table[COLUMNS],
+        _table=table.assign(repeated=is_repeated)[COLUMNS],
     )
+
+
+@dataclass(frozen=True)
+class _Tests:
+    """Runs the tests named by pairs of attribute and effect."""
+
+    wave: int
+    n_resamples: int
+    stop_early: bool
+    seed: int
+
+    def on_observed(self, panel: Panel, keys: list[Any], attributes: Any) -> pd.DataFrame:
+        tables = [self._dependence(panel, _names(keys, "dependence"))]
+        if _names(keys, "homophily"):  # the call that a report has made already
+            result = homophily_influence_test(
+                panel, attributes, n_resamples=self.n_resamples, rng=self.seed
+            )
+            tables.append(result.combined())
+        found = pd.concat(
+            table.set_index(KEYS)[["estimate", "pvalue"]].astype(float) for table in tables
+        )
+        return found.reindex(pd.MultiIndex.from_tuples(keys, names=KEYS))
+
+    def on_imputation(
+        self, imputation: ImputationResult, number: int, keys: list[Any]
+    ) -> list[pd.DataFrame]:
+        panel, tables = imputation._draw(number), []
+        if names := _names(keys, "dependence"):
+            tables.append(self._dependence(panel, names))
+        if names := _names(keys, "homophily"):
+            tables.append(
+                homophily_alone(panel, names, n_resamples=self.n_resamples, seed=self.seed)
+            )
+        return list(map(as_table, tables))
+
+    def _dependence(self, panel: Panel, names: list[Any]) -> pd.DataFrame:
+        network, rows = panel.waves[self.wave - 1], []
+        for name in names:
+            result = dependence_test(
+                network,
+                [name],
+                n_resamples=self.n_resamples,
+                stop_early=self.stop_early,
+                rng=self.seed,
+            )
+            rows.append(
+                (name, "dependence", assortativity(network, network.nodes[name]), result.pvalue)
+            )
+        return pd.DataFrame(rows, columns=[*KEYS, "estimate", "pvalue"])
+
+
+def _names(keys: list[Any], effect: str) -> list[Any]:
+    return [name for name, each in keys if each == effect]
 
 
 def _testable(panel: Panel, wave: int, attributes: Any) -> tuple[list[Any], list[str]]:
@@ -111,48 +188,6 @@ def _testable(panel: Panel, wave: int, attributes: Any) -> tuple[list[Any], list
         names = []
     rest = [name for name in wanted or () if name not in names]
     return names, [f"Not testable in wave {wave}, and so left out: {listing(rest)}."] * bool(rest)
-
-
-def _dependence(panel: Panel, *, names: list[Any], wave: int, **options: Any) -> pd.DataFrame:
-    network = panel.waves[wave - 1]
-    rows = [
-        (
-            name,
-            "dependence",
-            assortativity(network, network.nodes[name]),
-            dependence_test(network, [name], **options).pvalue,
-        )
-        for name in names
-    ]
-    return pd.DataFrame(rows, columns=[*KEYS, "estimate", "pvalue"])
-
-
-def _homophily(panel: Panel, *, names: list[Any], attributes: Any, **options: Any) -> pd.DataFrame:
-    tests = homophily_influence_test(panel, attributes, **options).combined().set_index(KEYS)
-    return tests.reindex(
-        pd.MultiIndex.from_product([names, ["homophily"]], names=KEYS)
-    ).reset_index()
-
-
-def _side_by_side(observed: pd.DataFrame, pooled: pd.DataFrame) -> pd.DataFrame:
-    columns = {
-        f"{kind}_{column}": source[column]
-        for column in ("estimate", "pvalue")
-        for kind, source in (("observed", observed), ("pooled", pooled))
-    }
-    table = pd.DataFrame(columns).assign(missing_information=pooled["missing_information"].round(3))
-    return table.dropna(how="all", subset=["observed_pvalue", "pooled_pvalue"])
-
-
-def _added_back(panel: Panel, name: Any, effect: str, wave: int) -> Mask:
-    """Mark the people whom a test sees more of after imputation."""
-    is_change, added = effect == "homophily", np.zeros(panel.n_nodes, bool)
-    for network in panel.waves if is_change else [panel.waves[wave - 1]]:
-        states, values = network._pair_states, network.nodes[name]
-        added |= states.nonrespondents | (np.diff(states.unobserved_pairs.indptr) > 0)
-        if values.notna().any() and not (is_change and network is panel.waves[-1]):
-            added |= values.isna().to_numpy() & ~states.nonmembers
-    return added
 
 
 def _some_of(people: pd.Index) -> str:
