@@ -12,6 +12,7 @@ import numpy as np
 import netkit as nk
 from netkit.imputation import evaluate, pool
 from netkit.imputation.link_model import LinkStep
+from netkit.robustness.screening import added_back, could_change, share_missing
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import imputation_reference as plain
@@ -94,6 +95,24 @@ def pooled_tests():
             row(world, n, n_panels, effect, *(f"{value:.2f}" for value in values.ravel()))
 
 
+def _screened(world, silent, seed):
+    """Count the tests, those left out, the verdicts that change, and those among the left out."""
+    panel = panel_world(world, seed, n=60, silent=silent)
+    imputed, options = nk.impute(panel, rng=seed), {"m": 5, "stop_early": True, "rng": seed}
+    whole = nk.retest(imputed, **options)
+    table = whole.to_frame()
+    shares = [share_missing(panel, name, added_back(panel, name, e, 3)) for name, e in table.index]
+    left_out, changes = ~could_change(table["observed_pvalue"], shares, 0.05), whole._crosses(0.05)
+    return len(table), left_out.sum(), changes.sum(), (changes & left_out).sum()
+
+
+def screening():
+    header("Non-response", "Tests", "Not repeated", "Verdicts that change", "Of those, missed")
+    for silent in (0.02, 0.05, 0.15):
+        runs = (_screened(w, silent, s) for w in ("closure", "selection", "sex") for s in range(10))
+        row(f"{silent:.0%}", *np.sum(list(runs), axis=0))
+
+
 def _dependence_pvalue(seed):
     """Real ties and real histories, paired at random."""
     rng, s50 = np.random.default_rng(seed), nk.datasets.load("s50")
@@ -162,4 +181,4 @@ def memory():
 
 
 if __name__ == "__main__":
-    run(accuracy, all_methods, pooled_tests, pooled_size, speed, memory)
+    run(accuracy, all_methods, pooled_tests, screening, pooled_size, speed, memory)

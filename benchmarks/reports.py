@@ -23,10 +23,11 @@ def first_release():
     return folder
 
 
-def seconds(source, words):
+def seconds(source, words, *, pinned=False):
     """Run one report, with a cache of compiled kernels that only this benchmark fills."""
     cache = Path(SCRATCH.name, "kernels", source.name)
-    environment = os.environ | {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": str(cache)}
+    environment = {k: v for k, v in os.environ.items() if pinned or not k.endswith("_NUM_THREADS")}
+    environment |= {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": str(cache)}
     with tempfile.TemporaryDirectory() as folder:
         before = os.times()
         subprocess.run(
@@ -36,9 +37,9 @@ def seconds(source, words):
         return sum(os.times()[2:4]) - sum(before[2:4])
 
 
-def compare(words, repeats):
+def compare(words, repeats, **options):
     old, new = (
-        min(seconds(source, words) for _ in range(repeats))
+        min(seconds(source, words, **options) for _ in range(repeats))
         for source in (first_release(), CHECKOUT)
     )
     row(f"`{words}`", f"{old:.1f}", f"{new:.1f}", f"{old / new:.1f}×")
@@ -65,6 +66,13 @@ def large():
     row("`glasgow`", "", f"{seconds(CHECKOUT, 'glasgow'):.1f}", "")
 
 
+def one_thread():
+    """Once, with linear algebra on one thread, whose others spin in the first release."""
+    header("Warm report, one thread", "First release, s", "Now, s", "Ratio")
+    for words in ("karate -t overview", "karate", "lazega", "s50", f"glasgow {PANEL_SECTIONS}"):
+        compare(words, 1, pinned=True)
+
+
 if __name__ == "__main__":
     with SCRATCH:
-        run(cold, warm, large)
+        run(cold, warm, large, one_thread)
