@@ -14,16 +14,31 @@ from netkit.core.design import Design, check_obeyed
 from netkit.core.errors import DataError
 from netkit.core.ids import as_text, checked_ids
 from netkit.core.network import Network
-from netkit.core.notes import Note
+from netkit.core.notes import Note, warning
 from netkit.core.text import count, listing
+from netkit.core.ties import pattern
+from netkit.core.two_mode import marked_second_mode, pairs_within_modes, two_mode_warning
 
 # NetworkX has no place for these states, so they travel as graph attributes.
 _PAIR_STATES = ("unobserved", "impossible")
 _NODE_STATES = ("nonrespondents", "nonmembers")
+_LAYER_NAMES = ("wave", "relation", "layer")
 
 
 def network_from_graph(graph: nx.Graph, weight: str | None) -> Network:
-    """Convert a NetworkX graph."""
+    """Convert a NetworkX graph; one that is marked as bipartite stays two-mode."""
+    network = plain_network(graph, weight)
+    is_second = marked_second_mode(network.nodes, *network.adjacency.nonzero())
+    if is_second is not None and not network.n_impossible:
+        barred = pairs_within_modes(is_second)
+        barred.setdiag(False)
+        network._pair_states = replace(network._pair_states, impossible_pairs=pattern(barred))
+        network._notes += (two_mode_warning(),)
+    return network
+
+
+def plain_network(graph: nx.Graph, weight: str | None) -> Network:
+    """Convert a NetworkX graph, taking its nodes to be of one kind."""
     if not isinstance(graph, nx.Graph):
         raise DataError(f"from_networkx needs a NetworkX graph, not {type(graph).__name__}.")
     position = {node: i for i, node in enumerate(graph)}
@@ -117,6 +132,10 @@ def _tie_values(
         )
     if unused := sorted(map(str, names - {weight, "imputed"})):
         notes.append(Note(f"Edge attributes not kept: {listing(unused)}.", "columns"))
+    layers = [name for name in unused if name.casefold() in _LAYER_NAMES]
+    if layers := [name for name in layers if len({str(d.get(name)) for *_, d in edges}) > 1]:
+        remedy = "read_panel, or read_network with where=, keeps them apart"
+        notes.append(warning(f"Merged edges that differ in {listing(layers)}; {remedy}.", "waves"))
     return values, notes
 
 

@@ -58,6 +58,11 @@ class Note(str):
         return str(self)
 
 
+def warning(sentence: str, kind: str, *, quotes_data: bool = True) -> Note:
+    """Make a note that doubts how the data were read."""
+    return Note(sentence, kind, quotes_data=quotes_data, is_warning=True)
+
+
 def as_note(note: str) -> Note:
     """Take a plain string as a note of which nothing is known."""
     return note if isinstance(note, Note) else Note(note)

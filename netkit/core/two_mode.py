@@ -1,0 +1,42 @@
+"""Two-mode networks, such as people × clubs, in which a tie always joins two kinds of node."""
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from netkit.core.arrays import Ints, Mask
+from netkit.core.memory import require_memory
+from netkit.core.notes import Note, warning
+
+
+def marked_second_mode(nodes: pd.DataFrame, senders: Ints, receivers: Ints) -> Mask | None:
+    """Find the second kind of node by NetworkX's or igraph's mark, if every tie crosses it."""
+    marks = {"bipartite": ("boolean", "integer", "floating"), "type": ("boolean",)}
+    for name, types in marks.items():
+        if name in nodes and pd.api.types.infer_dtype(nodes[name]) in types:
+            is_second = nodes[name].isin([1]).to_numpy()
+            if (
+                len(senders)
+                and (is_second | nodes[name].isin([0])).all()
+                and (is_second[senders] != is_second[receivers]).all()
+            ):
+                return is_second
+    return None
+
+
+def pairs_within_modes(is_second: Mask) -> sparse.csr_array:
+    """Mark the pairs of one kind, which cannot be tied."""
+    sizes = np.bincount(is_second)
+    require_memory(60 * int(sizes @ sizes), "Keeping both modes", "project the network on one")
+    modes = sparse.csr_array(np.column_stack([is_second, ~is_second]))
+    return modes @ modes.T
+
+
+def two_mode_warning() -> Note:
+    """Say what a network that keeps both kinds of node is good for."""
+    return warning(
+        "The network is two-mode, so pairs within a mode are impossible. An ERGM allows for that; "
+        "for other analyses, project it by reading it with two_mode='rows' or 'columns'.",
+        "ties",
+        quotes_data=False,
+    )
