@@ -26,25 +26,61 @@ def _by_column(_context: Any, _option: Any, given: tuple[str, ...]) -> Any:
     return {name: [code for column, code in pairs if column == name] for name, _ in pairs}
 
 
+def _where(_context: Any, option: Any, given: tuple[str, ...]) -> Any:
+    pairs = [text.partition("=") for text in given]
+    if not all(column and sign for column, sign, _ in pairs):
+        raise click.BadParameter(f"write {option.metavar}.")
+    return {name: [v for column, _, v in pairs if column == name] for name, *_ in pairs} or None
+
+
+def _by_role(context: Any, option: Any, given: tuple[str, ...]) -> Any:
+    return {
+        role: found[-1] for role, found in (_where(context, option, given) or {}).items()
+    } or None
+
+
+def _one_or_several(_context: Any, _option: Any, given: tuple[str, ...]) -> Any:
+    return given[0] if len(given) == 1 else given
+
+
 _READ_OPTIONS = [
     click.option("--nodes", metavar="FILE", help="Table of node attributes."),
-    click.option("--memberships", metavar="FILE", help="Panel: rows of person, group and wave."),
+    click.option("--memberships", metavar="FILE", help="Who is in which group, and when."),
     click.option("--wave", metavar="COLUMN", help="Panel in one file: the column of waves."),
     click.option("--events", metavar="FILE", multiple=True, help="A log, or a table per period."),
     click.option("--split", metavar="TIME", multiple=True, help="Log: a date, time or quantile."),
+    click.option(
+        "--columns", metavar="ROLE=COLUMN", multiple=True, callback=_by_role,
+        help="Log: where the person, item, time or count is.",
+    ),
     click.option("--dayfirst/--monthfirst", default=None, help="Log: how to read 03/04/2024."),
     click.option("--directed/--undirected", default=None, help="Inferred by default."),
     click.option(
-        "--shape", type=click.Choice(["edges", "matrix", "nominations"]),
+        "--shape", type=click.Choice(["edges", "matrix", "nominations", "roster", "adjacency"]),
         help="Inferred by default.",
     ),
     click.option("--source", metavar="COLUMN", help="Edge list: who sends the tie."),
     click.option("--target", metavar="COLUMN", help="Edge list: who receives it."),
     click.option("--weight", metavar="COLUMN", help="Edge list: the tie's weight."),
+    click.option("--no-weight", is_flag=True, help="Edge list: every row is a tie."),
     click.option("--header/--no-header", default=None, help="Edge list: is row 1 column names?"),
     click.option("--nominations", metavar="COLUMN", multiple=True, help="Who is named, or a stem."),
     click.option("--part", metavar="NAME", multiple=True, help="Sheet, relation or R object."),
-    click.option("--node-part", metavar="NAME", help="The part with the node table."),
+    click.option(
+        "--node-part", metavar="NAME", multiple=True, callback=_one_or_several,
+        help="The part with the node table.",
+    ),
+    click.option(
+        "--where", metavar="COLUMN=VALUE", multiple=True, callback=_where,
+        help="Keep only these rows, such as one relation.",
+    ),
+    click.option("--merge", flag_value=True, default=None, help="Take waves or relations as one."),
+    click.option(
+        "--two-mode", type=click.Choice(["rows", "columns", "keep"]),
+        help="Project two-mode data, or keep both kinds of node.",
+    ),
+    click.option("--one-mode", is_flag=True, help="All nodes are of one kind."),
+    click.option("--tie-values", metavar="CODE", multiple=True, help="Tie value: present."),
     click.option("--missing", metavar="CODE", multiple=True, help="Tie value: unobserved."),
     click.option("--structural-zero", metavar="CODE", multiple=True, help="Tie value: impossible."),
     click.option("--structural-one", metavar="CODE", multiple=True, help="Tie value: by design."),
@@ -57,7 +93,10 @@ _READ_OPTIONS = [
         "--node-missing", metavar="[COLUMN=]CODE", multiple=True, callback=_by_column,
         help="Attribute value: missing.",
     ),
-    click.option("--id-column", metavar="COLUMN", help="Node table: the ids."),
+    click.option(
+        "--id-column", metavar="COLUMN", multiple=True, callback=_one_or_several,
+        help="The ids. If they repeat across schools, give the school's column first.",
+    ),
     click.option(
         "--categorical", metavar="COLUMN", multiple=True, help="Numbers that are only labels."
     ),
@@ -106,8 +145,14 @@ def _taking(options: list[Any]) -> Callable[[Any], Any]:
 
 def _given(options: dict[str, Any]) -> dict[str, Any]:
     given = {name: value for name, value in options.items() if value not in (None, ())}
-    if given.pop("no_groups") and given.setdefault("groups", False):
-        raise DataError("--groups and --no-groups contradict each other; keep one.")
+    for flag, name in {
+        "no_groups": "groups",
+        "no_weight": "weight",
+        "one_mode": "two_mode",
+    }.items():
+        if given.pop(flag) and given.setdefault(name, False):
+            pair = f"--{name} and --{flag}".replace("_", "-")
+            raise DataError(f"{pair} contradict each other; keep one.")
     return given
 
 

@@ -4,17 +4,25 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
+
 from netkit.core.errors import DataError, unknown_name
 from netkit.core.network import Network
+from netkit.core.notes import Note
+from netkit.core.text import count, listing
 from netkit.io.assembly.codes import check_coded_columns
 from netkit.io.assembly.direction import settle_ties
-from netkit.io.assembly.join import assemble
+from netkit.io.assembly.join import assemble, under_known_ids
 from netkit.io.formats.sources import open_source
 from netkit.io.formats.stated_ties import StatedTies
 from netkit.io.formats.table import Source
 from netkit.io.options import ReadOptions
-from netkit.io.shapes.sheets import node_table_of, own_node_tables, tie_titles
-from netkit.io.shapes.ties import laid_out, name_of, read_ties
+from netkit.io.shapes.identity import SeveralWaves
+from netkit.io.shapes.memberships import read_memberships
+from netkit.io.shapes.node_headers import Members
+from netkit.io.shapes.sheets import node_table_of, own_node_tables, own_node_values, tie_titles
+from netkit.io.shapes.ties import name_of, read_ties
+from netkit.io.shapes.wide import stem_and_wave
 
 
 def read_network(
@@ -23,20 +31,25 @@ def read_network(
     nodes: Source | None = None,
     directed: bool | None = None,
     shape: str | None = None,
-    source: str | None = None,
-    target: str | None = None,
-    weight: str | None = None,
+    source: str | int | None = None,
+    target: str | int | None = None,
+    weight: str | int | None = None,
     header: bool | None = None,
     nominations: str | Iterable[str] = (),
     part: str | int | None = None,
-    node_part: str | None = None,
+    node_part: str | Iterable[str] | None = None,
+    where: Mapping[str | int, Any] | None = None,
+    merge: bool = False,
+    two_mode: str | bool | None = None,
+    memberships: Any = None,
+    tie_values: Any = (),
     missing: Any = (),
     structural_zero: Any = (),
     structural_one: Any = (),
     codes: str | None = None,
     threshold: float | None = None,
     nonrespondents: Any = None,
-    id_column: str | None = None,
+    id_column: str | int | Iterable[str | int] | None = None,
     categorical: str | Iterable[str] = (),
     node_missing: Any | Mapping[str, Any] = None,
     encoding: str | None = None,
@@ -46,29 +59,43 @@ def read_network(
 ) -> Network:
     """Read a network from a file or an object, with an optional table of attributes.
 
-    Ids are read as text. Every guess, and every change to the data, is in the result's `notes`.
+    Ids are read as text. A table's shape is judged by its contents; where they leave it open, a
+    DataError lists the readings. Every guess, and every change to the data, is in the result's
+    `notes`, and doubts about the outcome are warnings there.
 
     Parameters
     ----------
     ties : path, DataFrame, square array, or NetworkX or igraph graph
-        An edge list, matrix or nomination sheet as text (also gzipped) or Excel; or GraphML, GML,
-        GEXF, Pajek, UCINET DL, Matrix Market or R data.
+        An edge list, adjacency list, matrix, nomination sheet or roster as text (also gzipped) or
+        Excel; or GraphML, GML, GEXF, node-link JSON, Pajek, UCINET DL, Matrix Market or R data.
     nodes : path or DataFrame, optional
         One row per node, as text, Excel, R, Stata or SPSS data.
         A node without ties is kept as an isolate.
     directed : bool, optional
         As the format states it; otherwise directed if some pairs are tied both ways and
         others one way.
-    shape : {"edges", "matrix", "nominations"}, optional
+    shape : {"edges", "matrix", "nominations", "roster", "adjacency"}, optional
         Needed only where a table could be more than one of them.
-    source, target, weight : str, optional
-        The edge list's columns. By default customary names, or else the first two columns.
+    source, target, weight : str or int, optional
+        The edge list's columns, by name or by number from 1. ``weight=False`` uses none.
     header : bool, optional
         Whether the edge list's first row holds column names.
     nominations : str or iterable of str, optional
-        A nomination sheet's columns, or their stem: "friend" for friend1, friend2, …
+        The columns of a nomination sheet or roster, or their stem: "friend" for friend1, friend2, …
     part, node_part : str, optional
-        The sheet, relation or R object with the ties, and the one with the node table.
+        The sheet, relation or R object with the ties, and the one with the node table. Several R
+        vectors or arrays may make the node table together.
+    where : mapping, optional
+        Keep only the rows or edges with these values, as in ``{"relation": "advice"}``.
+    merge : bool
+        Read ties of several waves or relations, or with time marks, as one network.
+    two_mode : {"rows", "columns", "keep", False}, optional
+        For data such as people × clubs: tie the rows that share a column, or the reverse; keep
+        both kinds of node, with pairs of one kind impossible; or take them as one kind.
+    memberships : path or DataFrame, optional
+        Two-mode data on the network's nodes. Each group becomes an attribute of 0 and 1.
+    tie_values : value or iterable of values, optional
+        The codes or answers that count as ties; all others are absent.
     missing, structural_zero, structural_one : value or iterable of values, optional
         Tie values that mean unobserved, impossible, and present by design.
     codes : {"rsiena"}, optional
@@ -77,8 +104,9 @@ def read_network(
         The least weight that counts as a tie.
     nonrespondents : iterable of ids, or str, optional
         Who did not answer: ids, an attribute that is true for them, or "attribute=value".
-    id_column : str, optional
-        The node table's column of ids. By default the one that matches the ties.
+    id_column : str, int or a list of them, optional
+        The column of ids. By default the one that matches the ties. With ``["school", "id"]``,
+        ids start again in each school: they become "North:1", and the schools the `groups`.
     categorical : str or iterable of str, optional
         Attributes whose numbers are only labels, such as an office code.
     node_missing : value, iterable or mapping, optional
@@ -107,7 +135,8 @@ def read_network(
         structural_zero=structural_zero, structural_one=structural_one, codes=codes,
         threshold=threshold, nonrespondents=nonrespondents, id_column=id_column,
         categorical=categorical, node_missing=node_missing, encoding=encoding, groups=groups,
-        max_nominations=max_nominations, never_decreases=never_decreases,
+        max_nominations=max_nominations, never_decreases=never_decreases, where=where,
+        merge=merge, two_mode=two_mode, tie_values=tie_values,
     )  # fmt: skip
     if options.nonrespondents.keys() - {None}:
         raise DataError("nonrespondents lists waves, which one network lacks; use read_panel.")
@@ -118,24 +147,39 @@ def read_network(
     )
     if len(tables) > 1:
         raise DataError(f"{contents.name} holds several node tables; choose one with node_part=.")
-    node_table = tables[0] if tables else None
-    table = laid_out(contents.get(title), contents.name, options)
-    stated = read_ties(table, options, set() if node_table is None else node_table.possible_ids())
-    del table, contents  # a long list's cells need not outlive it
-    (stated,), is_directed = settle_ties([stated.noting(*notes)], options)
-    rest = for_node_table(options, [stated], has_node_table=node_table is not None)
+    known = tables[0].possible_ids(options) if tables else set()
+    name = contents.name
+    stated = read_ties(contents.get(title), name, options, known)
+    tables = tables or own_node_values(contents, stated)
+    del contents  # a long list's cells need not outlive it
+    (stated,), is_directed = settle_ties([stated.noting(*notes)], options, name)
+    stated = under_known_ids(stated, known)
+    rest = for_node_table(options, [stated], has_node_table=bool(tables))
     attributes, notes = None, []
-    if node_table is not None:
-        node_table = node_table.with_header(by_position=not stated.labelled)
+    if tables:
+        node_table = tables[0].fitted_to(Members.of([stated]), options)
         attributes, notes = node_table.attributes(stated.ids if stated.labelled else None, rest)
     elif stated.ids.empty:
-        where = "the ties" if name_of(ties) is None else name_of(ties)
-        raise DataError(f"There are no ties in {where}, so the network is empty.")
+        raise DataError(f"There are no ties in {name}, so the network is empty.")
     network = assemble(
         stated, attributes, options, directed=is_directed, name=name_of(ties), notes=notes
     )
     check_coded_columns(network.nodes, options)
+    if memberships is not None:
+        _add_memberships(network, memberships, options)
     return options.designed(network, stated.design)
+
+
+def _add_memberships(network: Network, source: Any, options: ReadOptions) -> None:
+    rows, *later = read_memberships(source, network.ids, None, options).values()
+    if later:
+        raise SeveralWaves("The memberships have waves, which one network lacks; use read_panel.")
+    groups = pd.crosstab(rows["id"], rows["group"]).clip(upper=1).reindex(network.ids, fill_value=0)
+    if len(clashes := groups.columns.intersection(network.nodes.columns)):
+        raise DataError(f"Both a group and an attribute are called {listing(clashes)}; rename one.")
+    network.nodes = pd.concat([network.nodes, groups.rename_axis(columns=None)], axis=1)
+    sentence = f"Each of {count(groups.shape[1], 'group')} is an attribute: 1 for a member, else 0."
+    network._notes += (Note(sentence, "columns", quotes_data=False),)
 
 
 def for_node_table(
@@ -148,11 +192,11 @@ def for_node_table(
         if stated.attributes is not None
         for name in stated.attributes
     ]
-    rest = tuple(name for name in options.categorical if name not in own)
+    stems = {stem_and_wave(str(name))[0] for name in own}
+    rest = tuple(name for name in options.categorical if name not in (*own, *stems))
     if not has_node_table and rest and own:
         raise unknown_name("attribute", rest[0], own)
-    if not has_node_table and (
-        rest or (options.id_column and not stated_waves[0].lists_respondents)
-    ):
+    is_used = stated_waves[0].respondents is not None or stated_waves[0].design.has_groups
+    if not has_node_table and (rest or (options.id_column and not is_used)):
         raise DataError("categorical and id_column describe a node table; give one with nodes=.")
     return replace(options, categorical=rest)

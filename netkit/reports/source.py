@@ -24,11 +24,12 @@ from netkit.io.activity import read_activity
 from netkit.io.network import read_network
 from netkit.io.options import ReadOptions
 from netkit.io.panel import read_panel
-from netkit.io.shapes.edges import SeveralWaves
+from netkit.io.shapes.identity import SeveralWaves
+from netkit.io.shapes.ties import OneWave
 from netkit.io.writing.storage import is_saved, load, to_bytes
 
 # The reading options that pick one network from a file that holds several.
-_SELECTING = ("part", "node_part", "source", "target", "weight", "nominations")
+_SELECTING = ("part", "node_part", "source", "target", "weight", "nominations", "where", "two_mode")
 _FURTHER_FILES = ("memberships", "events")
 
 
@@ -55,8 +56,13 @@ def open_data(data: Any, nodes: Any = None, read_options: dict[str, Any] | None 
         raise unknown_name("file or dataset", data, ENTRIES)
     if "events" in options:
         return read_activity(data, **options)
-    if options.keys() & {"wave", "memberships"}:
+    if "wave" in options:
         return read_panel(data, **options)
+    if "memberships" in options:
+        try:
+            return read_panel(data, **options)
+        except OneWave:
+            return read_network(data, **options)
     ReadOptions.checked(**{name: value for name, value in options.items() if name != "nodes"})
     try:
         return read_network(data, **options)

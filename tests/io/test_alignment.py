@@ -84,7 +84,7 @@ def test_codes_however_they_are_spelt_or_placed(write):
     ("text", "message"),
     [
         ("id,friend1_1,friend2_1,friend1_2\na,b,,c\nb,a,,\nc,,,a", "several waves"),
-        ("id,friend1,friend2,friend3\n1,0,1,0\n2,1,0,1\n3,0,0,0", "all 0 or 1"),
+        ("id,friend1,friend2\na,0,1\nb,1,0\nc,0,0", "all 0 or 1"),
     ],
 )
 def test_tables_that_only_resemble_nomination_sheets(write, text, message):
@@ -92,10 +92,10 @@ def test_tables_that_only_resemble_nomination_sheets(write, text, message):
         nk.read_network(write("s.csv", text))
 
 
-def test_several_names_in_a_cell_are_pointed_out(write):
-    assert noted(
-        nk.read_network(write("t.csv", 'from,to\nAnn,"Bo, Cy"\nBo,Ann\nCy,Bo')), "several people"
-    )
+def test_several_names_in_a_cell_are_split_or_else_pointed_out(write):
+    path = write("t.csv", 'from,to\nAnn,"Bo, Cy"\nBo,Ann\nCy,Bo')
+    assert tie_set(nk.read_network(path)) >= {("Ann", "Bo"), ("Ann", "Cy")}
+    assert noted(nk.read_network(path, shape="edges"), "several people")
 
 
 def test_a_column_per_item_is_not_taken_for_a_log():

@@ -19,6 +19,8 @@ SAMPLES = {
     'edge [ source 0 target 1 weight 2 ] ]',
     "f.csv": "id,sex,friend1,friend2\na,f,b,c\nb,m,a,\nc,f,,",
     "g.csv": ",a,b,c\na,0,1,0\nb,1,0,9\nc,0,1,0",
+    "i.csv": "id,age,pal_1,pal_2,pal_3\n1,9,,1,1\n2,8,1,,\n3,9,,1,",
+    "j.json": '{"nodes": [{"id": 1}, {"id": 2}], "links": [{"source": 1, "target": 2}]}',
     "h.csv": "Source;Target;Type;Weight\n1;2;Directed;1,5\n2;3;Directed;2",
 }  # fmt: skip
 PIECES = [
@@ -50,11 +52,14 @@ def test_a_mangled_file_is_read_or_refused_with_a_data_error(tmp_path_factory, n
         assert nk.read_network(path).n_nodes > 0
 
 
-@settings(max_examples=150, deadline=None, derandomize=True)
-@given(mangled(FORMULA))
-def test_a_mangled_formula_is_read_or_refused_with_a_data_error(formula):
-    with contextlib.suppress(nk.DataError):
-        assert len(nk.ergm.statistics(nk.datasets.load("karate"), formula)) > 0
+def test_a_mangled_formula_is_read_or_refused_with_a_data_error(karate):
+    @settings(max_examples=150, deadline=None, derandomize=True)
+    @given(mangled(FORMULA))
+    def check(formula):
+        with contextlib.suppress(nk.DataError):
+            assert len(nk.ergm.statistics(karate, formula)) > 0
+
+    check()
 
 
 @pytest.mark.parametrize(
@@ -62,7 +67,10 @@ def test_a_mangled_formula_is_read_or_refused_with_a_data_error(formula):
     [
         ("a.net", "*Vertices 99999999999\n*Arcs", "limit of 10,000,000"),
         ("a.dl", "dl n=99999999999 data: 0", "limit of 10,000,000"),
-        ("a.dl", "dl n=9000000 data: 0", "header announces"),
+        ("a.dl", "dl n=900000 data: 0", "header announces"),
+        ("a.dl", "dl n=9000000 format=edgelist1 data: 1 2", "too short to mention"),
+        ("a.net", "*Vertices 9000000\n*Arcs\n1 2", "too short to mention"),
+        ("a.mtx", "%%MatrixMarket matrix coordinate real general\n9000000 9000000 0", "too short"),
         ("a.mtx", "%%MatrixMarket matrix coordinate real general\n99999999 99999999 0", "limit"),
         ("a.mtx", "%%MatrixMarket matrix coordinate real general\n9 9 99999999999", "too short"),
         ("a.graphml", '<!DOCTYPE g [<!ENTITY a "b">]><graphml>&a;</graphml>', "XML entities"),

@@ -81,9 +81,7 @@ def test_a_nomination_sheet(write):
 
 def test_a_sheet_with_unusual_names_is_not_taken_for_an_edge_list(write):
     path = write("s.csv", "who,q1,q2\na,b,c\nb,a,\nc,b,\nd,a,b")
-    with pytest.raises(nk.DataError, match="nominations='q' or shape='edges'"):
-        nk.read_network(path)
-    assert nk.read_network(path, nominations="q").n_ties == 6
+    assert nk.read_network(path).n_ties == nk.read_network(path, nominations="q").n_ties == 6
 
 
 def test_two_questions_on_one_sheet_need_a_choice(write):

@@ -220,6 +220,7 @@ def test_invisible_differences_do_not_split_a_person(write):
     "text",
     [
         "Pupils,,Answer\nfrom,to,weight\na,b,1\nb,a,1\nb,c,1",
+        ",a,b,c,remarks\na,0,1,0,x\nb,1,0,1,y\nc,0,0,0,z",
         ",A,B,C\na,0,1,0\nb,1,0,1\nc,0,0,0",
         "friend2,friend1,id\n,b,a\nc,a,b\n,,c",
     ],
@@ -231,7 +232,7 @@ def test_untidy_headers(write, text):
 @pytest.mark.parametrize(
     "text",
     [
-        ",a,b,c,remarks\na,0,1,0,x\nb,1,0,1,y\nc,0,0,0,z",
+        "0 1 0 0 0 0 1\n1 0 1 0 0 0 0\n0 0 0 1 0 0 0",
         "0,1,0,0\n1,0,1,0\n0,0,0,1\n0,0,0,0\n1,0,0,1\n0,0,0,1",
     ],
 )
@@ -250,5 +251,3 @@ def test_repeats_in_formats_that_should_have_none(write):
     twins = write("t.dl", "dl n=2 labels: a a data: 0 1 0 0")
     with pytest.raises(nk.DataError, match="must be unique"):
         nk.read_panel([twins, twins])
-    with pytest.raises(nk.DataError, match="set source= and target="):
-        nk.read_network(write("t.csv", "year,partner1,partner2\n2001,a,b\n2001,b,c"))

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from support import random_network
 
 import netkit as nk
-from netkit.io.writing.replacing import storage
+from netkit.io.writing import storage
 
 AWKWARD = [
     "007",

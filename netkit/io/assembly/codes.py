@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from netkit.core.arrays import Mask
 from netkit.core.attributes import attribute_kind, select_attributes
 from netkit.core.errors import DataError
 from netkit.core.ids import id_text
-from netkit.core.notes import Note
+from netkit.core.notes import Note, warning
 from netkit.core.text import count, listing, series
 from netkit.io.formats.stated_ties import StatedTies
 from netkit.io.formats.values import NUMBER
@@ -21,6 +22,9 @@ _YES, _NO = {"1", "true", "yes", "y", "x"}, {"0", "false", "no", "n"}
 
 def decode_ties(stated: StatedTies, options: ReadOptions) -> StatedTies:
     """Give the user's codes their meaning, and point out values that look like further codes."""
+    has_codes = options.missing + options.structural_zero + options.structural_one
+    if not (has_codes or options.tie_values) and (stated.values == 1).all():
+        return stated
     if np.isinf(stated.values).any():
         raise DataError("A tie has an infinite weight; write NA for an unobserved tie.")
     is_missing, is_zero, is_one = (
@@ -28,9 +32,11 @@ def decode_ties(stated: StatedTies, options: ReadOptions) -> StatedTies:
         for codes in (options.missing, options.structural_zero, options.structural_one)
     )
     is_coded = is_missing | is_zero | is_one
-    if suspects := _suspects(stated.values[~is_coded & (stated.values != 1)], ties=True):
+    if options.tie_values:
+        stated = _by_tie_values(stated, is_coded, options)
+    elif suspects := _suspects(stated.values[~is_coded & (stated.values != 1)], ties=True):
         stated = stated.noting(
-            Note(
+            warning(
                 f"The tie values {series(suspects)} look like codes but were read as weights; if "
                 "they are codes, set missing=, structural_zero=, structural_one= or "
                 "codes='rsiena'.",
@@ -53,6 +59,18 @@ def decode_ties(stated: StatedTies, options: ReadOptions) -> StatedTies:
         .barring(is_zero)
         .noting(Note(f"By their codes, took {series(taken)}.", "codes", quotes_data=False))
     )
+
+
+def _by_tie_values(stated: StatedTies, is_coded: Mask, options: ReadOptions) -> StatedTies:
+    """Make the listed values ties of weight 1, and all others absent."""
+    # Words were turned into 1 and 0 when the cells were read.
+    is_tie = np.isin(stated.values, _numbers(options.tie_values) or [1])
+    is_other = ~(is_tie | is_coded | np.isnan(stated.values))
+    others = [f"{value:g}" for value in np.unique(stated.values[is_other]) if value]
+    absent = f", and {series(others)} as absent" if 0 < len(others) <= 12 else ""
+    note = Note(f"Took the values {listing(options.tie_values, most=12)} as ties{absent}.", "codes")
+    values = np.where(is_tie, 1, np.where(is_other, 0, stated.values))
+    return replace(stated, values=values).noting(note)
 
 
 def apply_threshold(stated: StatedTies, threshold: float | None) -> StatedTies:
@@ -100,6 +118,7 @@ def decode_attributes(
                     f"In {name!r}, {series(suspects)} looks like a code but was read as a number; "
                     "if it means missing, set node_missing=.",
                     "codes",
+                    is_warning=suspects != ["9"],
                 )
             )
     if options.node_missing and not has_codes:

@@ -9,13 +9,19 @@ from netkit.core.notes import Note
 from netkit.core.text import count
 from netkit.core.ties import inferred_direction_note
 from netkit.io.assembly.codes import apply_threshold, decode_ties
+from netkit.io.assembly.two_mode import resolve_modes
 from netkit.io.formats.stated_ties import StatedTies
 from netkit.io.options import ReadOptions
 
 
-def settle_ties(waves: list[StatedTies], options: ReadOptions) -> tuple[list[StatedTies], bool]:
+def settle_ties(
+    waves: list[StatedTies], options: ReadOptions, name: str
+) -> tuple[list[StatedTies], bool]:
     """Decode, merge and threshold the ties, and give all waves one kind: directed if any is."""
-    waves = [_merge_repeats(decode_ties(stated, options)) for stated in waves]
+    waves = [
+        resolve_modes(decode_ties(stated, options), options.two_mode, name) for stated in waves
+    ]
+    waves = [_merge_repeats(stated, is_asked=options.merge) for stated in waves]
     mutual = [_reverse_rows(stated) for stated in waves]
     directed = options.directed
     if directed is None:
@@ -34,7 +40,7 @@ def settle_ties(waves: list[StatedTies], options: ReadOptions) -> tuple[list[Sta
     return settled, directed
 
 
-def _merge_repeats(stated: StatedTies) -> StatedTies:
+def _merge_repeats(stated: StatedTies, *, is_asked: bool) -> StatedTies:
     if not stated.is_list:
         return stated
     keys = stated.keys()
@@ -58,7 +64,10 @@ def _merge_repeats(stated: StatedTies) -> StatedTies:
     ends = (keys >> 32).astype(np.int32), keys.astype(np.int32)
     repeats = len(stated.values) - len(keys)
     stated = replace(stated, senders=ends[0], receivers=ends[1], values=merged)
-    note = Note(f"Merged {count(repeats, 'repeated tie')}{summed}.", "ties", quotes_data=False)
+    is_most = repeats > max(len(keys), 5) and not is_asked
+    doubt = " That is most of the rows; if it is meant, set merge=True." * is_most
+    sentence = f"Merged {count(repeats, 'repeated tie')}{summed}.{doubt}"
+    note = Note(sentence, "ties", quotes_data=False, is_warning=is_most)
     return stated.noting(note) if repeats else stated
 
 

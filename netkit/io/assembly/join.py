@@ -1,6 +1,5 @@
 """The one path from ties and a node table into a Network."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -12,10 +11,11 @@ from netkit.core.arrays import Ints
 from netkit.core.errors import DataError
 from netkit.core.ids import checked_ids
 from netkit.core.network import Network
-from netkit.core.notes import Note
+from netkit.core.notes import Note, warning
 from netkit.core.text import count, listing
 from netkit.io.assembly.codes import decode_attributes, named_nonrespondents
-from netkit.io.formats.stated_ties import StatedTies
+from netkit.io.assembly.outcome import doubts
+from netkit.io.formats.stated_ties import StatedTies, numbered
 from netkit.io.options import ReadOptions
 
 
@@ -37,18 +37,6 @@ def assemble(
         attributes = pd.DataFrame(index=stated.ids)
     elif stated.labelled:
         attributes = with_everyone(attributes, stated.ids, notes)
-        unheard = (
-            attributes.index.difference(stated.ids, sort=False) if stated.lists_respondents else []
-        )
-        if len(unheard):
-            notes.append(
-                Note(
-                    "Took those without a row of nominations as non-respondents: "
-                    f"{listing(unheard)}.",
-                    "members",
-                )
-            )
-            stated = replace(stated, nonrespondents=(*stated.nonrespondents, *unheard))
         stated = stated.moved(attributes.index, attributes.index.get_indexer(stated.ids))
     else:
         stated = stated.moved(
@@ -58,7 +46,8 @@ def assemble(
     named = [*options.nonrespondents.get(None, ()), *options.nonrespondents.get(wave or "", ())]
     silent = named_nonrespondents(attributes, tuple(named))
     attributes, remarks = decode_attributes(attributes, options)
-    notes += [*remarks, *_lookalike_ids(stated.ids), *_joined_ids(stated.ids)]
+    notes += remarks
+    unheard = _without_a_row(stated, notes)
     if named:
         notes.append(
             Note(
@@ -76,7 +65,7 @@ def assemble(
         nodes=attributes,
         directed=directed,
         impossible=impossible,
-        nonrespondents=[*stated.nonrespondents, *silent],
+        nonrespondents=[*stated.nonrespondents, *unheard, *silent],
         nonmembers=[*stated.nonmembers, *_barred_from_all(impossible, stated.ids, directed, notes)],
         name=name,
         notes=notes,
@@ -94,9 +83,30 @@ def assemble(
                 quotes_data=False,
             ),
         )
-    if directed and not named and (stated.lists_respondents or not stated.is_list):
+    if directed and not named and (stated.respondents is not None or not stated.is_list):
         network._notes += _empty_rows(network)
+    network._notes += (*_mostly_loops(stated), *doubts(network, stated.ids))
     return network
+
+
+def _without_a_row(stated: StatedTies, notes: list[Note]) -> pd.Index:
+    """In a survey's sheet, every member without a row of their own is a non-respondent."""
+    if stated.respondents is None:
+        return stated.ids[:0]
+    unheard = stated.ids[~stated.ids.isin([*stated.respondents, *stated.nonmembers])]
+    if len(unheard):
+        sentence = (
+            f"Took {count(len(unheard), 'person', 'people')} without a row of their own as "
+            f"non-respondents: {listing(unheard)}."
+        )
+        notes.append(Note(sentence, "members", is_warning=len(unheard) > len(stated.respondents)))
+    return unheard
+
+
+def _mostly_loops(stated: StatedTies) -> list[Note]:
+    n_loops = int((stated.senders == stated.receivers).sum()) if stated.is_list else 0
+    sentence = "Most rows tie a node to itself and were left out; check which columns are the ends."
+    return [warning(sentence, "ties", quotes_data=False)] * (n_loops > len(stated.senders) / 2)
 
 
 def with_everyone(attributes: pd.DataFrame, tie_ids: pd.Index, notes: list[Note]) -> pd.DataFrame:
@@ -117,6 +127,7 @@ def with_everyone(attributes: pd.DataFrame, tie_ids: pd.Index, notes: list[Note]
                 f"Kept {count(len(undescribed), 'node')} missing from the node table, with "
                 f"unobserved attributes: {listing(undescribed)}.",
                 "members",
+                is_warning=len(undescribed) > len(tie_ids) / 2,
             )
         )
     return attributes.reindex(attributes.index.append(undescribed))
@@ -127,6 +138,15 @@ def under_known_ids(stated: StatedTies, known_ids: set[str]) -> StatedTies:
     if stated.is_list and not stated.labelled and "0" not in known_ids:
         # A list names its nodes by number, and a node table may well use those numbers.
         return replace(stated, labelled=bool(stated.ids.isin(known_ids).mean() > 0.5))
+    if (
+        not stated.is_list
+        and known_ids
+        and known_ids.isdisjoint(stated.ids)
+        and list(stated.ids) == [f"V{i + 1}" for i in range(len(stated.ids))]
+    ):
+        return replace(
+            stated, ids=numbered(len(stated.ids)), labelled=False
+        )  # R's names for columns
     if stated.attributes is None or not known_ids or not known_ids.isdisjoint(stated.ids):
         return stated
     for column in stated.attributes.columns.intersection(["label", "name"]):
@@ -147,53 +167,23 @@ def _with_own(attributes: pd.DataFrame, stated: StatedTies, options: ReadOptions
     """Add the attributes that came with the ties."""
     if stated.attributes is None:
         return attributes
-    own = stated.attributes.reindex(attributes.index)
+    own, attributes = stated.attributes.reindex(attributes.index), attributes.copy()
     for name in own.columns.intersection(options.categorical):
         own[name] = own[name].astype("category")
     shared = own.columns.intersection(attributes.columns)
     for name in shared:
         first, second = (frame[name].dropna().astype(object) for frame in (own, attributes))
-        if not first.equals(second.reindex(first.index)):
-            raise DataError(f"Both the graph and the node table have {name!r}; drop one.")
+        both = first.index.intersection(second.index)
+        if not first[both].equals(second[both]):
+            raise DataError(
+                f"Both the ties and the node table have {name!r}, and differ; drop one."
+            )
+        if len(both) < len(first):
+            merged = pd.concat([second, first.drop(both)]).reindex(attributes.index).infer_objects()
+            attributes[name] = (
+                merged.astype("category") if own[name].dtype == "category" else merged
+            )
     return pd.concat([own.drop(columns=shared), attributes], axis=1)
-
-
-def _lookalike_ids(ids: pd.Index) -> list[Note]:
-    spelt = "\0".join(ids.tolist())
-    plain = (
-        re.sub(r"(?<![^\0])0+(?=\d)|\.0(?![^\0])", "", spelt)
-        if "\x000" in f"\0{spelt}" or ".0" in spelt
-        else spelt
-    )
-    plain = "".join(plain.casefold().split())
-    if plain == spelt or len(keys := pd.Index(plain.split("\0"), dtype=object)) != len(ids):
-        return []
-    if keys.is_unique:
-        return []
-    alike = keys.duplicated(keep=False)
-    return [
-        Note(
-            "These ids differ only in case, spacing or zeros, and were kept as different nodes: "
-            f"{listing(ids[alike][keys[alike].argsort()], most=8)}.",
-            "ids",
-        )
-    ]
-
-
-def _joined_ids(ids: pd.Index) -> list[Note]:
-    spelt = "".join(ids.tolist())
-    if "," not in spelt and ";" not in spelt:
-        return []
-    known = set(ids)
-    joined = [
-        label for label in ids
-        if len(parts := re.split(r"\s*[,;]\s*", label)) > 1 and known.issuperset(parts)
-    ]  # fmt: skip
-    note = Note(
-        f"{listing(joined)} may be several people each, but was read as one; split such cells.",
-        "ids",
-    )
-    return [note] if joined else []
 
 
 def _barred_from_all(

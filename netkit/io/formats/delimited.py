@@ -24,7 +24,13 @@ _GUARDED = re.compile(r"'+\s*[=+@-]")
 
 def read_delimited(text: str, name: str) -> Table:
     """Find the separator and the start of the table, and read it."""
+    if text.startswith("```"):  # a code fence that was copied with the table
+        text = re.sub(r"\A```.*|```\s*\Z", "", text)
     head = _first_lines(text)
+    if _is_keyed(head):  # an adjacency list such as "Ann: Bo, Cy"
+        mark = "," if any("," in line for line in head) else " "
+        text = re.sub(r"(?m)^([^:\n]*):", rf"\1{mark}", text)
+        head = _first_lines(text)
     declared = head[0].strip('"')[4:] if head[0].strip('"').lower().startswith("sep=") else ""
     separator = declared if len(declared) == 1 else _find_separator(head)
     widths = [len(_filled(line, separator)) for line in head]
@@ -37,18 +43,30 @@ def read_delimited(text: str, name: str) -> Table:
     rows = [_split(line, separator) for line in head[start:]] or [[]]
     body = text.split("\n", start)[-1].rstrip().encode("utf-8", "replace")
     width = max(1, *map(len, rows))
+    if len(head) == _SAMPLE_LINES and _is_ragged(rows):
+        width = max(len(_split(line, separator)) for line in body.decode().split("\n"))
     if len(head) == _SAMPLE_LINES and (whole := _without_strings(body, separator, rows, width)):
         top = np.array([(rows[0] + [""] * width)[:width]], object)
         codes, words = index_words(whole, top=top)
     else:
         codes, words = index_words(_as_text(body, separator, width, name, start))
     lines = np.arange(len(codes)) + start + 1
-    table = (
-        Table(codes, words, lines, name, None, separator != ",", notes)
-        .without_blanks()
-        .noting_totals()
+    comments = [line for line in head[:start] if _is_comment(line)]
+    comment = tuple(
+        cell.strip() for cell in _split("".join(comments[-1:]).lstrip("#% \t"), separator)
     )
+    table = Table(codes, words, lines, name, None, separator != ",", notes, separator, comment)
+    table = table.without_blanks()
     return _unguarded(table) if b"'" in body else table
+
+
+def _is_keyed(head: list[str]) -> bool:
+    lines = [line for line in head if line.strip() and not _is_comment(line)]
+    return len(lines) > 1 and all(re.fullmatch(r"[^:,;\t]+:(\s[^:]*)?", line) for line in lines)
+
+
+def _is_ragged(rows: list[list[str]]) -> bool:
+    return len({len(row) for row in rows} - {0}) > 2
 
 
 def titles_note(widths: list[int], name: str) -> tuple[Note, ...]:
@@ -177,11 +195,20 @@ def _find_separator(head: list[str]) -> str:
         widths = Counter(len(_split(line, separator)) for line in lines)
         return max((seen for width, seen in widths.items() if width > 1), default=0) / len(lines)
 
+    def lists_neighbours(separator: str) -> bool:
+        rows = [_filled(line, separator) for line in lines]
+        seen = Counter(cell for row in rows for cell in row)
+        others = [cell for row in rows for cell in row[1:]]
+        recurring = sum(seen[cell] > 1 or cell.isdecimal() for cell in others)
+        return _is_ragged(rows) and recurring > 0.7 * len(others) > len(rows) / 3
+
     if not lines:
         return ","
     best = max(_SEPARATORS[:-1], key=agreement)
     # Spaces also occur inside names, so they separate cells only where nothing else does.
-    return best if agreement(best) >= 0.3 or agreement(" ") < 0.5 else " "
+    if agreement(best) >= 0.3 or lists_neighbours(best):
+        return best
+    return " " if agreement(" ") >= 0.5 or lists_neighbours(" ") else best
 
 
 def _is_comment(line: str) -> bool:

@@ -63,4 +63,4 @@ def _table(rows: list[list[Any]], name: str) -> Table:
         [pd.Series(c, dtype=object) for c in zip(*cells[start:], strict=True)]
     )
     lines, notes = np.arange(len(codes)) + start + 1, titles_note(widths[:start], name)
-    return Table(codes, words, lines, name, None, True, notes).without_blanks().noting_totals()
+    return Table(codes, words, lines, name, None, True, notes).without_blanks()

@@ -16,6 +16,7 @@ from netkit.core.errors import DataError
 
 MAX_BYTES = 2 * 10**9
 MAX_NODES = 10**7
+_MAX_UNMENTIONED_NODES = 10**6
 MAX_SHEET_CELLS = 5 * 10**7
 # Real data pack a few hundred times at most, and only matrices of zeros come near that.
 _MAX_PACKING_RATIO = 2000
@@ -75,13 +76,18 @@ def open_archive(content: bytes, name: str) -> zipfile.ZipFile:
     return archive
 
 
-def declared_nodes(number: str | int, name: str) -> int:
-    """Check a number of nodes that a file announces, before anything is built for them."""
+def declared_nodes(number: str | int, name: str, size: int) -> int:
+    """Check how many nodes a file of `size` bytes announces, before any are built."""
     text = str(number)
     if not (text.isascii() and text.isdecimal()):
         raise DataError(f"{name} gives {text[:20]!r} as its number of nodes; correct it.")
     if len(text) > 18 or int(text) > MAX_NODES:
         raise DataError(f"{name} declares more nodes than the limit of {MAX_NODES:,}.")
+    if int(text) > max(_MAX_UNMENTIONED_NODES, size):
+        raise DataError(
+            f"{name} declares {int(text):,} nodes but is far too short to mention them; correct "
+            "that number, or give the ties as an edge list."
+        )
     return int(text)
 
 

@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from netkit.core.errors import DataError, unknown_name
-from netkit.core.ids import as_text, checked_ids
+from netkit.core.ids import as_text, checked_ids, id_text
 from netkit.core.network import Network
 from netkit.core.notes import WEIGHTS, Note, as_note
 from netkit.core.text import count, listing
+from netkit.core.two_mode import marked_second_mode
+from netkit.io.formats.column import Column
 from netkit.io.formats.stated_ties import StatedTies
 
 
@@ -53,9 +55,23 @@ def from_nodes_and_edges(
                     quotes_data=False,
                 )
             )
-    values = _values(edges, weight, name, notes)
+    names = list(dict.fromkeys(key for edge in edges for key in edge.data))
+    if weight is None:
+        weight = next((key for key in names if str(key).casefold() == "weight"), "")
+    elif weight and weight not in names and edges:
+        raise unknown_name("edge attribute", weight, names, f" in {name}")
+    if unused := [key for key in names if key != weight]:
+        notes.append(
+            Note(f"Edge attributes not kept: {listing(unused)}; weight= can name one.", "columns")
+        )
+    values = _weights(edges, weight, name, notes) if weight else np.ones(len(edges))
     stated = StatedTies(keys, places[0::2], places[1::2], values, True, notes=tuple(notes))
-    stated = replace(stated, attributes=text_as_categories(nodes).set_axis(keys))
+    stated = replace(
+        stated,
+        attributes=text_as_categories(nodes).set_axis(keys),
+        details=tuple(_detail(edges, key, place) for place, key in enumerate(unused)),
+        second_mode=marked_second_mode(nodes, stated.senders, stated.receivers),
+    )
     return stated.stating(np.array([edge.is_arc for edge in edges], bool), default=directed)
 
 
@@ -69,18 +85,15 @@ def text_as_categories(nodes: pd.DataFrame) -> pd.DataFrame:
     return nodes
 
 
-def _values(edges: Sequence[Edge], weight: str | None, name: str, notes: list[Note]) -> np.ndarray:
-    names = list(dict.fromkeys(key for edge in edges for key in edge.data))
-    if weight is None:
-        weight = next((key for key in names if key.casefold() == "weight"), None)
-    elif weight not in names:
-        raise unknown_name("edge attribute", weight, names, f" in {name}")
-    if unused := [key for key in names if key != weight]:
-        notes.append(
-            Note(f"Edge attributes not kept: {listing(unused)}; weight= can name one.", "columns")
-        )
-    if weight is None:
-        return np.ones(len(edges))
+def _detail(edges: Sequence[Edge], key: str, place: int) -> Column:
+    cells = ["", *(id_text(edge.data.get(key, "")).strip() for edge in edges)]
+    codes, words = pd.factorize(
+        np.array(["" if c in ("nan", "None") else c for c in cells], object)
+    )
+    return Column(str(key), place, codes[1:], words)
+
+
+def _weights(edges: Sequence[Edge], weight: str, name: str, notes: list[Note]) -> np.ndarray:
     try:
         values = np.array([edge.data.get(weight, 1) for edge in edges], float)
     except (TypeError, ValueError):
@@ -118,6 +131,24 @@ def from_igraph(graph: Any, weight: str | None) -> StatedTies:
     return from_nodes_and_edges(
         nodes, edges, name="the graph", directed=directed, weight=weight, labels="name"
     )
+
+
+def from_networkx(graph: Any, weight: str | None) -> StatedTies:
+    """Read a NetworkX graph, with whatever `Network.to_networkx` stored in it."""
+    from netkit.core.graphs import plain_network
+
+    described = {key for *_, data in graph.edges(data=True) for key in data} - {"weight", weight}
+    is_ours = any(str(key).startswith("netkit_") for key in graph.graph)
+    if is_ours or not described - {"imputed"}:
+        stated = from_network(plain_network(graph, "weight" if weight is None else weight or None))
+        modes = marked_second_mode(stated.attributes, stated.senders, stated.receivers)
+        return stated if stated.impossible.size else replace(stated, second_mode=modes)
+    # Such attributes may tell waves or relations apart, so every edge must be kept as it is.
+    directed = graph.is_directed()
+    nodes = pd.DataFrame([data for _, data in graph.nodes(data=True)], checked_ids(graph))
+    edges = [Edge(u, v, directed, data) for u, v, data in graph.edges(data=True)]
+    stated = from_nodes_and_edges(nodes, edges, name="the graph", directed=directed, weight=weight)
+    return replace(stated, attributes=nodes.set_axis(stated.ids))
 
 
 def from_network(network: Network) -> StatedTies:

@@ -1,8 +1,10 @@
 """Pajek networks (.net) and projects (.paj)."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,7 @@ from netkit.core.errors import DataError
 from netkit.core.notes import Note
 from netkit.core.text import listing
 from netkit.io.formats.files import declared_nodes
+from netkit.io.formats.spells import MAX_WAVES, Spell, turning_points, wave_titles
 from netkit.io.formats.stated_ties import StatedTies, numbered
 from netkit.io.formats.tokens import add_named, number, split_tokens
 
@@ -19,7 +22,10 @@ _ATTRIBUTE_SECTIONS = ("partition", "vector")
 _RELATION = re.compile(r":\s*(\d+)\s*(.*)")
 _RELATION_OF_ROW = re.compile(r"(\d+):")
 
-_Tie = tuple[int, int, float, bool]
+_TIMES = re.compile(r"\s\[([\d\s,*-]+)\]\s*$")
+
+_Spells = tuple[Spell, ...]
+_Tie = tuple[int, int, float, bool, _Spells]
 
 
 @dataclass
@@ -27,6 +33,7 @@ class _Section:
     keyword: str
     argument: str
     rows: list[tuple[str, list[str]]] = field(default_factory=list)  # each one's place and tokens
+    spells: dict[str, _Spells] = field(default_factory=dict)  # by place
 
 
 @dataclass
@@ -35,13 +42,17 @@ class _Graph:
     n: int
     n_first_mode: int
     labels: dict[int, str]
+    spells: dict[int, _Spells] = field(default_factory=dict)
     relations: dict[str, list[_Tie]] = field(default_factory=dict)
     titles: dict[str, str] = field(default_factory=dict)
     columns: dict[str, pd.Series] = field(default_factory=dict)
 
 
-def read_pajek(text: str, name: str) -> dict[str, StatedTies]:
-    """Read every relation of every network, with the partitions and vectors that follow it."""
+def read_pajek(text: str, name: str, *, merge: bool) -> dict[str, Callable[[], StatedTies]]:
+    """Read every relation of every network, with the partitions and vectors that follow it.
+
+    A network with time marks has a part for each time, unless they are to `merge`.
+    """
     graphs: list[_Graph] = []
     title, unused, is_network = "", [], True
     vectors: list[_Section] = []
@@ -49,7 +60,7 @@ def read_pajek(text: str, name: str) -> dict[str, StatedTies]:
         if section.keyword == "network":
             title, is_network = section.argument, True
         elif section.keyword == "vertices" and is_network:
-            graphs.append(_vertices(section, title, name))
+            graphs.append(_vertices(section, title, name, len(text)))
         elif section.keyword == "vertices":
             vectors[-1].rows += section.rows
         elif section.keyword in _TIE_SECTIONS:
@@ -71,12 +82,16 @@ def read_pajek(text: str, name: str) -> dict[str, StatedTies]:
             label = re.sub(r"\.(clu|vec)$", "", section.argument) or section.keyword
             add_named(graph.columns, label, _attribute(section))
     notes = [Note(f"Sections of {name} not used: {listing(unused)}.", "file")] if unused else []
-    parts: dict[str, StatedTies] = {}
+    parts: dict[str, Callable[[], StatedTies]] = {}
     for graph in graphs:
+        times = {} if merge else _times(graph)
         for relation, ties in (graph.relations or {"": []}).items():
             own = graph.titles.get(relation) or relation
             label = " ".join(filter(None, [graph.title if len(graphs) > 1 or not own else "", own]))
-            add_named(parts, label or "network", _stated(graph, ties, name).noting(*notes))
+            waves: dict[Any, str] = {None: label or "network"}
+            for time, wave in (wave_titles(waves[None], times, name) or waves).items():
+                read: Callable[[], StatedTies] = partial(_stated, graph, ties, time, name, notes)
+                add_named(parts, wave, read)
     return parts
 
 
@@ -88,22 +103,45 @@ def _sections(text: str, name: str) -> Iterator[_Section]:
                 yield section
             section = _Section(header[1].lower(), header[2].strip().strip('"'))
         elif line and not line.startswith(("%", "/*", "#")) and section is not None:
-            section.rows.append((f"{name}, line {row}", split_tokens(line, commas=False)))
+            place = f"{name}, line {row}"
+            if times := "[" in line and _TIMES.search(line):
+                line, section.spells[place] = line[: times.start()], _spells(times[1], place)
+            section.rows.append((place, split_tokens(line, commas=False)))
     if section is not None:
         yield section
 
 
-def _vertices(section: _Section, title: str, name: str) -> _Graph:
-    sizes = [declared_nodes(size, name) for size in section.argument.split()[:2] or [""]]
+def _spells(marks: str, place: str) -> _Spells:
+    """Read times such as "1-3,5,7-*"."""
+    found = [
+        re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}|\*))?", m) for m in "".join(marks.split()).split(",")
+    ]
+    if not all(found):
+        raise DataError(f"{place} has the times [{marks}]; write them as in [1-3,5,7-*].")
+    return tuple(Spell(int(m[1]), float((m[2] or m[1]).replace("*", "inf"))) for m in found if m)
+
+
+def _times(graph: _Graph) -> dict[float, str]:
+    marked = {*graph.spells.values(), *(t[4] for ties in graph.relations.values() for t in ties)}
+    times = turning_points(spell for spells in marked for spell in spells)
+    if times and times[-1] - times[0] < MAX_WAVES:  # Pajek counts every step in between
+        times = list(range(int(times[0]), int(times[-1]) + 1))
+    return {time: f"{time:.0f}" for time in times} if len(times) > 1 else {}
+
+
+def _is_on(spells: _Spells, time: float | None) -> bool:
+    return time is None or not spells or any(spell.covers(time) for spell in spells)
+
+
+def _vertices(section: _Section, title: str, name: str, size: int) -> _Graph:
+    sizes = [declared_nodes(each, name, size) for each in section.argument.split()[:2] or [""]]
     graph = _Graph(title, sizes[0], sizes[1] if len(sizes) > 1 else 0, {})
     for place, tokens in section.rows:
         vertex = _vertex(tokens[0], graph, place)
         if vertex in graph.labels:
             raise DataError(f"{place} lists vertex {vertex + 1} again; is an *Arcs line missing?")
         graph.labels[vertex] = tokens[1].strip() if len(tokens) > 1 else ""
-    if graph.n_first_mode:
-        modes = np.where(np.arange(graph.n) < graph.n_first_mode, "1", "2")
-        graph.columns["mode"] = pd.Series(modes, dtype="category")
+        graph.spells[vertex] = section.spells.get(place, ())
     return graph
 
 
@@ -131,16 +169,18 @@ def _add_ties(graph: _Graph, section: _Section, name: str) -> None:
         is_list = section.keyword.endswith("list")
         if len(tokens) < (1 if is_list else 2):
             raise DataError(f"{place} needs two vertices for a tie.")
-        sender = _vertex(tokens[0], graph, place)
+        sender, spells = _vertex(tokens[0], graph, place), section.spells.get(place, ())
         if is_list:
-            ties += [(sender, _vertex(token, graph, place), 1.0, is_arc) for token in tokens[1:]]
+            ties += [
+                (sender, _vertex(token, graph, place), 1.0, is_arc, spells) for token in tokens[1:]
+            ]
             continue
         # Drawing options, such as "c Blue", may stand where the value would.
         has_value = len(tokens) > 2 and (
             tokens[2] == "NA" or not re.match(r"[A-Za-z\[]", tokens[2])
         )
         value = number(tokens[2], place) if has_value else 1.0
-        ties.append((sender, _vertex(tokens[1], graph, place), value, is_arc))
+        ties.append((sender, _vertex(tokens[1], graph, place), value, is_arc, spells))
 
 
 def _matrix(graph: _Graph, section: _Section, name: str) -> list[_Tie]:
@@ -152,7 +192,7 @@ def _matrix(graph: _Graph, section: _Section, name: str) -> list[_Tie]:
     matrix = values.reshape(shape)
     is_arc = not first and not np.array_equal(matrix, matrix.T, equal_nan=True)
     pairs = np.argwhere(matrix if is_arc or first else np.triu(matrix))
-    return [(i, j + first, matrix[i, j], is_arc) for i, j in pairs]
+    return [(i, j + first, matrix[i, j], is_arc, ()) for i, j in pairs]
 
 
 def _attribute(section: _Section) -> pd.Series:
@@ -162,8 +202,10 @@ def _attribute(section: _Section) -> pd.Series:
     return values.map("{:.0f}".format, na_action="ignore").astype("category")
 
 
-def _stated(graph: _Graph, ties: list[_Tie], name: str) -> StatedTies:
-    ids, columns, notes = numbered(graph.n), dict(graph.columns), []
+def _stated(
+    graph: _Graph, ties: list[_Tie], time: float | None, name: str, remarks: list[Note]
+) -> StatedTies:
+    ids, columns, notes = numbered(graph.n), dict(graph.columns), list(remarks)
     has_labels = any(label not in ("", str(i + 1)) for i, label in graph.labels.items())
     if has_labels:
         labels = pd.Index([graph.labels.get(i) or ids[i] for i in range(graph.n)], dtype=object)
@@ -178,8 +220,13 @@ def _stated(graph: _Graph, ties: list[_Tie], name: str) -> StatedTies:
                     quotes_data=False,
                 )
             )
-    table = np.array(ties, float).reshape(-1, 4)
+    table = np.array([tie[:4] for tie in ties if _is_on(tie[4], time)], float).reshape(-1, 4)
     senders, receivers = table[:, :2].T.astype(np.int64)
     stated = StatedTies(ids, senders, receivers, table[:, 2], True, has_labels or bool(columns))
     attributes = pd.DataFrame(columns).set_axis(ids) if columns else None
-    return replace(stated, attributes=attributes).stating(table[:, 3] == 1).noting(*notes)
+    is_absent = np.zeros(graph.n, bool)
+    is_absent[list(graph.spells)] = [not _is_on(spells, time) for spells in graph.spells.values()]
+    is_absent[senders] = is_absent[receivers] = False
+    modes = np.arange(graph.n) >= graph.n_first_mode if 0 < graph.n_first_mode < graph.n else None
+    stated = replace(stated, attributes=attributes, second_mode=modes).without_members(is_absent)
+    return stated.stating(table[:, 3] == 1).noting(*notes)

@@ -1,63 +1,103 @@
-"""R data files: statnet networks, igraph graphs, matrices and data frames."""
+"""R data files: finding the networks, tables and attributes among their objects."""
 
 import warnings
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from netkit.core.errors import DataError
+from netkit.io.formats import siena
 from netkit.io.formats.files import unreadable_as
 from netkit.io.formats.graphs import Edge, from_nodes_and_edges
+from netkit.io.formats.r_arrays import is_sparse, node_values, read_matrix, read_sparse
 from netkit.io.formats.stated_ties import StatedTies
+from netkit.io.formats.statnet import is_statnet, read_statnet
+from netkit.io.options import ReadOptions
 
-_Reader = Callable[[], StatedTies | pd.DataFrame]
+_Reader = Callable[[], Any]
 
 
 def r_objects(content: bytes, name: str) -> Any:
     """Return what an .rda or .rds file holds, as plain lists, arrays and frames."""
     import rdata
 
+    classes: dict[Any, Any] = {**rdata.conversion.DEFAULT_CLASS_MAP, **siena.CLASSES}
     # rdata warns about each R class that it returns as a plain list, which is wanted here.
     with unreadable_as("R data", name), warnings.catch_warnings(action="ignore"):
-        return rdata.conversion.convert(rdata.parser.parse_data(content))
+        return rdata.conversion.convert(rdata.parser.parse_data(content), classes)
 
 
-def read_r(content: bytes, name: str, weight: str | None) -> dict[str, _Reader]:
-    """Find the networks and tables, also inside lists. Each is converted only when chosen."""
+def read_r(
+    content: bytes, name: str, options: ReadOptions
+) -> tuple[dict[str, _Reader], dict[str, _Reader]]:
+    """Find the networks and tables, and the arrays that have a value for each node.
 
-    def guarded(read: _Reader) -> StatedTies | pd.DataFrame:
+    Lists are searched too, and each object is converted only when chosen.
+    """
+
+    def guarded(read: _Reader) -> Any:
         with unreadable_as("R data", name):
             return read()
 
+    parts: dict[str, _Reader] = {}
+    values: dict[str, _Reader] = {}
     with unreadable_as("R data", name):
-        found = dict(_walk(r_objects(content, name), "", name, weight))
-    if not found:
-        raise DataError(f"{name} holds no network, graph, matrix or data frame.")
-    return {title or "1": partial(guarded, read) for title, read in found.items()}
+        for path, thing in _objects(r_objects(content, name), ""):
+            for title, read in _parts(thing, path, name, options):
+                parts[title or "1"] = partial(guarded, read)
+            if _describes_nodes(thing):
+                values[path or "1"] = partial(guarded, partial(node_values, thing, path))
+    if not parts and not values:
+        raise DataError(f"{name} holds no network, graph, matrix, vector or data frame.")
+    return parts, values
 
 
-def _walk(thing: Any, path: str, name: str, weight: str | None) -> Iterator[tuple[str, _Reader]]:
-    if isinstance(thing, dict) and {"mel", "gal", "val"} <= set(thing):
-        yield path, partial(_statnet, thing, name, weight)
+def _objects(thing: Any, path: str) -> Iterator[tuple[str, Any]]:
+    if isinstance(thing, siena.Variable):
+        thing = thing.values
+    is_whole = is_statnet(thing) or siena.is_siena(thing) or _is_igraph(thing)
+    if is_whole or not isinstance(thing, dict | list):
+        yield path, thing
+        return
+    for key, item in thing.items() if isinstance(thing, dict) else enumerate(thing, 1):
+        if not str(key).startswith("."):  # such as .Random.seed
+            yield from _objects(item, f"{path}${key}" if path else str(key))
+
+
+def _parts(thing: Any, path: str, name: str, options: ReadOptions) -> Iterator[tuple[str, _Reader]]:
+    if is_statnet(thing):
+        yield from read_statnet(thing, path, name, options).items()
+    elif siena.is_siena(thing):
+        yield from siena.read_siena(thing, path)
     elif _is_igraph(thing):
-        yield path, partial(_igraph, thing, name, weight)
+        yield path, partial(_igraph, thing, name, options.weight)
     elif isinstance(thing, pd.DataFrame):
-        yield path, partial(_frame, thing)
-    elif all(hasattr(thing, slot) for slot in ("Dim", "i", "p")):
-        yield path, partial(_sparse, thing)
+        yield path, partial(thing.rename, columns=str)
+    elif is_sparse(thing):
+        yield path, partial(read_sparse, thing)
     elif getattr(thing, "ndim", 0) == 2:
-        yield path, partial(_matrix, thing, path)
-    elif getattr(thing, "ndim", 0) == 3 and thing.shape[0] == thing.shape[1]:
-        for wave in range(thing.shape[2]):
-            yield f"{path}[{wave + 1}]", partial(_matrix, thing[:, :, wave], path)
-    elif isinstance(thing, dict | list):
-        for key, item in thing.items() if isinstance(thing, dict) else enumerate(thing, 1):
-            yield from _walk(item, f"{path}${key}" if path else str(key), name, weight)
+        yield path, partial(read_matrix, thing, path)
+    else:
+        for wave, matrix in enumerate(_slices(thing), 1):
+            yield f"{path}[{wave}]", partial(read_matrix, matrix, path)
+
+
+def _slices(thing: Any) -> list[Any]:
+    """Cut an array of square matrices; RSiena stacks them along the last axis, sna the first."""
+    if getattr(thing, "ndim", 0) != 3:
+        return []
+    first, middle, last = thing.shape
+    if first == middle:
+        return [thing[:, :, wave] for wave in range(last)]
+    return [thing[wave] for wave in range(first)] if first < middle == last else []
+
+
+def _describes_nodes(thing: Any) -> bool:
+    shape = [] if isinstance(thing, pd.DataFrame | pd.Series) else [*getattr(thing, "shape", ())]
+    return 1 <= len(shape) <= 3 and shape[0] > max([1, *shape[1:2]])
 
 
 def _is_igraph(thing: Any) -> bool:
@@ -80,55 +120,3 @@ def _igraph(graph: list[Any], name: str, weight: str | None) -> StatedTies:
     return from_nodes_and_edges(
         nodes, edges, name=name, directed=directed, weight=weight, labels="name"
     )
-
-
-def _scalars(attributes: dict[str, Any]) -> dict[str, Any]:
-    """Unwrap R's vectors of length one, and leave out statnet's flag for missing."""
-    return {
-        str(key): np.nan if np.ma.is_masked(value[0]) else value[0]
-        for key, value in attributes.items()
-        if key != "na" and np.size(value) == 1
-    }
-
-
-def _statnet(network: dict[str, Any], name: str, weight: str | None) -> StatedTies:
-    directed = bool(network["gal"]["directed"][0])
-    listed = [edge for edge in network["mel"] if edge is not None]  # None marks a deleted edge
-    edges = [Edge(e["outl"][0], e["inl"][0], directed, _scalars(e["atl"])) for e in listed]
-    nodes = pd.DataFrame(map(_scalars, network["val"]), range(1, len(network["val"]) + 1))
-    stated = from_nodes_and_edges(
-        nodes, edges, name=name, directed=directed, weight=weight, labels="vertex.names"
-    )
-    is_missing = [bool(edge["atl"].get("na", [False])[0]) for edge in listed]
-    return replace(stated, values=np.where(is_missing, np.nan, stated.values))
-
-
-def _frame(frame: pd.DataFrame) -> pd.DataFrame:
-    return frame.rename(columns=str)
-
-
-def _matrix(matrix: Any, title: str) -> StatedTies | pd.DataFrame:
-    rows, columns = (
-        [str(label) for label in matrix[axis].values] if axis in matrix.coords else None
-        for axis in matrix.dims
-    ) if hasattr(matrix, "coords") else (None, None)  # fmt: skip
-    values = getattr(matrix, "values", matrix)
-    if values.dtype.kind in "biuf":
-        values = np.ma.filled(np.ma.asarray(values).astype(float), np.nan)
-        if values.shape[0] == values.shape[1] and (rows is None or columns is None):
-            return StatedTies.of_matrix(values, rows or columns)
-    columns = columns or [f"{title or 'column'}_{i + 1}" for i in range(values.shape[1])]
-    return pd.DataFrame(values, rows or range(1, len(values) + 1), columns)
-
-
-def _sparse(matrix: Any) -> StatedTies:
-    values = getattr(matrix, "x", np.ones(len(matrix.i)))
-    entries = sparse.csc_array((values, matrix.i, matrix.p), shape=tuple(matrix.Dim), dtype=float)
-    entries.check_format()
-    names = matrix.Dimnames.values() if isinstance(matrix.Dimnames, dict) else matrix.Dimnames
-    labels = [[str(label) for label in axis] for axis in names if axis is not None]
-    if entries.shape[0] != entries.shape[1] or (labels and labels[0] != labels[-1]):
-        raise DataError("A sparse matrix must have the same nodes, in order, as rows and columns.")
-    if hasattr(matrix, "uplo") and not hasattr(matrix, "diag"):  # symmetric, and stored as half
-        entries = entries + entries.T
-    return StatedTies.of_matrix(entries, labels[0] if labels else None)

@@ -10,6 +10,7 @@ from scipy import sparse
 from netkit.core.arrays import Floats, Ints, Mask
 from netkit.core.design import Design
 from netkit.core.notes import Note
+from netkit.io.formats.column import Column
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,8 @@ class StatedTies:
 
     A list may leave out isolates and the second direction of an undirected tie; a matrix may not.
     `labelled` is False where the ids only number the rows, and `has_roster` is True where they
-    include the isolates; `lists_respondents` marks a nomination sheet.
+    include the isolates. `respondents` are those with a row in a survey's sheet. `details` say
+    more of each listed pair, such as its wave. `second_mode` marks the columns of two-mode data.
     The remaining fields hold what some formats state beside the ties;
     `impossible` has a row of senders and a row of receivers.
     """
@@ -31,13 +33,15 @@ class StatedTies:
     labelled: bool = True
     notes: tuple[Note, ...] = ()
     has_roster: bool = True
-    lists_respondents: bool = False
+    respondents: pd.Index | None = None
     directed: bool | None = None
     attributes: pd.DataFrame | None = None
     impossible: Ints = field(default_factory=lambda: np.empty((2, 0), np.int64))
     nonrespondents: tuple[str, ...] = ()
     nonmembers: tuple[str, ...] = ()
     design: Design = field(default_factory=Design)
+    details: tuple[Column, ...] = ()
+    second_mode: Mask | None = None
 
     @classmethod
     def of_matrix(cls, matrix: Any, labels: Any = None) -> "StatedTies":
@@ -45,6 +49,21 @@ class StatedTies:
         entries = sparse.csr_array(matrix, dtype=float).tocoo()
         ids = numbered(entries.shape[0]) if labels is None else pd.Index(labels, dtype=object)
         return cls(ids, entries.row, entries.col, entries.data, False, labels is not None)
+
+    @classmethod
+    def of_two_modes(cls, matrix: Any, rows: Any = None, columns: Any = None) -> "StatedTies":
+        """Take a matrix whose rows and columns are different kinds of node."""
+        entries = sparse.csr_array(matrix, dtype=float).tocoo()
+        height, width = entries.shape
+        labels = [
+            numbered(height) if rows is None else rows,
+            numbered(width) if columns is None else columns,
+        ]
+        ids = pd.Index([*labels[0], *labels[1]], dtype=object)
+        return cls(
+            ids, entries.row, entries.col + height, entries.data, True, rows is not None,
+            directed=False, second_mode=np.arange(height + width) >= height,
+        )  # fmt: skip
 
     def keys(self, *, reverse: bool = False) -> Ints:
         """Number each listed pair, or its reverse."""
@@ -56,13 +75,14 @@ class StatedTies:
         keys |= second
         return keys
 
-    def rows(self, kept: Mask | Ints) -> "StatedTies":
+    def rows(self, kept: Mask | Ints | slice) -> "StatedTies":
         """Keep some of the listed pairs."""
         return replace(
             self,
             senders=self.senders[kept],
             receivers=self.receivers[kept],
             values=self.values[kept],
+            details=tuple(column.rows(kept) for column in self.details),
         )
 
     def with_reverse_of(self, rows: Mask) -> "StatedTies":
@@ -72,6 +92,7 @@ class StatedTies:
             senders=np.concatenate([self.senders, self.receivers[rows]]),
             receivers=np.concatenate([self.receivers, self.senders[rows]]),
             values=np.concatenate([self.values, self.values[rows]]),
+            details=tuple(c.rows(np.r_[: len(rows), np.flatnonzero(rows)]) for c in self.details),
         )
 
     def stating(self, is_arc: Mask, *, default: bool | None = None) -> "StatedTies":
@@ -92,6 +113,10 @@ class StatedTies:
                 quotes_data=False,
             )
         )
+
+    def without_members(self, is_absent: Any) -> "StatedTies":
+        """Mark some nodes as not there at the time."""
+        return replace(self, nonmembers=tuple(self.ids[np.asarray(is_absent, bool)]))
 
     def barring(self, rows: Mask) -> "StatedTies":
         """Turn some of the listed pairs into impossible ones."""

@@ -11,12 +11,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from netkit.core.arrays import Ints, Mask
-from netkit.core.errors import DataError, unknown_name
+from netkit.core.errors import DataError
 from netkit.core.ids import id_text
 from netkit.core.notes import Note
+from netkit.io.formats.column import Column, find_column, header_key
+from netkit.io.formats.values import Cells
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
-Cells = NDArray[np.object_]
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,9 @@ class Table:
 
     Each distinct text is held once in `words`, whose first is "", and `codes` index it: a long
     edge list is then read without touching a string per cell. `lines` gives each row's number
-    in the source, for error messages.
+    in the source, for error messages. `comment` is the last comment above the table, split like
+    a row, and `questions` a survey tool's second header. `kind` is "directed", "undirected" or
+    "two-mode" where the format says so. `dropped` is the place of a column that was taken out.
     """
 
     codes: Ints
@@ -35,6 +38,11 @@ class Table:
     has_header: bool | None = None
     decimal_comma: bool = False
     notes: tuple[Note, ...] = ()
+    separator: str = ""
+    comment: tuple[str, ...] = ()
+    questions: tuple[str, ...] = ()
+    kind: str | None = None
+    dropped: int | None = None
 
     @cached_property
     def cells(self) -> Cells:
@@ -46,15 +54,47 @@ class Table:
         """The first row's text."""
         return self.words[self.codes[0]]
 
+    def columns(self, *, has_header: bool = True) -> list[Column]:
+        """Take the table apart."""
+        names = self.header if has_header else [None] * self.codes.shape[1]
+        return [
+            Column(
+                name,
+                i,
+                self.codes[int(has_header) :, i],
+                self.words,
+                self.decimal_comma,
+                int(self.dropped is not None and i >= self.dropped),
+            )
+            for i, name in enumerate(names)
+        ]
+
+    def noting(self, *notes: Note) -> "Table":
+        """Add notes."""
+        return replace(self, notes=(*self.notes, *notes))
+
+    def without_column(self, place: int) -> "Table":
+        """Drop one column."""
+        questions = self.questions[:place] + self.questions[place + 1 :]
+        return replace(
+            self, codes=np.delete(self.codes, place, axis=1), questions=questions, dropped=place
+        )
+
     def rows(self, kept: Mask | Ints | slice) -> "Table":
         """Keep some rows."""
         return replace(self, codes=self.codes[kept], lines=self.lines[kept])
 
     def under(self, header: Sequence[str]) -> "Table":
         """Put column names above a table that has none."""
-        top = len(self.words) + np.arange(len(header))
-        taller = replace(self, codes=np.vstack([top, self.codes]), lines=np.append(0, self.lines))
-        return taller.respelt([*self.words, *header])
+        words, top = self.words, []
+        for name in header:
+            if len(found := np.flatnonzero(words == name)) == 0:
+                words = np.append(words, np.array([name], object))
+            top.append(found[0] if len(found) else len(words) - 1)
+        codes = np.empty((len(self.codes) + 1, len(header)), self.codes.dtype, order="F")
+        codes[0], codes[1:] = top, self.codes
+        lines = np.append(0, self.lines)
+        return replace(self, codes=codes, words=words, lines=lines, has_header=True)
 
     def respelt(self, words: Sequence[str]) -> "Table":
         """Replace each word by its counterpart in `words`."""
@@ -63,7 +103,7 @@ class Table:
 
     def without_blanks(self) -> "Table":
         """Drop empty rows and columns."""
-        if self.codes.all():
+        if self.codes.size and self.codes.all():
             return self
         rows, columns = (np.asarray(self.codes.any(axis=axis)) for axis in (1, 0))
         if not rows.any():
@@ -77,17 +117,6 @@ class Table:
             rows, columns = inner_rows, inner_columns
         return replace(self, codes=self.codes[np.ix_(rows, columns)], lines=self.lines[rows])
 
-    def noting_totals(self) -> "Table":
-        """Point out a last row that looks like a spreadsheet's summary."""
-        label = self.words[self.codes[-1, 0]]
-        if header_key(label) not in ("total", "totals", "sum", "mean", "average"):
-            return self
-        note = Note(
-            f"{self.place(-1)} begins with {label!r} and was read as data; delete any summary.",
-            "file",
-        )
-        return replace(self, notes=(*self.notes, note))
-
     def place(self, row: int) -> str:
         """Say where a row is."""
         return f"{self.name}, row {self.lines[row]}"
@@ -97,18 +126,8 @@ class Table:
         return [header_key(cell) for cell in self.header]
 
     def column(self, name: object) -> int:
-        """Find a column by its header, preferring the exact spelling."""
-        header, keys = list(self.header), self.header_keys()
-        if str(name) in header:
-            return header.index(str(name))
-        if header_key(str(name)) in keys:
-            return keys.index(header_key(str(name)))
-        raise unknown_name("column", name, header, f" in {self.name}")
-
-
-def header_key(name: str) -> str:
-    """Ignore case, spaces and punctuation in a column name."""
-    return "".join(filter(str.isalnum, name.casefold()))
+        """Find a column by its header or number."""
+        return find_column(self.columns(), name, self.name).place
 
 
 def frame_cells(values: pd.Series | pd.Index) -> Cells:

@@ -1,10 +1,11 @@
 """UCINET's DL text format."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from netkit.core.errors import DataError
 from netkit.core.notes import Note
@@ -21,6 +22,7 @@ _FORMATS = {
     "fullmatrix": "full", "fm": "full", "upperhalf": "upper", "uh": "upper",
     "lowerhalf": "lower", "lh": "lower", "edgelist1": "edges", "el1": "edges",
     "nodelist1": "nodes", "nl1": "nodes",
+    "edgelist2": "edges", "el2": "edges", "nodelist2": "nodes", "nl2": "nodes",
 }  # fmt: skip
 
 
@@ -28,6 +30,8 @@ _FORMATS = {
 class _Header:
     name: str
     n: int
+    n_columns: int
+    is_two_mode: bool
     n_matrices: int
     layout: str
     has_diagonal: bool
@@ -36,11 +40,11 @@ class _Header:
 
 
 def read_dl(text: str, name: str) -> dict[str, StatedTies]:
-    """Read every matrix of a one-mode DL file."""
+    """Read every matrix of a DL file."""
     start = _DATA.search(text)
     if start is None:
         raise DataError(f"{name} has no DATA: line, so it is not a complete DL file.")
-    header, body = _header(text[: start.start()], name), text[start.end() :]
+    header, body = _header(text[: start.start()], name, len(text)), text[start.end() :]
     networks = (_lists if header.layout in ("edges", "nodes") else _matrices)(header, body)
     titles = header.labels.get("level", [])
     parts: dict[str, StatedTies] = {}
@@ -51,7 +55,7 @@ def read_dl(text: str, name: str) -> dict[str, StatedTies]:
     return parts
 
 
-def _header(text: str, name: str) -> _Header:
+def _header(text: str, name: str, size: int) -> _Header:
     embedded: set[str] = set()
     for match in _EMBEDDED.finditer(text):
         embedded |= {match[1].lower()[:3]} if match[1] else {"row", "col"}
@@ -64,39 +68,54 @@ def _header(text: str, name: str) -> _Header:
         key = {"column": "col", "matrix": "level"}.get(kind := (kind or "row").lower(), kind)
         labels[key] = split_tokens(block[:end], commas=True)
     settings = {key.lower(): value.lower() for key, value in _SETTING.findall(settings_text)}
-    if "n" not in settings and settings.get("nr") != settings.get("nc"):
-        raise DataError(f"{name} is a two-mode matrix; netkit needs ties among one set of nodes.")
-    n = declared_nodes(settings.get("n", settings.get("nr", "")), name)
+    n, n_columns = (
+        declared_nodes(settings.get("n", settings.get(key, "")), name, size) for key in ("nr", "nc")
+    )
+    is_two_mode = (
+        n != n_columns
+        or settings.get("format", "").endswith("2")
+        or (
+            bool(labels.get("row") and labels.get("col"))
+            and set(labels["row"]).isdisjoint(labels["col"])
+        )
+    )
     layout = _FORMATS.get(settings.get("format", "fm"))
     if layout is None:
         raise DataError(
             f"{name} has the format {settings['format']!r}; export it as fullmatrix, upperhalf, "
-            "lowerhalf, edgelist1 or nodelist1."
+            "lowerhalf, an edgelist or a nodelist."
         )
-    if not re.fullmatch(r"[1-9][0-9]{0,3}", settings.get("nm", "1")) or n == 0:
+    if not re.fullmatch(r"[1-9][0-9]{0,3}", settings.get("nm", "1")) or not (n and n_columns):
         raise DataError(f"N and NM in {name} must be positive whole numbers; correct them.")
     for kind in labels.keys() - {"level"}:
-        if len(labels[kind]) != n:
+        if len(labels[kind]) != (expected := n_columns if kind == "col" else n):
             raise DataError(
-                f"{name} has {count(len(labels[kind]), 'label')} for {count(n, 'node')}; put "
-                "quotes around labels that contain spaces."
+                f"{name} has {count(len(labels[kind]), 'label')} for {count(expected, 'node')}; "
+                "put quotes around labels that contain spaces."
             )
     has_diagonal = not settings.get("diagonal", "").startswith("a")
-    return _Header(name, n, int(settings.get("nm", 1)), layout, has_diagonal, labels, embedded)
+    if is_two_mode and (layout in ("upper", "lower") or not has_diagonal):
+        raise DataError(f"{name} is two-mode, so its matrix must be given in full; correct it.")
+    n_matrices = int(settings.get("nm", 1))
+    return _Header(
+        name, n, n_columns, is_two_mode, n_matrices, layout, has_diagonal, labels, embedded
+    )
 
 
 def _matrices(header: _Header, body: str) -> list[StatedTies]:
     # Rows wrap over lines, so only the count of tokens says where one ends.
-    n, name = header.n, header.name
+    n, width, name = header.n, header.n_columns, header.name
     tokens = [token for token in split_tokens(body, commas=True) if token != "!"]
-    cells = (n * n if header.layout == "full" else n * (n + 1) // 2) - n * (not header.has_diagonal)
-    each = cells + n * len(header.embedded)
+    cells = (n * width if header.layout == "full" else n * (n + 1) // 2) - n * (
+        not header.has_diagonal
+    )
+    each = cells + n * ("row" in header.embedded) + width * ("col" in header.embedded)
     if len(tokens) != each * header.n_matrices:
         raise DataError(
             f"{name} has {len(tokens):,} values and labels after DATA:, but its header announces "
             f"{each * header.n_matrices:,}; correct N, NM or the data."
         )
-    everything = np.ones((n, n), bool)
+    everything = np.ones((n, width), bool)
     is_given = {"upper": np.triu(everything), "lower": np.tril(everything)}.get(
         header.layout, everything
     )
@@ -105,14 +124,17 @@ def _matrices(header: _Header, body: str) -> list[StatedTies]:
     for _ in range(header.n_matrices):
         rows, columns = header.labels.get("row"), header.labels.get("col")
         if "col" in header.embedded:
-            columns = [next(stream) for _ in range(n)]
-        matrix, embedded = np.zeros((n, n)), []
+            columns = [next(stream) for _ in range(width)]
+        matrix, embedded = np.zeros((n, width)), []
         for i in range(n):
             if "row" in header.embedded:
                 embedded.append(next(stream))
             place = f"{name}, matrix row {i + 1}"
             matrix[i, is_given[i]] = [number(next(stream), place) for _ in range(is_given[i].sum())]
         rows = embedded or rows
+        if header.is_two_mode or (rows and columns and set(rows).isdisjoint(columns)):
+            networks.append(StatedTies.of_two_modes(matrix, rows, columns))
+            continue
         if header.layout != "full":
             matrix = np.where(is_given, matrix, matrix.T)
         elif rows and columns:
@@ -123,51 +145,68 @@ def _matrices(header: _Header, body: str) -> list[StatedTies]:
     return networks
 
 
-def _lists(header: _Header, body: str) -> list[StatedTies]:
-    labels = list(header.labels.get("row") or header.labels.get("col") or [])
-    position = {label: i for i, label in enumerate(labels)}
+class _Nodes:
+    """The nodes of one mode, which a list gives by number or by embedded label."""
 
-    def node(token: str, place: str) -> int:
-        if header.embedded:
-            if token not in position:
-                position[token] = len(labels)
-                labels.append(token)
-            if len(labels) > header.n:
-                raise DataError(f"{place} names {token!r}, one node more than N={header.n}.")
-            return position[token]
-        if not (re.fullmatch(r"[0-9]{1,9}", token) and 1 <= int(token) <= header.n):
-            raise DataError(f"{place} has {token!r} where a node from 1 to {header.n:,} belongs.")
+    def __init__(self, n: int, labels: list[str], *, is_embedded: bool) -> None:
+        self.n, self.labels, self.is_embedded = n, list(labels), is_embedded
+        self.position = {label: i for i, label in enumerate(labels)}
+
+    def find(self, token: str, place: str) -> int:
+        """Return a node's position."""
+        if self.is_embedded:
+            if token not in self.position:
+                self.position[token] = len(self.labels)
+                self.labels.append(token)
+            if len(self.labels) > self.n:
+                raise DataError(f"{place} names {token!r}, one node more than N={self.n}.")
+            return self.position[token]
+        if not (re.fullmatch(r"[0-9]{1,9}", token) and 1 <= int(token) <= self.n):
+            raise DataError(f"{place} has {token!r} where a node from 1 to {self.n:,} belongs.")
         return int(token) - 1
 
+    def ids(self) -> list[str] | None:
+        """Return a label for every node, if any has one."""
+        unnamed = (f"unnamed {i + 1}" for i in range(self.n - len(self.labels)))
+        return [*self.labels, *unnamed] if self.labels else None
+
+
+def _lists(header: _Header, body: str) -> list[StatedTies]:
+    labels, embedded = header.labels, header.embedded
+    if header.is_two_mode:
+        rows = _Nodes(header.n, labels.get("row", []), is_embedded="row" in embedded)
+        columns = _Nodes(header.n_columns, labels.get("col", []), is_embedded="col" in embedded)
+    else:
+        named = labels.get("row") or labels.get("col", [])
+        rows = columns = _Nodes(header.n, named, is_embedded=bool(embedded))
     relations: list[list[tuple[int, int, float]]] = [[]]
     for row, line in enumerate(body.strip().split("\n"), 1):
         tokens, place = split_tokens(line, commas=True), f"{header.name}, data line {row}"
         if tokens == ["!"]:
             relations.append([])
         elif tokens:
-            sender, is_edge = node(tokens[0], place), header.layout == "edges"
+            sender, is_edge = rows.find(tokens[0], place), header.layout == "edges"
             if is_edge and len(tokens) > 3:
                 raise DataError(f"{place} has more than two nodes and a value; quote its labels.")
             value = number(tokens[2], place) if is_edge and len(tokens) == 3 else 1.0
             others = tokens[1:2] if is_edge else tokens[1:]
-            relations[-1] += [(sender, node(token, place), value) for token in others]
+            relations[-1] += [(sender, columns.find(token, place), value) for token in others]
     if len(relations) == header.n_matrices + 1 and not relations[-1]:
         relations.pop()
     if len(relations) != header.n_matrices:
         raise DataError(f"{header.name} has NM={header.n_matrices}; put ! between its lists.")
-    unnamed = [f"unnamed {i + 1}" for i in range(header.n - len(labels))] if labels else []
-    ids = pd.Index(labels + unnamed, dtype=object) if labels else numbered(header.n)
-    notes = [
-        Note(
-            f"Kept {count(len(unnamed), 'isolate')} that N counts but no line names.",
-            "members",
-            quotes_data=False,
-        )
-    ]
+    unnamed = header.n - len(rows.labels) if rows.labels else 0
+    note = f"Kept {count(unnamed, 'isolate')} that N counts but no line names."
+    notes = [Note(note, "members", quotes_data=False)] if unnamed else []
     networks = []
     for ties in relations:
         table = np.array(ties, float).reshape(-1, 3)
         senders, receivers = table[:, :2].T.astype(np.int64)
-        stated = StatedTies(ids, senders, receivers, table[:, 2], True, bool(labels))
-        networks.append(replace(stated, notes=tuple(notes if unnamed else ())))
+        if header.is_two_mode:
+            matrix = sparse.coo_array((table[:, 2], (senders, receivers)), (rows.n, columns.n))
+            stated = StatedTies.of_two_modes(matrix, rows.ids(), columns.ids())
+        else:
+            ids = pd.Index(rows.ids(), dtype=object) if rows.labels else numbered(header.n)
+            stated = StatedTies(ids, senders, receivers, table[:, 2], True, bool(rows.labels))
+        networks.append(stated.noting(*notes))
     return networks

@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import replace
+from functools import partial
 from typing import Any
 from xml.etree.ElementTree import Element
 
@@ -11,13 +12,15 @@ import pandas as pd
 from defusedxml import ElementTree, EntitiesForbidden
 
 from netkit.core.errors import DataError
-from netkit.core.notes import Note
+from netkit.core.ids import checked_ids, id_text
 from netkit.io.formats.decoding import decode
 from netkit.io.formats.files import unreadable_as
 from netkit.io.formats.graphs import Edge, from_nodes_and_edges
+from netkit.io.formats.spells import ACTIVE, Changing, Spell, by_wave, spells_in, turning_points
 from netkit.io.formats.stated_ties import StatedTies
 from netkit.io.formats.tokens import add_named
-from netkit.io.formats.values import MISSING
+from netkit.io.formats.values import MISSING, NUMBER
+from netkit.io.options import ReadOptions
 
 # The graph attribute in which an export lists what GraphML has no place for.
 STATES = "netkit_states"
@@ -25,10 +28,9 @@ STATES = "netkit_states"
 _NUMERIC = ("int", "integer", "long", "short", "float", "double")
 
 
-def read_xml(
-    content: bytes, name: str, weight: str | None, encoding: str | None
-) -> dict[str, StatedTies]:
-    """Read each graph of a GraphML or GEXF file."""
+def read_xml(content: bytes, name: str, options: ReadOptions) -> dict[str, StatedTies]:
+    """Read each graph of a GraphML or GEXF file, and each wave of one that changes."""
+    encoding = options.encoding
     declared = re.match(rb"<\?xml[^>]*encoding=[\"']((?!utf)[\w-]+)", content, re.I)
     text, notes = decode(content, name, encoding or (declared[1].decode() if declared else None))
     parts: dict[str, StatedTies] = {}
@@ -44,10 +46,13 @@ def read_xml(
         if root.tag not in ("graphml", "gexf") or root.find("graph") is None:
             raise DataError(f"{name} is XML but holds no GraphML or GEXF graph.")
         for graph in root.findall("graph"):
-            read = _graphml if root.tag == "graphml" else _gexf
-            add_named(
-                parts, graph.get("id", "graph"), read(root, graph, name, weight).noting(*notes)
-            )
+            title = graph.get("id", "graph")
+            if root.tag == "graphml":
+                found = {title: _graphml(root, graph, name, options.weight)}
+            else:
+                found = _gexf(graph, title, name, options)
+            for wave, stated in found.items():
+                add_named(parts, wave, stated.noting(*notes))
     return parts
 
 
@@ -65,12 +70,13 @@ class _Attributes:
 
     def read(self, given: dict[Any, Any]) -> dict[str, Any]:
         """Name and convert the values of one node or edge."""
-        found = {}
-        for key, text in (self.defaults | given).items():
-            if key in self.declared:
-                title, kind = self.declared[key]
-                found[title] = _converted(text or "", kind)
-        return found
+        stated = self.defaults | given
+        return dict(self.named(key, text) for key, text in stated.items() if key in self.declared)
+
+    def named(self, key: str, text: str | None) -> tuple[str, Any]:
+        """Name and convert one value."""
+        title, kind = self.declared[key]
+        return title, _converted(text or "", kind)
 
 
 def _converted(text: str, kind: str) -> Any:
@@ -129,50 +135,77 @@ def _with_states(stated: StatedTies, states: dict[str, Any]) -> StatedTies:
         receivers=np.append(stated.receivers, receivers),
         values=np.append(stated.values, np.full(len(senders), np.nan)),
         impossible=pairs("impossible"),
+        details=(),
+        second_mode=None if states["impossible"] else stated.second_mode,
         nonrespondents=tuple(stated.ids.intersection(states["nonrespondents"])),
         nonmembers=tuple(stated.ids.intersection(states["nonmembers"])),
     )
 
 
-def _gexf(_: Element, graph: Element, name: str, weight: str | None) -> StatedTies:
+def _gexf(graph: Element, title: str, name: str, options: ReadOptions) -> dict[str, StatedTies]:
     kinds = {
         owner: _Attributes(
             graph.findall(f"attributes[@class='{owner}']/attribute"), "title", "type"
         )
         for owner in ("node", "edge")
     }
+    labels: dict[float, str] = {}
 
     def data(element: Element, own: str, kind: str) -> dict[str, Any]:
-        values = element.findall("attvalues/attvalue")
-        found = kinds[element.tag].read({v.get("for", v.get("id")): v.get("value") for v in values})
-        return found | (
-            {own: _converted(element.attrib[own], kind)} if own in element.attrib else {}
-        )
+        declared, found = kinds[element.tag], kinds[element.tag].read({})
+        timed: dict[str, list[tuple[Spell, Any]]] = {}
+        for each in element.findall("attvalues/attvalue"):
+            if (key := each.get("for", each.get("id", ""))) in declared.declared:
+                called, value = declared.named(key, each.get("value"))
+                called = own if called.casefold() == own == "weight" else called
+                found[called] = value
+                for spell in _spells(each, labels):
+                    timed.setdefault(called, []).append((spell, value))
+        found |= {own: _converted(element.attrib[own], kind)} if own in element.attrib else {}
+        found |= {called: Changing(values) for called, values in timed.items()}
+        marked = [element, *element.findall("spells/spell"), *element.findall("slices/slice")]
+        spells = [spell for each in marked for spell in _spells(each, labels)]
+        return found | ({ACTIVE: Changing.during(spells)} if spells else {})
 
     default, listed = graph.get("defaultedgetype", "undirected"), list(graph.iter("node"))
-    nodes = pd.DataFrame(
-        [data(node, "label", "string") for node in listed], [node.attrib["id"] for node in listed]
-    )
-    if "label" in nodes and (nodes["label"] == nodes.index).all():
-        nodes = nodes.drop(columns="label")
+    keys = checked_ids(node.attrib["id"] for node in listed)
+    nodes = {key: data(node, "label", "string") for key, node in zip(keys, listed, strict=True)}
+    if all(fields.get("label") == key for key, fields in nodes.items()):
+        for fields in nodes.values():
+            del fields["label"]
     edges = [
         Edge(
             edge.attrib["source"],
             edge.attrib["target"],
             edge.get("type", default) == "directed",
-            data(edge, "weight", "float"),
+            data(edge, "weight", "float")
+            | ({"kind": edge.get("kind")} if "kind" in edge.attrib else {}),
         )
         for edge in graph.iter("edge")
     ]
-    stated = from_nodes_and_edges(
-        nodes, edges, name=name, directed=default == "directed", weight=weight
+    times = [] if options.merge else turning_points(spells_in(nodes, edges))
+    build = partial(
+        from_nodes_and_edges, name=name, directed=default == "directed", weight=options.weight
     )
-    if graph.get("mode") == "dynamic":
-        return stated.noting(
-            Note(
-                f"{name} changes over time; all its ties were read as one network.",
-                "waves",
-                quotes_data=False,
-            )
-        )
-    return stated
+    waves = by_wave(nodes, edges, {time: labels[time] for time in times}, build, title, name)
+    return {wave: read() for wave, read in waves.items()}
+
+
+def _spells(element: Element, labels: dict[float, str]) -> list[Spell]:
+    """Read when an element holds, and keep each time's spelling in `labels`."""
+
+    def time(text: str) -> float:
+        is_number = NUMBER.fullmatch(text) or "infinity" in text.lower()
+        value = float(text) if is_number else pd.Timestamp(text).timestamp()
+        labels[value] = id_text(value) if is_number else text
+        return value
+
+    stamps = re.findall(r"[^\s<>\[\],]+", element.get("timestamps", element.get("timestamp", "")))
+    spells = [Spell(time(stamp), time(stamp)) for stamp in stamps]
+    intervals = re.findall(r"\[\s*([^,\s]+),\s*([^\]\s]+)", element.get("intervals", ""))
+    spells += [Spell(time(start), time(end)) for start, end in intervals]
+    start, end = (element.get(key, element.get(f"{key}open")) for key in ("start", "end"))
+    if start or end:
+        bounds = time(start or "-infinity"), time(end or "infinity")
+        spells.append(Spell(*bounds, is_closed="endopen" not in element.attrib))
+    return spells

@@ -1,117 +1,135 @@
 """Nomination sheets: a row per respondent, with the people named and any attributes."""
 
-import re
+from collections.abc import Sequence, Set
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from netkit.core.errors import DataError
-from netkit.core.notes import Note
+from netkit.core.notes import Note, warning
 from netkit.core.text import count, listing
+from netkit.io.formats.column import Column
 from netkit.io.formats.stated_ties import StatedTies
-from netkit.io.formats.table import Cells, Table, header_key
-from netkit.io.formats.values import MISSING, without_float_suffix
-from netkit.io.options import ReadOptions
-from netkit.io.shapes.edges import named_ends, refuse_waves
-from netkit.io.shapes.nodes import ID_NAMES, NodeTable
+from netkit.io.formats.values import MISSING
+from netkit.io.shapes.nominees import CODE, FILLERS, Question, answers_in, questions_naming
+from netkit.io.shapes.questions import by_stem, by_wave, chosen_columns, one_question
+from netkit.io.shapes.readings import Fit, Reading, TieTable, Waves
+from netkit.io.shapes.respondents import Respondents, ids_in, respondent_columns
 
-_NUMBERED = re.compile(r"(.*\D)\d+")
-_CUSTOMARY = re.compile(r"friend|alter|nomin|^nom$|choice|advis|advice|contact|partner")
-_RESPONDENT_NAMES = ("respondent", "respondentid", "ego", "egoid", "student", "studentid", "pupil")
-
-
-def holds_nominations(table: Table) -> bool:
-    """Say whether the header has numbered columns with a customary name, such as friend1."""
-    return named_ends(table) is None and bool(_customary(table))
+_SHAPE = "a nomination sheet"
+_LONGEST_SURVEY = 100_000
 
 
-def refuse_if_nominations(table: Table) -> None:
-    """Raise for a table about to be read as an edge list, if it may be a nomination sheet."""
-    if len(table.codes) < 3 or len(set(table.codes[1:1000, 0])) < len(table.codes[1:1000]):
-        return
-    for stem, columns in _numbered(table).items():
-        named = table.codes[1:, columns]
-        if (
-            1 in columns
-            or np.isin(named[named > 0], table.codes[1:, 0]).sum() > 0.8 * (named > 0).sum()
-        ):
-            raise DataError(
-                f"{table.name} could be a nomination sheet or an edge list; set "
-                f"nominations={stem!r} or shape='edges'."
-            )
+def judge_nominations(ties: TieTable) -> list[Reading]:
+    """Ask whether some columns draw on the ids of another, which has a row for each."""
+    options = ties.options
+    is_asked = options.shape == "nominations" or bool(options.nominations)
+    if not ties.has_header and not (is_asked and options.header is not False):
+        return [Reading(_SHAPE, "shape='nominations'", Fit.CERTAIN, _read_bare)] * is_asked
+    chosen = chosen_columns(ties)
+    groups = {"": chosen} if chosen else by_stem(column for column in ties.headed if column.name)
+    siblings = chosen or [column for own in groups.values() if len(own) > 1 for column in own]
+    if len(ties.table.codes) > _LONGEST_SURVEY and not (siblings or is_asked):
+        return []
+    # Qualtrics calls the question for the respondent's name Q1, and those for friends Q2, Q3, …
+    numbered = [c for stem, own in groups.items() if len(stem) == 1 and own[2:] for c in own]
+    spare = [c for c in ties.headed if c not in siblings or (c in numbered and c.codes.all())]
+    judged = {
+        ids: questions_naming(ids, groups, ties, is_asked=is_asked)
+        for ids in respondent_columns(ties, spare)
+    }
+    if not judged and is_asked:
+        raise DataError(f"{ties.name} needs a column of respondents; name it in id_column=.")
+    ids = max(judged, key=lambda c: sum(q.n_found for q in judged[c].values()), default=None)
+    if ids is None or not (judged[ids] or is_asked):
+        return []
+    rest = [column for column in siblings or ties.headed if column is not ids]
+    unjudged = by_stem(rest) if siblings and rest else {"": rest}
+    questions = judged[ids] or {stem: Question(own) for stem, own in unjudged.items()}
+    fit, is_named = max((question.fit, question.is_named) for question in questions.values())
+    places = {
+        stem: [column.place for column in question.columns]
+        for stem, question in questions.items()
+        if question.is_named == is_named and (question.fit == fit or question.n_found)
+    }
+    read = partial(_read, id_place=ids.place, questions=places, is_sure=is_asked or is_named)
+    choices = [column.option for column in questions[next(iter(places))].columns]
+    return [Reading(_SHAPE, f"nominations={choices}", fit, read, is_named)]
 
 
-def read_nominations(table: Table, options: ReadOptions, known_ids: set[str]) -> StatedTies:
-    """Read a nomination sheet; columns that hold no nominations are attributes."""
-    if options.header is False:
-        table = table.under(["id", *(f"choice{i}" for i in range(1, table.codes.shape[1]))])
-    refuse_waves(table)
-    columns = _nomination_columns(table, options)
-    others = [i for i in range(table.codes.shape[1]) if i not in columns]
-    if not others or not columns:
-        raise DataError(f"{table.name} needs a column of respondents and columns of nominations.")
-    people = replace(table, codes=table.codes[:, others], notes=(), has_header=True)
-    own = [name for name in options.categorical if header_key(name) in people.header_keys()]
-    settings = replace(
-        options,
-        id_column=_respondent_column(people, options, has_node_table=bool(known_ids)),
-        categorical=tuple(own),
-    )
+def _read_bare(ties: TieTable) -> Waves:
+    width = len(ties.columns)
+    table = ties.table.under(["id", *(f"choice{i}" for i in range(1, width))])
+    headed = replace(ties, table=table, has_header=True)
+    return _read(headed, id_place=0, questions={"": list(range(1, width))}, is_sure=True)
+
+
+def _read(
+    ties: TieTable, *, id_place: int, questions: dict[str, list[int]], is_sure: bool
+) -> Waves:
+    found = {stem: [ties.headed[place] for place in places] for stem, places in questions.items()}
+    columns = one_question(found, ties.name)
+    if not columns:
+        raise DataError(f"{ties.name} needs a column of respondents and columns of nominations.")
     try:
-        attributes, notes = NodeTable(people, None).attributes(pd.Index([]), settings)
+        people = Respondents.of(ties, id_place, [column.place for column in columns])
     except DataError as error:
         hint = "It was taken as a nomination sheet; for an edge list, set source= and target=."
-        raise DataError(f"{error} {hint}") from None
-    notes.append(
-        Note(
-            f"Read {table.name} as a nomination sheet, in which {settings.id_column!r} names "
-            f"{listing(table.header[columns], most=3)}.",
-            "columns",
-        )
-    )
-    respondents = attributes.index
-    cells = np.column_stack([_nominees(table.cells[1:, i]) for i in columns])
-    if (
-        len(respondents) > 2
-        and "1" in cells
-        and np.isin(cells, ("0", "1", *MISSING)).all()
-        and "0" in cells
-    ):
-        raise DataError(
-            f"The nominations in {table.name} are all 0 or 1; if it is a matrix, head its columns "
-            "with the ids."
-        )
-    known = known_ids | set(respondents)
-    if clashes := sorted(known.intersection(options.missing)):
+        raise type(error)(f"{error} {hint}") from None
+    known = ids_in(ties.headed[id_place]) | ties.known_ids
+    if clashes := sorted(known.intersection(ties.options.missing)):
         raise DataError(
             f"{listing(clashes)} is both an id and a code in missing=; keep one meaning."
         )
-    is_code = np.isin(cells, options.missing)
-    fillers = [word for word in (*MISSING, "0", "-") if word not in known and (cells == word).any()]
-    if words := [word for word in fillers if word]:
-        notes.append(
-            Note(f"Took {listing(words)} among the nominations as naming nobody.", "codes")
-        )
-    is_named = ~is_code & ~np.isin(cells, fillers)
-    named = pd.Index(pd.unique(cells[is_named]), dtype=object)
-    strangers = named[~named.isin(respondents)]
-    if len(named) and not named.isin(known).any():
+    note = Note(
+        f"Read {ties.name} as a nomination sheet, in which {ties.headed[id_place]} names "
+        f"{listing([column.option for column in columns], most=3)}.",
+        "columns",
+    )
+    waves = by_wave({column: column.name or "" for column in columns}, ties)
+    return {
+        wave: _wave(own, people, known, ties, is_sure).noting(note) for wave, own in waves.items()
+    }
+
+
+def _wave(
+    columns: Sequence[Column], people: Respondents, known: Set[str], ties: TieTable, is_sure: bool
+) -> StatedTies:
+    spelt = {word for column in columns for word in column.distinct}
+    if (
+        len(people.attributes) > 2
+        and {"0", "1"} <= spelt <= {"0", "1", *MISSING}
+        and "0" not in known
+    ):
         raise DataError(
-            f"Nobody named in {table.name}, such as {listing(named[:2])}, has a row there; set "
+            f"The nominations in {ties.name} are all 0 or 1; if it is a roster, head its columns "
+            "with the ids."
+        )
+    answers = [answers_in(column.cells, known) for column in columns]
+    pairs = [
+        (i, name)
+        for i, row in enumerate(zip(*answers, strict=True))
+        for cell in row
+        for name in cell
+    ]
+    rows = np.array([row for row, _ in pairs], np.int64)
+    named = np.array([name for _, name in pairs], object)
+    is_code = np.isin(named, ties.options.missing)
+    strangers = [name for name in dict.fromkeys(named[~is_code]) if name not in known]
+    if strangers and known.isdisjoint(named):
+        raise DataError(
+            f"Nobody named in {ties.name}, such as {listing(strangers[:2])}, has a row there; set "
             "id_column= to the column that spells people as the nominations do."
         )
-    ids = respondents.append(strangers)
-    declined = respondents[is_code.any(axis=1) & ~is_named.any(axis=1)]
-    if len(strangers):
+    notes = _unnamed_codes(strangers, known, ties.name, is_sure)
+    if fillers := [word for word in FILLERS if word in spelt and word not in known]:
         notes.append(
-            Note(
-                f"Took {count(len(strangers), 'person', 'people')} named without a row of their "
-                f"own as non-respondents: {listing(strangers)}. If one is a code, list it in "
-                "missing=.",
-                "members",
-            )
+            Note(f"Took {listing(fillers)} among the nominations as naming nobody.", "codes")
         )
+    if any(len(cell) > 1 for column in answers for cell in column):
+        notes.append(Note("Split the cells that hold several names.", "ids", quotes_data=False))
+    declined = people.attributes.index[np.setdiff1d(rows[is_code], rows[~is_code])]
     if is_code.any():
         notes.append(
             Note(
@@ -121,59 +139,22 @@ def read_nominations(table: Table, options: ReadOptions, known_ids: set[str]) ->
                 quotes_data=False,
             )
         )
-    senders = np.nonzero(is_named)[0]
-    return StatedTies(
-        ids, senders, ids.get_indexer(cells[is_named]), np.ones(len(senders)), True,
-        notes=tuple(notes), directed=True, attributes=attributes.reindex(ids),
-        nonrespondents=(*declined, *strangers), lists_respondents=True,
-    )  # fmt: skip
+    stated = people.naming(rows[~is_code], named[~is_code], np.ones((~is_code).sum()))
+    return replace(stated, directed=True, nonrespondents=tuple(declined)).noting(*notes)
 
 
-def _nominees(cells: Cells) -> Cells:
-    return np.where(
-        cells == "NA", cells, without_float_suffix(np.where(cells == "NA", "", cells))[0]
-    )
-
-
-def _numbered(table: Table) -> dict[str, list[int]]:
-    stems: dict[str, list[int]] = {}
-    for i, key in enumerate(table.header_keys()):
-        if match := _NUMBERED.fullmatch(key):
-            stems.setdefault(match[1], []).append(i)
-    # An edge list may begin "alter1, alter2"; a sheet has its respondents first, or under a name.
-    has_ids = any(key in ("id", *_RESPONDENT_NAMES) for key in table.header_keys())
-    return {stem: at for stem, at in stems.items() if len(at) > 1 and (at[0] > 0 or has_ids)}
-
-
-def _customary(table: Table) -> dict[str, list[int]]:
-    return {stem: columns for stem, columns in _numbered(table).items() if _CUSTOMARY.search(stem)}
-
-
-def _nomination_columns(table: Table, options: ReadOptions) -> list[int]:
-    stems = _numbered(table)
-    if options.nominations:
-        groups = [
-            stems.get(header_key(name)) or [table.column(name)] for name in options.nominations
-        ]
-        return sorted({column for group in groups for column in group})
-    found = _customary(table) or stems
-    if len(found) > 1:
-        raise DataError(
-            f"{table.name} has numbered columns for {listing(found)}; choose one with nominations=."
-        )
-    columns = next(iter(found.values()), list(range(1, table.codes.shape[1])))
-    if found and all(re.search(r"\d\D+\d", name) for name in table.header[columns]):
-        raise DataError(
-            f"Columns of {table.name} such as {table.header[columns[0]]!r} may belong to several "
-            "waves or questions; list the ones to read in nominations=."
-        )
-    return columns
-
-
-def _respondent_column(people: Table, options: ReadOptions, has_node_table: bool) -> str:
-    keys = people.header_keys()
-    for chosen in (options.source, options.id_column):
-        if chosen is not None and (header_key(chosen) in keys or not has_node_table):
-            return chosen
-    named = [keys.index(name) for name in ("id", *_RESPONDENT_NAMES, *ID_NAMES) if name in keys]
-    return str(people.header[named[0] if named else int(keys[0] == "" and len(keys) > 1)])
+def _unnamed_codes(strangers: list[str], known: Set[str], name: str, is_sure: bool) -> list[Note]:
+    """Doubt people such as 99 or -9; nobody is called 99999999."""
+    largest = max((int(word) for word in known if word.isdecimal()), default=0)
+    codes = [
+        word
+        for word in strangers
+        if CODE.fullmatch(word) and (len(word) > 5 or not 0 <= int(word) <= 1.5 * largest)
+    ]
+    if not codes:
+        return []
+    doubt = f"{listing(codes)} among the nominations in {name} may be a code and not a person"
+    remedy = f"missing=[{', '.join(codes)}]"
+    if not is_sure or max(map(len, codes)) > 5:
+        raise DataError(f"{doubt}; set {remedy}, or give that person a row.")
+    return [warning(f"{doubt}; if so, set {remedy}.", "codes")]

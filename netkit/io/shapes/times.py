@@ -23,7 +23,7 @@ def parse_times(
     """Return each row's time, whether those are seconds since 1970, and notes. NaN is missing."""
     cells = table.cells[1:, column]
     numbers, is_text = parse_numbers(cells, decimal_comma=table.decimal_comma)
-    known = numbers[~np.isnan(numbers)]
+    known = numbers[np.isfinite(numbers)]
     is_packed = bool(
         (
             (known >= 19000101)

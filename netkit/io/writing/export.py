@@ -21,9 +21,9 @@ from netkit.core.errors import DataError, check_flag
 from netkit.core.ids import as_text, id_text
 from netkit.core.network import Network
 from netkit.core.panel import Panel
-from netkit.io.formats.table import header_key
+from netkit.io.formats.column import header_key
 from netkit.io.formats.xml import STATES
-from netkit.io.shapes.waves import PANEL_WAVE
+from netkit.io.shapes.wave_names import PANEL_WAVE
 from netkit.io.writing.replacing import current_content, replacing, write_together
 
 _FORMULA = re.compile(r"'*\s*[=+@-]")
