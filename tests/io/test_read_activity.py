@@ -78,3 +78,29 @@ def test_errors(write):
         nk.read_activity(TIES, write("log.csv", log(DATES)), split="2030-01-01")
     with pytest.raises(nk.DataError, match=r"'soon' in log\.csv, row 6"):
         nk.read_activity(TIES, write("log.csv", log([*DATES[:4], "soon"])))
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("", "{time},{person},{item}"),
+        ("", "{person},{item},4,{time}"),
+        ("", "{person},{item},{time},1"),
+        ("id,at,shopper,thing\n", "{number},{time},{person},{item}"),
+        ("# user,item,time\n", "{person},{item},{time}"),
+    ],
+)
+def test_a_logs_columns_are_told_by_their_contents(write, header, row):
+    rows = [
+        row.format(number=number, person=person, item=item, time=time.date())
+        for number, ((person, item), time) in enumerate(zip(ROWS, DATES, strict=True))
+    ]
+    assert_as_expected(nk.read_activity(TIES, write("l.csv", header + "\n".join(rows)), split=0.6))
+
+
+def test_a_rating_or_a_time_is_settled_by_number(write):
+    rows = [f"{person},{item},{3 + i % 2},{10 + i}" for i, (person, item) in enumerate(ROWS)]
+    path = write("log.csv", "\n".join(rows))
+    with pytest.raises(nk.DataError, match=r"columns=\{'time': 4\}"):
+        nk.read_activity(TIES, path)
+    assert_as_expected(nk.read_activity(TIES, path, columns={"time": 4}, split=13))
