@@ -12,7 +12,10 @@ import netkit as nk
 
 
 def attributes(n):
-    return pd.DataFrame({"x": np.sqrt(np.arange(n)), "g": np.resize(list("aabbc"), n)})
+    places = np.arange(n)
+    return pd.DataFrame(
+        {"x": np.sqrt(places), "g": np.resize(list("aabbc"), n), "rank": places % 3}
+    )
 
 
 def covariate(n, directed):
@@ -21,66 +24,118 @@ def covariate(n, directed):
 
 
 def counts(graphs, directed):
-    """Map each term to its statistics, for a stack of adjacency matrices."""
+    """Map each term to a function that gives its statistics, for a stack of adjacency matrices."""
     n = graphs.shape[-1]
-    x, g = attributes(n).to_numpy().T
-    x = x.astype(float)
-    share = 1 if directed else 0.5
-    sent, received, paths = graphs.sum(axis=2), graphs.sum(axis=1), graphs @ graphs
-    paths = paths * (1 - np.eye(n, dtype=int))
+    x, g, rank = (column.to_numpy() for _, column in attributes(n).items())
+    share, pairs = 1 if directed else 0.5, 1 - np.eye(n, dtype=int)
+    sent, received, back = graphs.sum(axis=2), graphs.sum(axis=1), graphs.transpose(0, 2, 1)
+    mutual, gap, same = graphs * back, x[:, None] - x, g[:, None] == g
+    legs = {
+        "OTP": (graphs, graphs), "ITP": (back, back), "OSP": (graphs, back), "ISP": (back, graphs),
+        "RTP": (mutual, mutual),
+    }  # fmt: skip
+
+    def partners(kind="OTP"):
+        return np.matmul(*legs[kind]) * pairs
+
+    def over_pairs(values):
+        return share * (pairs * values).sum(axis=(1, 2))
 
     def over_ties(values):
-        return share * (graphs * values).sum(axis=(1, 2))
+        return over_pairs(graphs * values)
 
     def weight(count, decay):
         return math.exp(decay) * (1 - (1 - math.exp(-decay)) ** count)
 
-    def stars(k):
-        return comb(sent, k).sum(axis=1)
+    def stars(k, degrees=sent):
+        return comb(degrees, k).sum(axis=1)
 
     def both(values):
         return over_ties(np.add.outer(1.0 * values, values))
 
+    def mixing(a, b):
+        cell = np.outer(g == a, g == b)
+        return over_ties(cell if directed else cell | cell.T)
+
+    def cycles():
+        return np.einsum("gij,gjk,gki->g", graphs, graphs, graphs) / 3
+
+    def transitive():
+        return np.einsum("gij,gjk,gik->g", graphs, graphs, graphs)
+
     terms = {
-        "edges": [over_ties(1)],
-        "isolates": [(sent + received == 0).sum(axis=1)],
-        "gwesp(0.4)": [over_ties(weight(paths, 0.4))],
-        "gwesp(0)": [over_ties(paths > 0)],
-        "gwdsp(0.7, fixed=TRUE)": [share * weight(paths, 0.7).sum(axis=(1, 2))],
-        "nodecov('x')": [both(x)],
-        "nodefactor('g')": [both(g == "b"), both(g == "c")],
-        "nodematch('g')": [over_ties(g[:, None] == g)],
-        "nodematch('g', diff=TRUE, levels=1:2)": [
-            over_ties(np.outer(g == v, g == v)) for v in "ab"
+        "edges": lambda: [over_ties(1)],
+        "isolates": lambda: [(sent + received == 0).sum(axis=1)],
+        "gwesp(0.4)": lambda: [over_ties(weight(partners(), 0.4))],
+        "gwesp(0)": lambda: [over_ties(partners() > 0)],
+        "gwdsp(0.7, fixed=TRUE)": lambda: [over_pairs(weight(partners(), 0.7))],
+        "gwnsp(0.3, fix=T)": lambda: [over_pairs((1 - graphs) * weight(partners(), 0.3))],
+        "esp(0:1)": lambda: [over_ties(partners() == d) for d in (0, 1)],
+        "dsp(c(0, 2))": lambda: [over_pairs(partners() == d) for d in (0, 2)],
+        "nsp(0)": lambda: [over_pairs((1 - graphs) * (partners() == 0))],
+        "twopath": lambda: [over_pairs(partners())],
+        "transitiveties": lambda: [over_ties(partners() > 0)],
+        "cyclicalties": lambda: [over_ties(partners("ITP") > 0)],
+        "nodecov('x')": lambda: [both(x)],
+        "nodefactor('g')": lambda: [both(g == "b"), both(g == "c")],
+        "nodematch('g')": lambda: [over_ties(same)],
+        "nodematch('g', diff=TRUE, levels=1:2)": lambda: [mixing(v, v) for v in "ab"],
+        "nodematch(c('g', 'rank'))": lambda: [over_ties(same & (rank[:, None] == rank))],
+        "nodemix('g', levels=1:2)": lambda: [
+            mixing(*cell) for cell in (["ba", "ab", "bb"] if directed else ["ab", "bb"])
         ],
-        "absdiff('x')": [over_ties(abs(x[:, None] - x))],
-        "absdiff('x', pow=2)": [over_ties((x[:, None] - x) ** 2)],
-        "edgecov('w')": [over_ties(covariate(n, directed))],
+        "absdiff('x')": lambda: [over_ties(abs(gap))],
+        "absdiff('x', pow=2)": lambda: [over_ties(gap**2)],
+        "absdiffcat('rank')": lambda: [over_ties(abs(rank[:, None] - rank) == d) for d in (1, 2)],
+        "diff('x', sign.action='abs')": lambda: [over_ties(abs(gap))],
+        "edgecov('w')": lambda: [over_ties(covariate(n, directed))],
     }
-    if directed:
+    if not directed:
         return terms | {
-            "mutual": [over_ties(graphs.transpose(0, 2, 1)) / 2],
-            "ttriple": [np.einsum("gij,gjk,gik->g", graphs, graphs, graphs)],
-            "gwidegree(0.3)": [weight(received, 0.3).sum(axis=1)],
-            "gwodegree(0.3)": [weight(sent, 0.3).sum(axis=1)],
-            "nodeocov('x')": [sent @ x],
-            "nodeicov('x')": [received @ x],
-            "nodeofactor('g', levels='a')": [sent @ (g == "a")],
-            "nodeifactor('g', levels=-c(1, 2))": [received @ (g == "c")],
+            "triangle": lambda: [cycles() / 2],
+            "kstar(2:3)": lambda: [stars(2), stars(3)],
+            "degree(c(1, 3))": lambda: [(sent == d).sum(axis=1) for d in (1, 3)],
+            "concurrent": lambda: [(sent >= 2).sum(axis=1)],
+            "sociality(nodes=2:3)": lambda: [sent[:, 1], sent[:, 2]],
+            "altkstar(lambda=3)": lambda: [
+                sum((-1) ** k * stars(k) / 3 ** (k - 2) for k in range(2, n))
+            ],
+            "alttriangle(lam=2)": lambda: [over_ties(2 * (1 - 0.5 ** partners()))],
+            "gwdegree(0.5)": lambda: [weight(sent, 0.5).sum(axis=1)],
         }
+    for kind in ("ITP", "OSP", "ISP", "RTP"):
+        terms[f"gwesp(0.4, type='{kind}')"] = lambda k=kind: [over_ties(weight(partners(k), 0.4))]
+        terms[f"dsp(1, type='{kind}')"] = lambda k=kind: [over_pairs(partners(k) == 1)]
     return terms | {
-        "triangle": [np.einsum("gij,gjk,gki->g", graphs, graphs, graphs) / 6],
-        "kstar(2:3)": [stars(2), stars(3)],
-        "degree(c(1, 3))": [(sent == 1).sum(axis=1), (sent == 3).sum(axis=1)],
-        "altkstar(lambda=3)": [sum((-1) ** k * stars(k) / 3 ** (k - 2) for k in range(2, n))],
-        "alttriangle(lam=2)": [over_ties(2 * (1 - 0.5**paths))],
-        "gwdegree(0.5)": [weight(sent, 0.5).sum(axis=1)],
+        "mutual": lambda: [over_pairs(mutual) / 2],
+        "mutual(same='g')": lambda: [over_pairs(mutual * same) / 2],
+        "mutual(by='g', keep=2)": lambda: [mutual.sum(axis=2) @ (g == "b")],
+        "asymmetric": lambda: [over_ties(1 - back)],
+        "asymmetric('g')": lambda: [over_ties((1 - back) * same)],
+        "ttriple": lambda: [transitive()],
+        "ctriple": lambda: [cycles()],
+        "triangle": lambda: [transitive() + cycles()],
+        "istar(2)": lambda: [stars(2, received)],
+        "ostar(3)": lambda: [stars(3)],
+        "idegree(0:1)": lambda: [(received == d).sum(axis=1) for d in (0, 1)],
+        "odegree(2)": lambda: [(sent == 2).sum(axis=1)],
+        "gwidegree(0.3)": lambda: [weight(received, 0.3).sum(axis=1)],
+        "gwodegree(0.3)": lambda: [weight(sent, 0.3).sum(axis=1)],
+        "nodeocov('x')": lambda: [sent @ x],
+        "nodeicov('x')": lambda: [received @ x],
+        "nodeofactor('g', levels='a')": lambda: [sent @ (g == "a")],
+        "nodeifactor('g', levels=-c(1, 2))": lambda: [received @ (g == "c")],
+        "sender(nodes=2)": lambda: [sent[:, 1]],
+        "receiver(nodes=3)": lambda: [received[:, 2]],
+        "diff('x')": lambda: [over_ties(gap)],
+        "diff('x', 2, 'h-t', 'posonly')": lambda: [over_ties((-gap).clip(0) ** 2)],
+        "diff('x', 0, sign.action='negonly')": lambda: [over_ties(-1 * (gap < 0))],
     }
 
 
 def statistics(graphs, directed, terms=None):
     found = counts(graphs, directed)
-    return np.column_stack([column for term in terms or found for column in found[term]])
+    return np.column_stack([column for term in terms or found for column in found[term]()])
 
 
 def network(matrix, directed, **options):
@@ -98,8 +153,10 @@ def every_graph(n, directed):
 class Exact:
     """A model on every graph of a few nodes. In a matrix, NaN is an unobserved tie."""
 
-    def __init__(self, n, directed, terms):
+    def __init__(self, n, directed, terms, allowed=None):
         self.graphs = every_graph(n, directed)
+        if allowed is not None:
+            self.graphs = self.graphs[allowed(self.graphs)]
         self.z = statistics(self.graphs, directed, terms)
 
     def consistent(self, matrix):

@@ -7,23 +7,60 @@ import numpy as np
 from netkit.core.arrays import Floats
 from netkit.core.errors import DataError
 from netkit.core.text import listing, series
+from netkit.ergm.constraints import Constraints
 from netkit.ergm.errors import FitError
-from netkit.ergm.logistic import Design, Regression, infinite_estimate
-from netkit.ergm.model import Model
+from netkit.ergm.logistic import Design, Regression, collinear, infinite_estimate
+from netkit.ergm.model import HUGE, Model
 from netkit.ergm.sampling import Sample, new_chain
+from netkit.ergm.statistic import PAIR_PARTNERS, TIE_PARTNERS, Statistic
+
+_PAIRS_TRIED = 200_000
+
+
+def infinite_parameters(model: Model) -> Floats:
+    """Return by statistic −∞ or +∞ if it is dyadic and at a bound, and otherwise NaN.
+
+    Such a parameter fixes the pairs that the statistic counts, and leaves the rest to be fitted.
+    """
+    _check_has_ties(model)
+    values = np.full(len(model.statistics), np.nan)
+    if model.dyadic.any():
+        dyadic = tuple(each for each in model.statistics if each.is_dyadic)
+        offsets = tuple(pair for pair in model.offsets if pair[0].is_dyadic)
+        design = Design(
+            replace(model, statistics=dyadic, offsets=offsets, constraints=Constraints())
+        )
+        is_empty = np.array([each.is_category for each in dyadic]) & (design.observed == 0)
+        at_least = ~design.can_fall & (design.can_rise | is_empty)
+        at_most = ~design.can_rise & design.can_fall
+        values[model.dyadic] = np.select([at_least, at_most], [-np.inf, np.inf], np.nan)
+    return values
+
+
+def _check_has_ties(model: Model) -> None:
+    # With fixed numbers, the list of ties includes those of a hidden node.
+    most = model.n_observed + (len(model.unobserved) if model.constraints.fixed else 0)
+    if not 0 < len(model.ties) < most:
+        state = "has no ties" if len(model.ties) == 0 else "has every possible tie"
+        raise DataError(f"The network {state}, so there is nothing for a model to explain.")
 
 
 def check_estimable(design: Design) -> None:
-    """Refuse an empty network, collinear terms and statistics at their least possible value."""
+    """Refuse an empty network, statistics at a bound, and collinear terms."""
     model = design.model
-    if not 0 < len(model.ties) < model.n_observed:
-        state = "has no ties" if len(model.ties) == 0 else "has every possible tie"
-        raise DataError(f"The network {state}, so there is nothing for a model to explain.")
-    for statistic, value in zip(model.statistics, design.observed, strict=True):
-        # Unobserved ties could still make the count positive; the fit itself finds that out.
-        if not statistic.is_dyadic and abs(value) < 1e-9 and not len(model.unobserved):
+    _check_has_ties(model)
+    for s, (statistic, value) in enumerate(zip(model.statistics, design.observed, strict=True)):
+        if statistic.is_dyadic:
+            if statistic.is_category and not (design.can_fall[s] and design.can_rise[s]):
+                raise infinite_estimate([statistic.name], "no pair is left on which it can vary")
+        # Unobserved ties could still move the count; the fit itself finds that out.
+        elif abs(value) < 1e-9 and not len(model.unobserved):
             raise infinite_estimate([statistic.name], "the network has none of what it counts")
-    if _collinear(design.gram, model) and (names := _collinear(_wider_gram(design), model)):
+        elif _is_largest(statistic, value, model):
+            raise infinite_estimate([statistic.name], "the network has all of it that it can have")
+    if collinear(design.gram, model.names) and (
+        names := collinear(_wider_gram(design), model.names)
+    ):
         message = (
             f"{listing(names)} are collinear, so their effects cannot be told apart; drop one."
         )
@@ -34,28 +71,31 @@ def check_estimable(design: Design) -> None:
         raise FitError(message, "collinear", names)
 
 
+def _is_largest(statistic: Statistic, value: float, model: Model) -> bool:
+    if statistic.is_by_node or statistic.shape == TIE_PARTNERS or len(model.unobserved):
+        return False
+    units = model.n * (model.n - 1) / (2 - model.directed)
+    units = units if statistic.shape == PAIR_PARTNERS else model.n
+    return bool(value > units * statistic.table.max() - 1e-9)
+
+
 def _wider_gram(design: Design) -> Floats:
     """Add change statistics from other graphs: in one graph they can agree by coincidence."""
     model, rng, gram = design.model, np.random.default_rng(0), design.gram.copy()
     if model.is_independent:
         return gram
-    pairs = next(model.pairs(observed_only=True))
-    for kept in (0.3, 0.7, 1.0):
+    nodes = rng.permutation(model.n)[: max(1, _PAIRS_TRIED // model.n)]
+    pairs = np.vstack([model.pairs_of(node) for node in nodes])
+    chain = new_chain(model, rng)
+    pairs = pairs[np.abs(chain.changes(pairs).offset) < np.sqrt(HUGE)]
+    pairs = pairs[~np.isin(model.keys(pairs), model.keys(model.unobserved))]
+    for kept in (0.3, 0.7, 1.0) if len(pairs) else ():
         added = pairs[rng.integers(len(pairs), size=len(model.ties) // 2 + 1)]
         ties = np.vstack([model.ties[rng.random(len(model.ties)) < kept], added])
-        rows = new_chain(replace(model, ties=np.unique(ties, axis=0)), rng).changes(pairs)[0]
+        chain.restart(np.unique(ties, axis=0))
+        rows = chain.changes(pairs).rows
         gram += rows.T @ rows
     return gram
-
-
-def _collinear(gram: Floats, model: Model) -> list[str]:
-    sizes = np.sqrt(gram.diagonal())
-    if not sizes.all():
-        return [model.names[int(np.argmin(sizes))]]
-    values, vectors = np.linalg.eigh(gram / np.outer(sizes, sizes))
-    if values[0] > 1e-13 * values[-1]:
-        return []
-    return [model.names[s] for s in np.flatnonzero(np.abs(vectors[:, 0]) > 1e-4)]
 
 
 def check_not_degenerate(
@@ -66,7 +106,8 @@ def check_not_degenerate(
     spread = np.sqrt(sample.covariance.diagonal())
     if ((np.abs(sample.draws - observed) <= spread / 2).mean(axis=0) < 0.04).any():
         raise degenerate(model, "it gives networks far sparser and far denser than this one")
-    if len(model.impossible) or len(model.unobserved):
+    is_plain = model.n_observed * (2 - model.directed) == model.n * (model.n - 1)
+    if model.constraints or model.offsets or not is_plain:
         return
     complete = [
         total if statistic.is_dyadic else statistic.of_complete_graph(model.n, model.directed)
@@ -81,7 +122,10 @@ def check_not_degenerate(
 def degenerate(model: Model, symptom: str) -> FitError:
     """Build the error for a degenerate model, with the usual remedy for its terms."""
     dependent = [each.name for each in model.statistics if not each.is_dyadic]
-    remedies = {"triangle": "gwesp(0.5)", "ttriple": "gwesp(0.5)", "kstar": "gwdegree(0.5)"}
+    remedies = {
+        "triangle": "gwesp(0.5)", "ttriple": "gwesp(0.5)", "kstar": "gwdegree(0.5)",
+        "istar": "gwidegree(0.5)", "ostar": "gwodegree(0.5)",
+    }  # fmt: skip
     stems = {name: name.rstrip("0123456789") for name in dependent}
     swaps = {name: remedies[stem] for name, stem in stems.items() if stem in remedies}
     if swaps:

@@ -96,22 +96,26 @@ def estimate(
     effective_size: int,
     start: Floats | None = None,
     interval: int = 0,
+    tolerance: float = TOLERANCE,
     on_iteration: Callable[[], object] = lambda: None,
 ) -> Estimate:
     """Maximise the likelihood, or raise FitError."""
     if model.is_independent:
         return pseudo_estimate(model)
-    design = Design(model)
+    # With the number of ties fixed, only a regression with an intercept gives a sensible start.
+    design = Design(model.with_edge_count() if model.constraints.fixed else model)
     checks.check_estimable(design)
-    independent = design.fit(model.dyadic)
+    independent, p = design.fit(design.model.dyadic), len(model.statistics)
     no_pseudo_estimate = None
     try:
-        pseudo = design.fit(np.ones(len(model.statistics), bool)).theta
+        pseudo = design.fit(np.ones(len(independent.theta), bool)).theta
     except FitError as error:  # the likelihood may have a maximum even so
         pseudo, no_pseudo_estimate = independent.theta, error
-    search = _Search(design, rng, effective_size, interval)
+    search = _Search(model, design, rng, effective_size, interval, tolerance)
     try:
-        found = search.run(pseudo if start is None else start, independent.theta, on_iteration)
+        found = search.run(
+            pseudo[:p] if start is None else start, independent.theta[:p], on_iteration
+        )
     except FitError as error:
         raise no_pseudo_estimate or error from None
     assert found.last is not None
@@ -125,15 +129,23 @@ class _Search:
     """Newton steps inside a trust region, on samples that grow as the estimate gets close."""
 
     def __init__(
-        self, design: Design, rng: np.random.Generator, effective_size: int, interval: int
+        self,
+        model: Model,
+        design: Design,
+        rng: np.random.Generator,
+        effective_size: int,
+        interval: int,
+        tolerance: float,
     ) -> None:
-        self.model, self.chain, self.interval = design.model, new_chain(design.model, rng), interval
-        self.p = len(self.model.statistics)
-        self.final_size = max(effective_size, 60 * self.p)
-        self.first_size = max(50, 8 * self.p)
-        self.most_work = work_allowance(self.model, 3000 + 2 * self.final_size)
+        self.model, self.chain, self.interval = model, new_chain(model, rng), interval
+        self.p, self.tolerance = len(self.model.statistics), tolerance
+        self.final_size = max(effective_size, 15 * self.p / tolerance**2)
+        self.first_size = max(50, 14 * self.p)
+        self.most_work = work_allowance(self.model, 750 / tolerance**2 + 2 * self.final_size)
         # Keeps a step finite along a statistic that did not vary in the sample.
-        self.ridge = np.diag(1e-4 * design.gram.diagonal() / self.model.n_observed + 1e-12)
+        self.ridge = np.diag(
+            1e-4 * design.gram.diagonal()[: self.p] / self.model.n_observed + 1e-12
+        )
         self.setbacks = self.cliffs = 0
 
     def run(self, start: Floats, fallback: Floats, on_iteration: Callable[[], object]) -> Estimate:
@@ -151,13 +163,20 @@ class _Search:
             step, distance = self._newton(here)
             refined = _importance_estimate(here) if distance < 1.5 else None
             if refined is not None:
-                if size >= self.final_size and (bound := self._bound(here, refined)) <= TOLERANCE:
+                if (
+                    size >= self.final_size
+                    and (bound := self._bound(here, refined)) <= self.tolerance
+                ):
                     return Estimate(
                         refined.theta, refined.information, refined.noise, here, iteration, bound
                     )
                 step = refined.theta - here.theta
-                is_last = size >= self.final_size
-                size = 1.5 * size if is_last else min(10 * size, self.final_size)
+                # After a longer step the next sample may still be too far off to be the last.
+                is_close = distance < 0.45 + np.sqrt(self.p / size)
+                is_growing = is_close and size < self.final_size
+                size = min(10 * size, self.final_size) if is_growing else 1.5 * size
+            else:  # precision is wasted far from the estimate
+                size = max(self.first_size, size / 3)
             theta = here.theta + step * min(1, radius / max(distance, 1e-12))
             while (there := self._sample(theta, size)) is None or _gain(here, there) < -1:
                 self.setbacks += 1

@@ -9,20 +9,18 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, ndtr, ndtri
 
-from netkit.core.arrays import Floats
 from netkit.core.errors import DataError, check_choice, check_count, check_level
-from netkit.core.groups import separate_classes
 from netkit.core.network import Network
 from netkit.core.notes import Note
-from netkit.core.parallel import progress_bar
 from netkit.core.resampling import Rng, qvalues, resolve_seed, stream
 from netkit.core.result import Result
 from netkit.core.text import count, format_number, listing
-from netkit.ergm import estimation, likelihood, simulation, wording
+from netkit.ergm import likelihood, simulation, wording
 from netkit.ergm.estimation import Estimate, Iterate
 from netkit.ergm.goodness import GoodnessOfFit, goodness_of_fit
-from netkit.ergm.model import Specification
+from netkit.ergm.model import Model
 from netkit.ergm.sampling import effective_sizes
+from netkit.ergm.specification import Specification
 from netkit.ergm.statistic import Words
 
 if TYPE_CHECKING:
@@ -48,11 +46,17 @@ class ErgmFit(Result):
     Attributes
     ----------
     params, bse : Series
-        Estimates and standard errors, in the formula's order. `bse` includes Monte Carlo error.
+        Estimates and standard errors, in the formula's order. `bse` includes Monte Carlo error,
+        and is NaN for a parameter that is infinite or was held.
     covariance : DataFrame
         Of the estimates.
     method : {"exact", "mcmle", "mple"}
     formula : str
+    constraints : str or None
+        Those in force, such as "bd(maxout=6)", the design's limit included.
+    second_mode : int or None
+        The number of ties near which a chain stayed when it was started dense, if it did not come
+        back to networks like the observed one.
     seed, settings, notes
         What repeats the run, and what it assumed.
 
@@ -69,9 +73,13 @@ class ErgmFit(Result):
     covariance: pd.DataFrame
     method: str
     formula: str
+    constraints: str | None
+    second_mode: int | None
     _specification: Specification
+    _model: Model
     _estimate: Estimate
     _is_chosen: bool = False
+    _hubs: tuple[Any, ...] = ()
 
     @property
     def log_likelihood(self) -> float:
@@ -86,12 +94,12 @@ class ErgmFit(Result):
     @property
     def aic(self) -> float:
         """Akaike's information criterion."""
-        return 2 * len(self.params) - 2 * self.log_likelihood
+        return 2 * len(self._model.statistics) - 2 * self.log_likelihood
 
     @property
     def bic(self) -> float:
         """The Bayesian information criterion, with observed pairs as the sample size."""
-        penalty = len(self.params) * np.log(self._specification.model.n_observed)
+        penalty = len(self._model.statistics) * np.log(self._model.n_observed)
         return float(penalty - 2 * self.log_likelihood)
 
     @cached_property
@@ -99,23 +107,19 @@ class ErgmFit(Result):
         self._require_likelihood("The log likelihood")
         found, size = self._estimate, self.settings["effective_size"]
         return likelihood.log_likelihood(
-            self._specification.model, found.theta, stream(self.seed, 1), size, found.interval
+            self._model, found.theta, stream(self.seed, 1), size, found.interval
         )
 
     def _require_likelihood(self, what: str) -> None:
         if self.method == "mple":
             raise DataError(f"{what} needs a maximum likelihood fit; leave out method='mple'.")
 
-    def _at_lambda(self, lam: float) -> "ErgmFit":
-        """Refit from these estimates, with `lam` in every term that has a λ."""
-        return fitted(
-            replace(self._specification, lam=lam),
-            method="mle",
-            start=self._estimate.theta,
-            effective_size=self.settings["effective_size"],
-            seed=self.seed,
-            interval=self._estimate.interval,
-        )
+    @cached_property
+    def _spacing(self) -> int:
+        """Proposals between graphs that are nearly independent."""
+        if self._estimate.last is not None:
+            return self._estimate.last.free.steps_per_draw
+        return simulation.spacing(self._model, self._estimate.theta, stream(self.seed, 3))
 
     def to_frame(self) -> pd.DataFrame:
         """Tabulate the estimates.
@@ -128,15 +132,18 @@ class ErgmFit(Result):
         """
         z = self.params / self.bse
         pvalues = 2 * ndtr(-z.abs())
+        if self._hubs:  # picked for their many ties, they would pass any test of having many
+            pvalues = pvalues.mask(z.index.str.fullmatch(r"(sociality|sender|receiver)\d+"))
         return pd.DataFrame(
             {
                 "estimate": self.params,
                 "se": self.bse,
-                "mc_error": np.sqrt(self._estimate.noise.diagonal()),
+                "mc_error": pd.Series(self._estimate.noise.diagonal(), self._model.names) ** 0.5,
                 "z": z,
                 "pvalue": pvalues,
                 "qvalue": qvalues(pvalues),
-            }
+            },
+            self.params.index,
         ).rename_axis("statistic")
 
     def odds_ratios(self, *, alpha: float = 0.05) -> pd.DataFrame:
@@ -163,7 +170,8 @@ class ErgmFit(Result):
         {'meaning': 'pairs of the same club', 'odds_ratio': 8.3, 'low': 4.3, 'high': 16.0}
         """
         table = self._intervals(alpha).rename(columns={"estimate": "odds_ratio"})
-        table.iloc[:, :3] = np.exp(table.iloc[:, :3])
+        with np.errstate(over="ignore"):
+            table.iloc[:, :3] = np.exp(table.iloc[:, :3])
         table.insert(0, "meaning", [words.pairs for words in self._words.values()])
         return table.drop(index="edges", errors="ignore")
 
@@ -197,7 +205,7 @@ class ErgmFit(Result):
             "effective_size": sizes.round().astype(int),
             "drift_z": (second - first) / (2 * spread / np.sqrt(sizes)),
         }
-        return pd.DataFrame(columns, pd.Index(self.params.index, name="statistic"))
+        return pd.DataFrame(columns, pd.Index(self._model.names, name="statistic"))
 
     @property
     def _last_chain(self) -> Iterate:
@@ -217,7 +225,7 @@ class ErgmFit(Result):
         -------
         list of Network
         """
-        return simulated_networks(self._specification, self._estimate.theta, n_graphs, rng)
+        return simulation.networks(self._specification, self.params.to_numpy(), n_graphs, rng)
 
     def goodness_of_fit(self, *, n_graphs: int = 200, rng: Rng = None) -> GoodnessOfFit:
         """Compare degrees, shared partners and geodesics with those of simulated networks.
@@ -232,8 +240,8 @@ class ErgmFit(Result):
         GoodnessOfFit
         """
         n_graphs = check_count("n_graphs", n_graphs, minimum=19)
-        model, theta = self._specification.model, self._estimate.theta
-        goodness = goodness_of_fit(model, theta, n_graphs, resolve_seed(rng))
+        model, theta = self._model, self._estimate.theta
+        goodness = goodness_of_fit(model, theta, self._spacing, n_graphs, resolve_seed(rng))
         if self._is_chosen:
             return replace(goodness, notes=(*goodness.notes, _CHOSEN_BY_THIS_CHECK))
         return goodness
@@ -257,6 +265,13 @@ class ErgmFit(Result):
             more = f"; the table has {rest:,} more" if rest > 0 else ""
             found = wording.effects(clear.head(_MOST_WORDED), alpha)
             sentences = [f"Given the other terms, {found}{more}."]
+        if self.second_mode is not None:
+            sentences.append(
+                f"Take care: the model also allows networks of about {self.second_mode:,} ties, "
+                "and these estimates hold only near the observed one."
+            )
+        if self._hubs:
+            sentences.append(f"The hubs {listing(self._hubs)} have terms of their own.")
         if self._is_chosen:
             sentences.append(
                 "The model was chosen from these data, so its intervals are somewhat too narrow."
@@ -264,7 +279,7 @@ class ErgmFit(Result):
         if self.method == "mple":
             sentences.append("Pseudo-likelihood standard errors are unreliable, usually too small.")
         else:
-            sentences.append("It describes the network's patterns; it does not show their causes.")
+            sentences.append("The model describes patterns; it does not show their causes.")
         return " ".join(sentences)
 
     def _clear_effects(self, alpha: float) -> pd.DataFrame:
@@ -332,90 +347,5 @@ class ErgmFit(Result):
         return f"ERGM by {_METHODS[self.method]}{converged}"
 
     def _numbers(self) -> dict[str, Any]:
-        return {"formula": self.formula, "method": self.method}
-
-
-def fitted(
-    specification: Specification,
-    *,
-    method: str,
-    start: Floats | None,
-    effective_size: int,
-    seed: int,
-    interval: int = 0,
-    progress: bool = False,
-) -> ErgmFit:
-    """Estimate a model, and wrap the outcome."""
-    model = specification.model
-    if method == "mple":
-        found = estimation.pseudo_estimate(model)
-    else:
-        with progress_bar(None, "Fitting the model", progress) as bar:
-            found = estimation.estimate(
-                model, stream(seed, 0), effective_size=effective_size, start=start,
-                interval=interval, on_iteration=bar.update,
-            )  # fmt: skip
-    covariance = pd.DataFrame(found.covariance + found.noise, model.names, model.names)
-    return ErgmFit(
-        params=pd.Series(found.theta, model.names, name="estimate"),
-        bse=pd.Series(np.sqrt(np.diag(covariance)), model.names, name="se"),
-        covariance=covariance,
-        method="exact" if model.is_independent else "mple" if method == "mple" else "mcmle",
-        formula=specification.formula,
-        seed=seed,
-        settings={"method": method, "effective_size": effective_size, "lam": specification.lam},
-        notes=tuple(_notes(specification, method)),
-        _specification=specification,
-        _estimate=found,
-    )
-
-
-def _notes(specification: Specification, method: str) -> list[str]:
-    network, model, notes = specification.network, specification.model, []
-    if network.weights is not None:
-        notes.append("Tie weights were not used: the model is of whether a tie exists.")
-    if len(network.nonmembers):
-        notes.append(f"Left out {count(len(network.nonmembers), 'non-member')}.")
-    if len(model.unobserved):
-        how = "missing at random" if method == "mle" else "absent in the other ties' statistics"
-        notes.append(f"Took {count(len(model.unobserved), 'unobserved tie')} as {how}.")
-    if curved := [each.name for each in model.statistics if each.lam is not None]:
-        notes.append(f"The decay or λ of {listing(curved)} was held fixed, not estimated.")
-    if network.design.has_groups:
-        notes.append("Only pairs within a group were modelled.")
-    elif separate_classes([network]):
-        notes.append(
-            "The model takes ties between the separate classes as possible; if they were not, "
-            "state the classes with groups=."
-        )
-    if most := network.design.max_nominations:
-        notes.append(f"The model does not honour the limit of {count(most, 'nomination')}.")
-    return notes
-
-
-def as_parameters(role: str, values: Any, names: list[str]) -> Floats:
-    """Take one number per statistic, by name if the names are the model's."""
-    if isinstance(values, dict | pd.Series):
-        labelled = pd.Series(values)
-        values = labelled[names] if set(labelled.index) == set(names) else labelled
-    try:
-        theta = np.array(values, float).reshape(len(names))
-    except (TypeError, ValueError):
-        theta = np.array([np.nan])
-    if not np.isfinite(theta).all():
-        raise DataError(
-            f"{role} must have one finite number for each of {listing(names, most=20)}."
-        )
-    return theta
-
-
-def simulated_networks(
-    specification: Specification, theta: Floats, n_graphs: int, rng: Rng
-) -> list[Network]:
-    """Draw networks on the specification's nodes."""
-    n_graphs, seed = check_count("n_graphs", n_graphs), resolve_seed(rng)
-    model, generator = specification.model, stream(seed, 0)
-    steps = simulation.spacing(model, theta, generator)
-    note = f"Simulated from {specification.formula} with seed {seed}."
-    chains = simulation.graphs(model, theta, generator, n_graphs, steps)
-    return [specification.network_with(chain.ties(), note) for chain in chains]
+        names = ("formula", "method", "constraints", "second_mode")
+        return {name: getattr(self, name) for name in names}

@@ -2,10 +2,11 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
 from netkit.core.errors import DataError
+from netkit.core.ids import id_text
 
 _TOKEN = re.compile(
     r"""\s*(?:
@@ -29,6 +30,7 @@ class Call:
     arguments: tuple[Any, ...]
     options: dict[str, Any]
     text: str
+    is_offset: bool = False
 
 
 def parse_formula(formula: object) -> list[Call]:
@@ -53,9 +55,14 @@ class _Parser:
             self._fail("+ and another term")
         return calls
 
-    def _term(self) -> Call:
+    def _term(self, *, is_offset: bool = False) -> Call:
         first = self.place
         name = self._expect("name", "a term such as edges")
+        if name == "offset" and not is_offset and self._take("("):
+            inner = self._term(is_offset=True)
+            if not self._take(")"):
+                self._fail(")")
+            return replace(inner, text=f"offset({inner.text})")
         arguments, options = [], {}
         if self._take("("):
             while not self._take(")"):
@@ -69,7 +76,7 @@ class _Parser:
                     arguments.append(self._value(0))
                 self._end_of_item(")")
         text = self.formula[self.tokens[first].start() : self.tokens[self.place - 1].end()]
-        return Call(name, tuple(arguments), options, text.strip())
+        return Call(name, tuple(arguments), options, text.strip(), is_offset)
 
     def _value(self, depth: int) -> Any:
         if depth > _DEEPEST:
@@ -80,7 +87,9 @@ class _Parser:
             return self._expect("text", "")[1:-1]
         if self._take("["):
             return self._items("]", depth)
-        if self._peek(0) == "-" and self._peek(1) == "c":
+        if self._take("("):
+            return self._items(")", depth)
+        if self._peek(0) == "-" and self._peek(1) in ("c", "("):
             self.place += 1
             return [-self._as_number(item) for item in self._as_list(self._value(depth + 1))]
         if self._kind() != "name":
@@ -91,6 +100,8 @@ class _Parser:
         items = self._items(")", depth)
         if name == "c":
             return items
+        if name == "I":  # values, which R would otherwise take as places
+            return [item if isinstance(item, str) else id_text(item) for item in items]
         if name in ("log", "exp") and len(items) == 1:
             try:
                 return getattr(math, name)(self._as_number(items[0]))
@@ -98,7 +109,7 @@ class _Parser:
                 raise DataError(
                     f"{name}({items[0]}) in the formula is not a finite number."
                 ) from None
-        raise DataError(f"A formula may call only c(…), log(x) and exp(x), not {name}(…).")
+        raise DataError(f"A formula may call only c(…), I(…), log(x) and exp(x), not {name}(…).")
 
     def _items(self, closer: str, depth: int) -> list[Any]:
         items: list[Any] = []

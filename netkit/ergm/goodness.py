@@ -121,19 +121,20 @@ class GoodnessOfFit(Result):
         return {"pvalues": self.pvalues.to_dict()}
 
 
-def goodness_of_fit(model: Model, theta: Floats, n_graphs: int, seed: int) -> GoodnessOfFit:
-    """Simulate, and compare each feature's distribution."""
+def goodness_of_fit(
+    model: Model, theta: Floats, steps: int, n_graphs: int, seed: int
+) -> GoodnessOfFit:
+    """Simulate, and compare each feature's distribution; the graphs are `steps` apart."""
     rng, notes = stream(seed, 0), []
     sources = np.sort(rng.permutation(model.n)[:_MOST_SOURCES])
     if len(sources) < model.n:
         notes.append(f"Geodesics were measured from {len(sources)} randomly chosen nodes.")
     chain, completed = new_chain(model, rng), []
     for _ in range(_COMPLETIONS if len(model.unobserved) else 1):
-        chain.sweep(theta, model.unobserved, 20)
+        chain.redraw_unobserved(theta, 20)
         completed.append(_features(chain, sources))
     if len(completed) > 1:
         notes.append("The observed counts are averages over draws of the unobserved ties.")
-    steps = simulation.spacing(model, theta, rng)
     drawn = [_features(c, sources) for c in simulation.graphs(model, theta, rng, n_graphs, steps)]
 
     tables, pvalues = {}, {}

@@ -18,7 +18,8 @@ class Graph(NamedTuple):
 
     List v holds v's out-neighbours and list v + `inward` its in-neighbours; `inward` is 0 in
     an undirected graph. The first `size[0]` entries of the OCCUPANT column are the ties in use,
-    and PLACE says where each one is in it. `size[1]` and the last three arrays are scratch.
+    and PLACE says where each one is in it. `size[1]` and the last four arrays are scratch.
+    `paths` counts each pair's two-paths, unless it is empty.
     """
 
     n: int
@@ -27,6 +28,8 @@ class Graph(NamedTuple):
     lists: Ints
     entries: Ints
     ties: Ints
+    paths: Ints
+    near: Ints
     marks: Ints
     shared: Ints
     affected: Ints
@@ -46,14 +49,32 @@ class Surroundings(NamedTuple):
     reach: float
 
 
-def empty_graph(n: int, directed: bool, most_ties: int) -> Graph:
+def empty_graph(n: int, directed: bool, most_ties: int, *, with_paths: bool) -> Graph:
     """Make room for up to `most_ties` ties."""
     lists = np.zeros((2 * n if directed else n, 3), np.int32)
     ties = np.zeros((most_ties, 5), np.int32)
     ties[:, PLACE] = ties[:, OCCUPANT] = np.arange(most_ties)
     entries = np.empty((4 * most_ties + 16 * len(lists), 2), np.int32)
-    scratch = np.zeros(n, np.int64), np.zeros(n, np.int64), np.zeros(2 * n, np.int64)
-    return Graph(n, n if directed else 0, np.zeros(2, np.int64), lists, entries, ties, *scratch)
+    paths = np.zeros((n, n) if with_paths else (0, 0), np.int16)
+    scratch = [np.zeros(length, np.int64) for length in (n, n, n, 2 * n)]
+    size = np.zeros(2, np.int64)
+    return Graph(n, n if directed else 0, size, lists, entries, ties, paths, *scratch)
+
+
+@inner
+def _copy_rows(target: Ints, source: Ints, n_rows: int) -> None:
+    for cell in range(n_rows * source.shape[1]):
+        target.flat[cell] = source.flat[cell]
+
+
+@inner
+def copy_graph(target: Graph, source: Graph) -> None:
+    """Give `target`, which has the same room, the ties of `source`."""
+    target.size[0] = source.size[0]
+    _copy_rows(target.lists, source.lists, len(source.lists))
+    _copy_rows(target.entries, source.entries, source.lists[-1, START] + source.lists[-1, ROOM])
+    _copy_rows(target.ties, source.ties, len(source.ties))
+    _copy_rows(target.paths, source.paths, len(source.paths))
 
 
 @inner
@@ -61,6 +82,15 @@ def span(graph: Graph, which: int) -> range:
     """Return where one list's entries are."""
     start = graph.lists[np.uint32(which), START]
     return range(start, start + graph.lists[np.uint32(which), LENGTH])
+
+
+@inner
+def has_tie(graph: Graph, i: int, j: int) -> bool:
+    """Say whether there is a tie from i to j."""
+    found = False
+    for entry in span(graph, i):
+        found |= graph.entries[np.uint32(entry), NEIGHBOUR] == j
+    return found
 
 
 @inner
@@ -146,11 +176,26 @@ def repack(graph: Graph) -> None:
 
 
 @inner
+def _count_paths(graph: Graph, i: int, j: int, step: int) -> None:
+    """Add `step` to the two-paths i → j → k and k → i → j."""
+    for side in range(2):
+        end, middle = (j, i + graph.inward) if side else (i, j)
+        for entry in span(graph, middle):
+            k = int(graph.entries[np.uint32(entry), NEIGHBOUR])
+            if side == 0 or graph.inward == 0:
+                graph.paths[np.uint32(end), np.uint32(k)] += step
+            if side == 1 or graph.inward == 0:
+                graph.paths[np.uint32(k), np.uint32(end)] += step
+
+
+@inner
 def toggle(graph: Graph, i: int, j: int, around: Surroundings) -> None:
     """Add or remove the tie that was just surveyed. There must be room for one more."""
     ties, lists, back = graph.ties, graph.lists, j + graph.inward
     for place in range(around.n_affected):
         ties[graph.affected[place], PARTNERS] += 1 if around.tie < 0 else -1
+    if len(graph.paths):  # the diagonal is never read, so it may count anything
+        _count_paths(graph, i, j, 1 if around.tie < 0 else -1)
     if around.tie < 0:
         if lists[i, LENGTH] == lists[i, ROOM] or lists[back, LENGTH] == lists[back, ROOM]:
             repack(graph)

@@ -1,4 +1,4 @@
-"""Change statistics, and the two samplers built on them."""
+"""The samplers: Metropolis for whole graphs, Gibbs for chosen pairs, swaps for fixed numbers."""
 
 from typing import NamedTuple
 
@@ -7,36 +7,39 @@ import numpy as np
 from netkit.core.arrays import Floats, Ints, Mask
 from netkit.core.draws import State, below, uniform
 from netkit.core.jit import inner, kernel
-from netkit.ergm import statistic as shapes
+from netkit.ergm.change import Tables, fill_change, find
 from netkit.ergm.graph import (
     HEAD,
     LENGTH,
     NEIGHBOUR,
     OCCUPANT,
-    PARTNERS,
     START,
     TAIL,
     Graph,
     Surroundings,
-    mark,
+    copy_graph,
+    has_tie,
     span,
     survey,
     toggle,
 )
 
+# Columns of Runs.table.
+FOCUS, FIRST, STOP, BACKWARDS = range(4)
+_TIED = 1 << 40
 
-class Tables(NamedTuple):
-    """The model's statistics as arrays, a column of `values` each.
 
-    For a COVARIATE, `values` holds where each node's entries start in `columns` and `weights`.
-    `impossible` is the sorted keys of the pairs that may never be tied.
+class Space(NamedTuple):
+    """Which ties may be added.
+
+    Node i's group is `peers[first[i]:stop[i]]`, and `impossible` holds pairs' sorted keys.
     """
 
-    shapes: Ints
-    values: Floats
-    powers: Floats
-    columns: Ints
-    weights: Floats
+    most_sent: int
+    most_received: int
+    peers: Ints
+    first: Ints
+    stop: Ints
     impossible: Ints
 
 
@@ -49,85 +52,25 @@ class Mixture(NamedTuple):
     pair: float
 
 
-@inner
-def _find(keys: Ints, low: int, high: int, key: int) -> int:
-    while low < high:
-        middle = (low + high) // 2
-        if keys[middle] == key:
-            return middle
-        low, high = (middle + 1, high) if keys[middle] < key else (low, middle)
-    return -1
+class Runs(NamedTuple):
+    """Pairs, as runs from a FOCUS to `others[FIRST:STOP]`, or from them to it if BACKWARDS.
+
+    `others` starts with Space.peers, and the first two rows are kept for one node's own pairs.
+    """
+
+    table: Ints
+    others: Ints
 
 
 @inner
-def _is_impossible(graph: Graph, tables: Tables, i: int, j: int) -> bool:
+def _is_barred(graph: Graph, space: Space, i: int, j: int) -> bool:
+    """Say whether the pair, if it is not tied, must stay so."""
+    if graph.lists[np.uint32(i), LENGTH] >= space.most_sent:
+        return True
+    if graph.lists[np.uint32(j + graph.inward), LENGTH] >= space.most_received:
+        return True
     key = i * graph.n + j if graph.inward or i < j else j * graph.n + i
-    return _find(tables.impossible, 0, len(tables.impossible), key) >= 0
-
-
-@inner
-def _two_path_change(
-    graph: Graph, values: Floats, column: int, i: int, j: int, tied: int, backwards: int
-) -> float:
-    """Sum the change over the pairs i → j → k or, with the lists reversed, k → j → i."""
-    forwards, total = graph.inward - backwards, 0.0
-    base = mark(graph, i + backwards)
-    for entry in span(graph, j + backwards):
-        k = graph.entries[entry, NEIGHBOUR]
-        if k != i:
-            paths = -tied
-            for other in span(graph, k + forwards):
-                paths += graph.marks[graph.entries[other, NEIGHBOUR]] >= base
-            total += values[paths + 1, column] - values[paths, column]
-    return total
-
-
-@inner
-def _change(
-    graph: Graph, tables: Tables, i: int, j: int, around: Surroundings, change: Floats
-) -> None:
-    """Write each statistic's value with the tie from i to j, less its value without."""
-    values, lists, tied = tables.values, graph.lists, int(around.tie >= 0)
-    of_i, of_j = values[i], values[j]
-    sent, received = lists[i, LENGTH] - tied, lists[j + graph.inward, LENGTH] - tied
-    for s in range(len(change)):
-        shape = tables.shapes[s]
-        if shape == shapes.BOTH_ENDS:
-            value = of_i[s] + of_j[s]
-        elif shape == shapes.MATCH:
-            value = 1.0 * ((of_i[s] == of_j[s]) & (of_i[s] >= 0))
-        elif shape == shapes.TIE_PARTNERS:
-            value = values[around.partners, s]
-            for place in range(around.n_affected):
-                partners = np.uint32(graph.ties[np.uint32(graph.affected[place]), PARTNERS] - tied)
-                value += values[partners + 1, s] - values[partners, s]
-        elif shape == shapes.DEGREE:
-            first, second = sent, received
-            if graph.inward:
-                first, second = sent + lists[i + graph.inward, LENGTH], received + lists[j, LENGTH]
-            value = values[first + 1, s] - values[first, s]
-            value += values[second + 1, s] - values[second, s]
-        elif shape == shapes.OUT_DEGREE:
-            value = values[sent + 1, s] - values[sent, s]
-        elif shape == shapes.IN_DEGREE:
-            value = values[received + 1, s] - values[received, s]
-        elif shape == shapes.MUTUAL:
-            value = 1.0 * around.returned
-        elif shape == shapes.SENDER:
-            value = of_i[s]
-        elif shape == shapes.RECEIVER:
-            value = of_j[s]
-        elif shape == shapes.DISTANCE:
-            value = abs(of_i[s] - of_j[s])
-            if tables.powers[s] != 1:
-                value **= tables.powers[s]
-        elif shape == shapes.COVARIATE:
-            entry = _find(tables.columns, int(of_i[s]), int(values[i + 1, s]), j)
-            value = tables.weights[entry] if entry >= 0 else 0.0
-        else:
-            value = _two_path_change(graph, values, s, i, j, tied, 0)
-            value += _two_path_change(graph, values, s, j, i, tied, graph.inward)
-        change[s] = value
+    return find(space.impossible, 0, len(space.impossible), key) >= 0
 
 
 @inner
@@ -139,6 +82,18 @@ def _log_odds(theta: Floats, change: Floats) -> float:
 
 
 @inner
+def _add(total: Floats, weight: float, change: Floats) -> None:
+    for s in range(len(total)):
+        total[s] += weight * change[s]
+
+
+@inner
+def _copy(target: Floats, source: Floats) -> None:
+    for s in range(len(target)):
+        target[s] = source[s]
+
+
+@inner
 def _apply(
     graph: Graph, i: int, j: int, around: Surroundings, change: Floats, current: Floats
 ) -> bool:
@@ -146,18 +101,18 @@ def _apply(
     if around.tie < 0 and graph.size[0] == len(graph.ties):
         return False
     toggle(graph, i, j, around)
-    for s in range(len(current)):
-        current[s] += change[s] if around.tie < 0 else -change[s]
+    _add(current, 1.0 if around.tie < 0 else -1.0, change)
     return True
 
 
 @inner
-def _propose(graph: Graph, mixture: Mixture, state: State) -> tuple[int, int]:
+def _propose(graph: Graph, space: Space, mixture: Mixture, state: State) -> tuple[int, int]:
     """Pick a pair to toggle; (i, i) proposes nothing."""
     kind = uniform(state)
     if kind < mixture.pair:
-        i, j = below(state, graph.n), below(state, graph.n - 1)
-        return i, j + (j >= i)
+        i = below(state, graph.n)
+        first, stop = space.first[np.uint32(i)], space.stop[np.uint32(i)]
+        return i, space.peers[np.uint32(first + below(state, stop - first))]
     if graph.size[0] == 0:
         return 0, 0
     end = below(state, 2 * graph.size[0])
@@ -181,27 +136,21 @@ def _propose(graph: Graph, mixture: Mixture, state: State) -> tuple[int, int]:
 
 @kernel(_nrt=False)
 def metropolis(
-    graph: Graph,
-    tables: Tables,
-    theta: Floats,
-    mixture: Mixture,
-    state: State,
-    current: Floats,
-    change: Floats,
-    interval: int,
-    draws: Floats,
-) -> bool:
+    graph: Graph, tables: Tables, space: Space, theta: Floats, state: State, current: Floats,
+    change: Floats, mixture: Mixture, interval: int, draws: Floats,
+) -> bool:  # fmt: skip
     """Fill `draws` with the statistics after every `interval` proposals; False on overflow."""
-    any_pair = mixture.pair * (1 if graph.inward else 2) / (graph.n * (graph.n - 1.0))
+    from_node = mixture.pair * (1 if graph.inward else 2) / graph.n
     for row in range(len(draws)):
         for _ in range(interval):
-            i, j = _propose(graph, mixture, state)
-            if i == j or (len(tables.impossible) and _is_impossible(graph, tables, i, j)):
+            i, j = _propose(graph, space, mixture, state)
+            if i == j or (_is_barred(graph, space, i, j) and not has_tie(graph, i, j)):
                 continue
             around = survey(graph, i, j)
-            _change(graph, tables, i, j, around, change)
+            fill_change(graph, tables, i, j, around, change)
             # Every kind of proposal that could have picked this pair counts, in both directions.
             others = graph.size[0] - (around.tie >= 0)
+            any_pair = from_node / (space.stop[np.uint32(i)] - space.first[np.uint32(i)])
             by_ties = mixture.triangle * around.reach + mixture.reverse * around.returned
             to_add = any_pair + by_ties / max(others, 1)
             to_drop = any_pair + (by_ties + mixture.drop) / (others + 1)
@@ -209,50 +158,153 @@ def metropolis(
             stay, move = (to_add, odds * to_drop) if around.tie < 0 else (odds * to_drop, to_add)
             if uniform(state) * stay < move and not _apply(graph, i, j, around, change, current):
                 return False
-        for s in range(len(current)):
-            draws[row, s] = current[s]
+        _copy(draws[row], current)
+    return True
+
+
+@inner
+def _count_near(graph: Graph, via: int, step: int) -> None:
+    """Add `step` for each neighbour of `via`, whichever way its tie points."""
+    for side in range(2 if graph.inward else 1):
+        for entry in span(graph, via + side * graph.inward):
+            graph.near[np.uint32(graph.entries[np.uint32(entry), NEIGHBOUR])] += step
+
+
+@inner
+def _find_near(graph: Graph, runs: Runs, run: int) -> None:
+    """For each pair of a run, count two-paths and the tie back, and add _TIED if it is tied."""
+    for place in range(runs.table[run, FIRST], runs.table[run, STOP]):
+        graph.near[np.uint32(runs.others[np.uint32(place)])] = 0
+    for side in range(2 if graph.inward else 1):
+        is_own_way = graph.inward == 0 or side == runs.table[run, BACKWARDS]
+        for entry in span(graph, runs.table[run, FOCUS] + side * graph.inward):
+            neighbour = int(graph.entries[entry, NEIGHBOUR])
+            graph.near[neighbour] += _TIED if is_own_way else 1
+            _count_near(graph, neighbour, 1)
+
+
+@inner
+def _redraw_run(
+    graph: Graph, tables: Tables, space: Space, theta: Floats, state: State, current: Floats,
+    change: Floats, runs: Runs, run: int, skipped: int, share: float, drift: Floats,
+) -> bool:  # fmt: skip
+    """Redraw a run's pairs, and add the expected change to `drift`; a `share` of 0 empties them.
+
+    A pair that is neither tied nor near is looked at only with probability `share`, and its moves
+    are slowed to match if its chance is larger. Each pair takes one random number in any case, so
+    two chains with one seed stay alike wherever their graphs are.
+    """
+    focus = runs.table[run, FOCUS]
+    _find_near(graph, runs, run)
+    for place in range(runs.table[run, FIRST], runs.table[run, STOP]):
+        other, draw = runs.others[np.uint32(place)], uniform(state)
+        near = graph.near[np.uint32(other)]
+        if near == 0 and draw >= share:
+            continue
+        i, j = (other, focus) if runs.table[run, BACKWARDS] else (focus, other)
+        tied = near >= _TIED
+        if other in (focus, skipped) or focus == skipped:
+            continue
+        if not tied and (share == 0 or _is_barred(graph, space, i, j)):
+            continue
+        around = survey(graph, i, j)
+        fill_change(graph, tables, i, j, around, change)
+        if share:
+            chance = 1 / (1 + np.exp(-_log_odds(theta, change)))
+            looks = 1.0 if near % _TIED else share
+            leaves = (1 - chance) * (looks / chance if chance > looks else 1.0)
+            joins = min(chance, looks)
+            _add(drift, -leaves if tied else joins / looks, change)
+            if draw < 1 - leaves if tied else draw >= joins:
+                continue
+        if not _apply(graph, i, j, around, change, current):
+            return False
+        graph.near[other] += -_TIED if tied else _TIED
+        _count_near(graph, other, -1 if tied else 1)
     return True
 
 
 @kernel(_nrt=False)
 def gibbs(
-    graph: Graph,
-    tables: Tables,
-    theta: Floats,
-    pairs: Ints,
-    forced: Ints,
-    state: State,
-    current: Floats,
-    change: Floats,
-    draws: Floats,
-) -> bool:
-    """Redraw `pairs` given all else, once per row of `draws`; False on overflow.
+    graph: Graph, tables: Tables, space: Space, theta: Floats, states: State, current: Floats,
+    change: Floats, runs: Runs, share: float, nodes: Ints, hide: bool, spare: Graph,
+    levels: Floats, drifts: Floats,
+) -> bool:  # fmt: skip
+    """For each of `nodes` (-1 is none): remove its ties, then sweep over the runs' pairs.
 
-    If `forced` is not empty, it gives each pair's new state in place of a draw.
+    Its own pairs are redrawn too if `hide`, and otherwise stay empty. `levels[place, t]` gets the
+    statistics before sweep t, and after the last; `drifts[place, t]` gains their expected change
+    during it. All nodes meet the same random numbers in the runs. With a `spare` graph, each
+    starts from the same graph, which is put back; the last row of `levels` then keeps its values.
     """
-    for row in range(len(draws)):
-        for pair in range(len(pairs)):
-            i, j = pairs[pair, 0], pairs[pair, 1]
-            around = survey(graph, i, j)
-            if len(forced) and forced[pair] == (around.tie >= 0):
-                continue
-            _change(graph, tables, i, j, around, change)
-            if not len(forced):
-                tied = uniform(state) * (1 + np.exp(-_log_odds(theta, change))) < 1
-                if tied == (around.tie >= 0):
-                    continue
-            if not _apply(graph, i, j, around, change, current):
-                return False
-        for s in range(len(current)):
-            draws[row, s] = current[s]
+    seed = states[0]
+    if spare.n:
+        copy_graph(spare, graph)
+        _copy(levels[len(nodes), 0], current)
+    for place in range(len(nodes)):
+        node, states[0] = nodes[place], seed
+        n_own = 0 if node < 0 else 2 if graph.inward else 1
+        for run in range(2 - n_own, 2):
+            runs.table[run, FOCUS], runs.table[run, BACKWARDS] = node, 1 - run
+            runs.table[run, FIRST], runs.table[run, STOP] = space.first[node], space.stop[node]
+        for sweep in range(-1, drifts.shape[1] - 1):
+            first = 2 - n_own if hide or sweep < 0 else 2
+            for run in range(first, 2 if sweep < 0 else len(runs.table)):
+                is_own = run < 2
+                if not _redraw_run(
+                    graph, tables, space, theta, states[int(is_own) :], current, change, runs, run,
+                    -1 if is_own else node, 0.0 if sweep < 0 else share, drifts[place, sweep],
+                ):  # fmt: skip
+                    return False
+            _copy(levels[place, sweep + 1], current)
+        if spare.n:
+            copy_graph(graph, spare)
+            _copy(current, levels[len(nodes), 0])
     return True
 
 
 @kernel(_nrt=False)
-def changes(graph: Graph, tables: Tables, pairs: Ints, rows: Floats, tied: Mask) -> None:
-    """Fill in each pair's change statistics, and whether it is tied."""
+def swap(
+    graph: Graph, tables: Tables, space: Space, theta: Floats, state: State, current: Floats,
+    change: Floats, pairs: Ints, blocks: Ints, tied: Ints, interval: int, draws: Floats,
+) -> None:  # fmt: skip
+    """Propose to move a tie to another of `pairs` in its block, `interval` times per draw.
+
+    `blocks` has each pair's range of rows, and `tied` the rows that are tied.
+    """
+    for row in range(len(draws)):
+        for _ in range(interval if len(tied) else 0):
+            slot = below(state, len(tied))
+            old = tied[slot]
+            new = blocks[old, 0] + below(state, blocks[old, 1] - blocks[old, 0])
+            if has_tie(graph, pairs[new, 0], pairs[new, 1]):
+                continue
+            gain = 0.0
+            for step in range(3):  # drop the old tie, try the new one, or else put the old back
+                pair = new if step == 1 else old
+                i, j = pairs[pair, 0], pairs[pair, 1]
+                around = survey(graph, i, j)
+                fill_change(graph, tables, i, j, around, change)
+                gain = _log_odds(theta, change) - gain
+                if step == 1 and (_is_barred(graph, space, i, j) or uniform(state) >= np.exp(gain)):
+                    continue
+                _apply(graph, i, j, around, change, current)
+                if step == 1:
+                    tied[slot] = new
+                    break
+        _copy(draws[row], current)
+
+
+@kernel(_nrt=False)
+def changes(
+    graph: Graph, tables: Tables, pairs: Ints, rows: Floats, tied: Mask, current: Floats, flip: bool
+) -> bool:
+    """Fill in each pair's change statistics and whether it is tied, and toggle it if `flip`."""
     for pair in range(len(pairs)):
         i, j = pairs[pair, 0], pairs[pair, 1]
         around = survey(graph, i, j)
-        _change(graph, tables, i, j, around, rows[pair])
+        fill_change(graph, tables, i, j, around, rows[pair])
         tied[pair] = around.tie >= 0
+        if flip and not _apply(graph, i, j, around, rows[pair], current):
+            return False
+    return True

@@ -15,6 +15,7 @@ from netkit.drawing import style
 from netkit.drawing.labels import label_points, label_rows
 from netkit.drawing.network import draw_network
 from netkit.drawing.null import draw_null
+from netkit.ergm.plots import label_rows_in_words
 
 _MOST_NAMED, _MOST_RANKED = 4, 12
 
@@ -85,10 +86,10 @@ def _scatter(view: View, ax: Axes) -> None:
 def _unusual(view: View, ax: Axes) -> None:
     table = view.unusual
     table = table[table.index.isin(table["sds"].abs().nlargest(_MOST_RANKED).index)]
-    ax.barh(label_rows(ax, table.index), table["sds"], 0.7, color=style.BLUE)
+    ax.barh(label_rows_in_words(ax, table["counts"]), table["sds"], 0.7, color=style.BLUE)
     ax.axvline(0, color=style.GREY, linewidth=0.8)
     ax.set_xlabel("Observed less expected, in the network's SDs")
-    ax.set_title(f"What is unusual about {style.plain(table.columns.name, most=20)}")
+    ax.set_title(f"What is unusual about node {style.plain(table.columns.name, most=20)}")
 
 
 def _shifts(view: View, ax: Axes) -> None:

@@ -97,7 +97,7 @@ class OutlierResult(Result):
         >>> nk.find_outliers(fit).unusual("33")[["observed", "expected"]].round(1).to_numpy()
         array([[17. ,  4.6]])
         """
-        ids, model = self._table.index, self.fit._specification.model
+        ids, model = self._table.index, self.fit._model
         node = self._ranked().index[0] if node is None else node
         (place,) = require_positions([node], ids, "unusual")
         added, shift = self._added[place], self._shifts[place]
@@ -115,9 +115,10 @@ class OutlierResult(Result):
         """Name the most influential node, and say whether any is extreme at level `alpha`."""
         if self._table[self._lead].isna().all():
             return "The model cannot be refitted without any one node; the notes say why."
-        top = self._ranked().index[0]
+        top, hubs = self._ranked().index[0], self.fit._hubs
+        lead = f"Given terms for the hubs {listing(hubs, most=3)}, node" if hubs else "Node"
         found = (
-            f"Node {str(top)!r} has the most influence on the fit, with "
+            f"{lead} {str(top)!r} has the most influence on the fit, with "
             f"{wording.peculiarities(self.unusual(top))}."
         )
         return found if self.pvalue is None else f"{found} {self._verdict(alpha)}"
@@ -152,7 +153,7 @@ class OutlierResult(Result):
         evidence = f"p = {format_number(self.pvalue)}"
         if len(extreme):
             who = "It" if extreme.tolist() == [top] else listing(extreme, most=3)
-            who = who if top in extreme else f"For their attributes, though, only {who}"
+            who = who if top in extreme else f"Among nodes of their own kind, though, {who}"
             verb, least = ("is", "") if len(extreme) == 1 else ("are", "smallest ")
             return f"{who} {verb} more extreme than the model can account for ({least}{evidence})."
         if 1 / (1 + self.settings["n_resamples"]) > alpha:
@@ -210,7 +211,7 @@ class OutlierResult(Result):
             against=check_choice("computed measure", against or "degree", [*computed, "degree"]),
             extreme=self._extreme(check_level("alpha", alpha)),
             alpha=alpha,
-            shifts=None if estimates is None else (estimates - self.fit.params) / self.fit.bse,
+            shifts=None if estimates is None else self._in_errors(estimates),
             unusual=self.unusual(self._table[measure].fillna(-1).idxmax()),
             maxima=self._maxima,
             maxima_label=f"Largest {self._lead.upper()}{scaled}",
@@ -235,6 +236,9 @@ class OutlierResult(Result):
     def _tests(self) -> Iterable[Mapping[str, Any]]:
         if self.pvalue is not None:
             yield {"test": "the most extreme node", "pvalue": self.pvalue}
+
+    def _in_errors(self, estimates: pd.DataFrame) -> pd.DataFrame:
+        return ((estimates - self.fit.params) / self.fit.bse)[estimates.columns]
 
     def _ranked(self) -> pd.DataFrame:
         return self._table.sort_values(self._lead, ascending=False, kind="stable")

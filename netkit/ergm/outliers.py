@@ -1,16 +1,19 @@
 """Which nodes drive a fitted model, and whether any is more extreme than the model allows."""
 
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from netkit.core.arrays import Floats
-from netkit.core.errors import DataError, check_choice, check_count
-from netkit.core.parallel import check_jobs, parallel_map, progress_bar
+from netkit.core.errors import DataError, check_choice, check_count, check_flag
+from netkit.core.notes import Note
+from netkit.core.parallel import check_jobs
 from netkit.core.resampling import (
     Rng,
     block_sizes,
+    early_looks,
     monte_carlo_pvalue,
     qvalues,
     resolve_seed,
@@ -18,14 +21,19 @@ from netkit.core.resampling import (
     stream,
 )
 from netkit.core.text import listing
-from netkit.ergm import deletion, simulation
-from netkit.ergm.deletion import Deletion, NodeMeasures
+from netkit.ergm import simulation
+from netkit.ergm.batch_means import Means, joined
+from netkit.ergm.deletion import Deletion, Refits, distance, squared_lengths
+from netkit.ergm.estimation import Estimate, inverse
 from netkit.ergm.fit import ErgmFit
+from netkit.ergm.hiding import Conditional
+from netkit.ergm.model import Model
 from netkit.ergm.outlier_result import MEASURES, OutlierResult
-from netkit.ergm.sampling import Sample, new_chain
+from netkit.ergm.removal import Removal
+from netkit.ergm.schedule import Schedule, Stage
 
 _TESTABLE = ("mdmvp", "acmvp", "jn")
-_BLOCK = 10
+_GRAPHS_PER_BLOCK, _NODES_PER_BLOCK = 16, 32
 
 
 def find_outliers(
@@ -33,11 +41,12 @@ def find_outliers(
     *,
     measures: str | Iterable[str] = _TESTABLE,
     n_resamples: int = 0,
+    stop_early: bool = False,
     maximum: str = "auto",
     effective_size: int = 1000,
     rng: Rng = None,
     n_jobs: int = 1,
-    progress: bool = False,
+    progress: bool | None = None,
 ) -> OutlierResult:
     """Measure how much a fitted model would change without each node.
 
@@ -54,6 +63,9 @@ def find_outliers(
     n_resamples : int
         Networks to simulate for p-values; 0 for none. They are for the first of `measures`
         that needs no refit.
+    stop_early : bool
+        Simulate fewer networks if the p-value of the most extreme node is plainly large. That
+        p-value stays valid; the others are coarser.
     maximum : {"auto", "raw", "standardized"}
         How nodes are compared in the test of the most extreme one. "auto" standardises each
         node by its own simulated mean and SD if the model tells nodes apart by attributes.
@@ -62,7 +74,8 @@ def find_outliers(
     rng : int or numpy.random.Generator, optional
     n_jobs : int
         Workers; the result does not depend on their number.
-    progress : bool
+    progress : bool, optional
+        By default a run of over ten seconds first says how long it will take, and shows a bar.
 
     Returns
     -------
@@ -87,35 +100,60 @@ def find_outliers(
     if n_resamples and tested is None:
         tested, measures = "mdmvp", (*measures, "mdmvp")
 
-    model, theta = fit._specification.model, fit._estimate.theta
-    chain = new_chain(model, stream(seed, 0))
-    observed = Sample(deletion.redrawn(chain, theta, model.unobserved, 4 * effective_size))
-    deleting = Deletion(model, fit._estimate, observed, measures, effective_size, seed)
-    with progress_bar(model.n, "Deleting each node", progress) as bar:
-        nodes = parallel_map(
-            deleting.of_node, [(i,) for i in range(model.n)], n_jobs=n_jobs, bar=bar
-        )
+    model, found = fit._model, fit._estimate
+    if n_resamples and tested == "acmvp" and model.constraints.fixed:
+        raise DataError("With fixed numbers of ties acmvp has no p-values; list mdmvp or jn first.")
+    if maximum == "auto":
+        maximum = "standardized" if _tells_nodes_apart(model) else "raw"
+    looks = early_looks(n_resamples) if check_flag("stop_early", stop_early) else []
+
+    conditional = Conditional.tuned(model, found, effective_size, seed)
+    nodes = np.split(np.arange(model.n), range(_NODES_PER_BLOCK, model.n, _NODES_PER_BLOCK))
+    stages = {"hiding": Stage("Hiding each node", conditional.of_data, [(n, seed) for n in nodes])}
+    removal = None
+    if "acmvp" in measures and not model.is_independent:
+        removal = Removal(model, found, effective_size, seed)
+        stages |= removal.stages
+    if set(measures) - set(_TESTABLE):
+        refit = Deletion(model, found, measures, effective_size, seed).of_node
+        stages["refits"] = Stage("Refitting", refit, [(node,) for node in range(model.n)])
+    if n_resamples:
+        blocks = list(enumerate(block_sizes(n_resamples, _GRAPHS_PER_BLOCK)))
+        simulate = partial(_null_block, conditional, tested, fit._spacing, seed)
+        stages["null"] = Stage("Simulating for p-values", simulate, blocks)
+    schedule = Schedule(stages, n_jobs, progress)
+
     ids = fit._specification.network.ids[fit._specification.members]
-    table, errors = _tabulate(nodes, measures, ids)
+    observed = conditional.observed(seed)
+    hidden, isolated = map(joined, zip(*schedule.results("hiding"), strict=True))
+    removed = hidden  # with independent ties, removing a node and hiding it come to the same
+    if removal is not None:
+        # At the estimate the whole model's means are the observed ones, so differences suffice.
+        smaller = removal.means(schedule)
+        removed = Means(isolated.values - smaller.values, isolated.noise + smaller.noise)
+    refits = schedule.results("refits") if "refits" in stages else [Refits() for _ in ids]
+    cells = _cells(found, measures, hidden, removed, isolated, refits)
+    table, errors = (pd.DataFrame(cells[..., part].T, ids, measures) for part in range(2))
 
     null = maxima = None
-    if maximum == "auto":
-        maximum = "standardized" if _tells_nodes_apart(fit) else "raw"
-    if n_resamples and tested is not None:
-        if table[tested].isna().any():
-            reason = next(text for node in nodes for text in node.failures.values())
-            raise DataError(f"{tested} cannot be computed for every node. {reason}")
-        null = _null_measures(deleting, nodes, tested, n_resamples, n_jobs, progress)
-        scores = np.vstack([table[tested], null])
-        scores = standardize_columns(scores) if maximum == "standardized" else scores
-        maxima = scores.max(axis=1)
-        table["pvalue"] = monte_carlo_pvalue(table[tested].to_numpy(), null)
-        table["qvalue"] = qvalues(table["pvalue"])
-        table["pvalue_max"] = monte_carlo_pvalue(scores[0], maxima[1:, None])
+    notes = [*fit.notes, *_failure_notes(refits, ids)]
+    centre = observed + isolated.values - removed.values if tested == "acmvp" else 0
+    for n_drawn, limit in [*looks, (n_resamples, 1.0)] if n_resamples else []:
+        drawn = np.vstack(schedule.results("null", -(-n_drawn // _GRAPHS_PER_BLOCK))) - centre
+        if tested == "jn":
+            null = np.array([_jackknife(graph) for graph in drawn])
+        else:
+            null = squared_lengths(drawn, found.covariance)
+        pvalues, maxima = _tested(table[tested], null, maximum)
+        table[pvalues.columns] = pvalues
+        if pvalues["pvalue_max"].min() > limit:
+            stopped = f"Stopped after {len(null)} simulations, the p-value being plainly large."
+            notes.append(Note(stopped, quotes_data=False))
+            break
     return OutlierResult(
         pvalue=None if null is None else float(table["pvalue_max"].min()),
         errors=errors,
-        deletion_estimates=_deletion_estimates(nodes, ids, model.names),
+        deletion_estimates=_deletion_estimates(refits, ids, model.names),
         null_distribution=None if null is None else pd.DataFrame(null, columns=ids),
         fit=fit,
         seed=seed,
@@ -123,15 +161,16 @@ def find_outliers(
             "measures": measures,
             "tested": tested if n_resamples else None,
             "n_resamples": n_resamples,
+            "stop_early": stop_early,
             "maximum": maximum,
             "effective_size": effective_size,
         },
-        notes=(*fit.notes, *_failure_notes(nodes, ids)),
+        notes=tuple(notes),
         _table=table,
         _maxima=maxima,
-        _observed=observed.mean,
-        _added=observed.mean - np.array([node.without for node in nodes]),
-        _shifts=np.array([node.shift for node in nodes]),
+        _observed=observed,
+        _added=-isolated.values,
+        _shifts=hidden.values,
     )
 
 
@@ -145,35 +184,57 @@ def check_measures(measures: str | Iterable[str]) -> tuple[str, ...]:
     return chosen
 
 
-def _tells_nodes_apart(fit: ErgmFit) -> bool:
-    model = fit._specification.model
-    has_covariates = any(each.is_dyadic and each.name != "edges" for each in model.statistics)
-    return has_covariates or len(model.unobserved) + len(model.impossible) > 0
+def _cells(
+    fit: Estimate, measures: tuple[str, ...], hidden: Means, removed: Means, isolated: Means,
+    refits: list[Refits],
+) -> Floats:  # fmt: skip
+    """Return measure × node × (value, Monte Carlo error)."""
+    cells = {"jn": [(value, 0.0) for value in _jackknife(isolated.values)]}
+    for name, means in (("mdmvp", hidden), ("acmvp", removed)):
+        cells[name] = [distance(fit, v, fit.covariance, e) for v, e in zip(*means, strict=True)]
+    for name in set(measures) - set(cells):
+        cells[name] = [node.values.get(name, (np.nan, np.nan)) for node in refits]
+    return np.array([cells[name] for name in measures])
 
 
-def _tabulate(
-    nodes: list[NodeMeasures], measures: tuple[str, ...], ids: pd.Index
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    if "jn" in measures:
-        distances = deletion.jackknife(np.array([node.without for node in nodes]))
-        for node, distance in zip(nodes, distances, strict=True):
-            node.values["jn"] = (distance, 0.0)
-    cells = np.array([[node.values.get(m, (np.nan, np.nan)) for m in measures] for node in nodes])
-    return pd.DataFrame(cells[..., 0], ids, measures), pd.DataFrame(cells[..., 1], ids, measures)
+def _tested(values: pd.Series, null: Floats, maximum: str) -> tuple[pd.DataFrame, Floats]:
+    """Return the nodes' p-values, and the largest score in the data and in each simulation."""
+    scores = np.vstack([values, null])
+    scores = standardize_columns(scores) if maximum == "standardized" else scores
+    maxima, own = scores.max(axis=1), monte_carlo_pvalue(values.to_numpy(), null)
+    as_most_extreme = monte_carlo_pvalue(scores[0], maxima[1:, None])
+    columns = {"pvalue": own, "qvalue": qvalues(own), "pvalue_max": as_most_extreme}
+    return pd.DataFrame(columns, values.index), maxima
+
+
+def _tells_nodes_apart(model: Model) -> bool:
+    differs = model.profiles.any() or model.groups.any()
+    return bool(
+        differs or len(model.unobserved) or len(model.impossible) or model.constraints.fixed
+    )
+
+
+def _jackknife(without: Floats) -> Floats:
+    """Return JN: each row's squared Mahalanobis distance from the mean row."""
+    centred = without - without.mean(axis=0)
+    centred[:, centred.std(axis=0) <= 1e-10 * np.abs(without).max(axis=0)] = 0
+    return squared_lengths(centred, inverse(centred.T @ centred / (len(centred) - 1)))
 
 
 def _deletion_estimates(
-    nodes: list[NodeMeasures], ids: pd.Index, names: list[str]
+    nodes: list[Refits], ids: pd.Index, names: list[str]
 ) -> dict[str, pd.DataFrame]:
-    kinds = [kind for kind in ("md", "ac") if any(kind in node.refits for node in nodes)]
+    kinds = [kind for kind in ("md", "ac") if any(kind in node.estimates for node in nodes)]
     missing = np.full(len(names), np.nan)
     return {
-        f"{kind}mle": pd.DataFrame([node.refits.get(kind, missing) for node in nodes], ids, names)
+        f"{kind}mle": pd.DataFrame(
+            [node.estimates.get(kind, missing) for node in nodes], ids, names
+        )
         for kind in kinds
     }
 
 
-def _failure_notes(nodes: list[NodeMeasures], ids: pd.Index) -> list[str]:
+def _failure_notes(nodes: list[Refits], ids: pd.Index) -> list[str]:
     failed: dict[tuple[str, str], list[object]] = {}
     for label, node in zip(ids, nodes, strict=True):
         for kind, reason in node.failures.items():
@@ -186,43 +247,13 @@ def _failure_notes(nodes: list[NodeMeasures], ids: pd.Index) -> list[str]:
     ]
 
 
-def _null_measures(
-    deleting: Deletion,
-    nodes: list[NodeMeasures],
-    tested: str,
-    n_resamples: int,
-    n_jobs: int,
-    progress: bool,
-) -> Floats:
-    steps = simulation.spacing(deleting.model, deleting.fit.theta, stream(deleting.seed, 4))
-    expected = np.array([node.expected_without for node in nodes]) if tested == "acmvp" else None
-    blocks = enumerate(block_sizes(n_resamples, _BLOCK))
-    tasks = [(deleting, tested, expected, steps, block, size) for block, size in blocks]
-    with progress_bar(len(tasks), "Simulating for p-values", progress) as bar:
-        return np.vstack(parallel_map(_null_block, tasks, n_jobs=n_jobs, bar=bar))
-
-
 def _null_block(
-    deleting: Deletion, tested: str, expected: Floats | None, steps: int, block: int, size: int
+    conditional: Conditional, tested: str | None, steps: int, seed: int, block: int, size: int
 ) -> Floats:
-    """Compute the measure for every node of simulated graphs, with the parameters held fixed."""
-    model, theta, metric = deleting.model, deleting.fit.theta, deleting.fit.covariance
-    # Fewer sweeps than for the data: the extra noise only widens the null distribution, slightly.
-    sweeps, rows = deleting.effective_size // 5, []
-    for chain in simulation.graphs(model, theta, stream(deleting.seed, 5, block), size, steps):
-        if tested == "mdmvp":
-            unknown = (deletion.pairs_unknown_without(model, node) for node in range(model.n))
-            means = [
-                deletion.redrawn(chain, theta, pairs, sweeps).mean(axis=0) for pairs in unknown
-            ]
-            centre = deletion.redrawn(chain, theta, model.unobserved, 4 * sweeps).mean(axis=0)
-            rows.append(deletion.squared_lengths(np.array(means) - centre, metric))
-            continue
-        without = np.array(
-            [deletion.statistics_without(chain, theta, i, sweeps) for i in range(model.n)]
-        )
-        if expected is None:
-            rows.append(deletion.jackknife(without))
-        else:
-            rows.append(deletion.squared_lengths(without - expected, metric))
+    """Return, by simulated graph and node, the vector whose length is the tested measure."""
+    model, theta, rows = conditional.model, conditional.fit.theta, []
+    for chain in simulation.graphs(model, theta, stream(seed, 5, block), size, steps):
+        rows.append(conditional.of_simulation(chain, hide=tested == "mdmvp"))
+        if tested == "acmvp":
+            rows[-1] += conditional.level(chain, 4 * conditional.null_sweeps)
     return np.array(rows)

@@ -14,6 +14,13 @@ from netkit.drawing import style
 from netkit.drawing.labels import label_rows
 
 
+def label_rows_in_words(ax: Axes, phrases: pd.Series) -> Ints:
+    """Name the rows from the top down, on up to two lines each."""
+    rows = label_rows(ax, phrases.index)
+    ax.set_yticks(rows, [fill(style.plain(phrase, most=70), 40) for phrase in phrases])
+    return rows
+
+
 def draw_estimates(ax: Axes, table: pd.DataFrame, alpha: float) -> None:
     """Draw each `estimate` with its interval, on the scale of log odds."""
     _intervals(ax, label_rows(ax, table.index), table["estimate"], table, 0)
@@ -23,8 +30,7 @@ def draw_estimates(ax: Axes, table: pd.DataFrame, alpha: float) -> None:
 
 def draw_odds_ratios(ax: Axes, table: pd.DataFrame, alpha: float) -> None:
     """Draw each `odds_ratio` with its interval, beside its `meaning`."""
-    rows = label_rows(ax, table.index)
-    ax.set_yticks(rows, [fill(style.plain(words, most=76), 40) for words in table["meaning"]])
+    rows = label_rows_in_words(ax, table["meaning"])
     ax.set_xscale("log")
     _intervals(ax, rows, table["odds_ratio"], table, 1)
     decades = np.ptp(np.log10(ax.get_xlim()))

@@ -16,9 +16,10 @@ from netkit.core.resampling import Rng, resolve_seed, stream
 from netkit.core.result import Result
 from netkit.ergm.errors import FitError
 from netkit.ergm.estimation import inverse
-from netkit.ergm.fit import ErgmFit, fitted
+from netkit.ergm.fit import ErgmFit
+from netkit.ergm.fitting import fitted, refitted
 from netkit.ergm.likelihood import moments_at
-from netkit.ergm.model import Specification
+from netkit.ergm.specification import Specification
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -95,6 +96,8 @@ def profile_lambda(
     formula: str,
     *,
     lams: Iterable[float] = LAMBDAS,
+    constraints: str | None = None,
+    offset_coef: Any = None,
     edge_covariates: Mapping[str, Any] | None = None,
     effective_size: int = 500,
     rng: Rng = None,
@@ -107,7 +110,7 @@ def profile_lambda(
 
     Parameters
     ----------
-    network, formula, edge_covariates, effective_size, rng, progress
+    network, formula, constraints, offset_coef, edge_covariates, effective_size, rng, progress
         As for `fit_ergm`.
     lams : iterable of float
         At least three values from 1 up.
@@ -123,23 +126,22 @@ def profile_lambda(
     >>> nk.ergm.profile_lambda(club, "edges + gwesp(0.2)", lams=[1, 1.2, 1.4], rng=0).lam < 1.5
     True
     """
-    base = Specification.of(require_network(network, "profile_lambda"), formula, edge_covariates)
+    network = require_network(network, "profile_lambda")
+    base = Specification.of(network, formula, edge_covariates, constraints, offset_coef)
     own = [each.lam for each in base.model.statistics if each.lam is not None]
     if not own:
         raise DataError("No term of the formula has a λ or a decay; add one such as gwesp(0.5).")
     grid = _check_grid(lams)
     size, seed = check_count("effective_size", effective_size, minimum=100), resolve_seed(rng)
     middle = int(np.argmin(np.abs(np.log(grid) - np.log(own[0]))))
-    first = fitted(
-        replace(base, lam=grid[middle]), method="mle", start=None, effective_size=size, seed=seed
-    )
+    first = fitted(replace(base, lam=grid[middle]), method="mle", effective_size=size, seed=seed)
     fits, notes = {grid[middle]: first}, []
     with progress_bar(2 * len(grid), "Profiling λ", progress) as bar:
         for side in (grid[middle + 1 :], grid[:middle][::-1]):
             fit = first
             for lam in side:
                 try:
-                    fits[lam] = fit = fit._at_lambda(lam)
+                    fits[lam] = fit = refitted(fit, lam)
                 except FitError as error:
                     notes.append(f"The profile stops before λ = {lam:g}. {error}")
                     break
@@ -162,7 +164,7 @@ def profile_lambda(
     return LambdaProfile(
         lam=best,
         interval=(float(inside.index[0]), float(inside.index[-1])),
-        fit=fits[min(grid, key=lambda lam: abs(lam - best))]._at_lambda(best),
+        fit=refitted(fits[min(grid, key=lambda lam: abs(lam - best))], best),
         seed=seed,
         settings={"lams": tuple(grid), "effective_size": size},
         notes=tuple(notes),
@@ -183,13 +185,11 @@ def _check_grid(lams: Iterable[float]) -> list[float]:
 
 def _slope(fit: ErgmFit, lam: float, rng: np.random.Generator) -> float:
     """Return dℓ/d log λ: the score of θ · ∂z/∂ log λ, carried as one more set of statistics."""
-    model, theta = fit._specification.model, fit._estimate.theta
+    model, theta = fit._model, fit._estimate.theta
+    own = fit._specification.model.statistics
     nudged = replace(fit._specification, lam=lam * np.exp(_STEP)).model.statistics
-    curved = [s for s, each in enumerate(model.statistics) if each.lam is not None]
-    derivatives = tuple(
-        replace(nudged[s], table=(nudged[s].table - model.statistics[s].table) / _STEP)
-        for s in curved
-    )
+    curved = [s for s, each in enumerate(own) if each.lam is not None]
+    derivatives = tuple(own[s].slope_towards(nudged[s], _STEP) for s in curved)
     wider = replace(model, statistics=model.statistics + derivatives)
     here = moments_at(
         wider, np.append(theta, np.zeros(len(curved))), rng, fit.settings["effective_size"],
@@ -198,4 +198,4 @@ def _slope(fit: ErgmFit, lam: float, rng: np.random.Generator) -> float:
     # Regressing out the model's own scores cancels the estimate's Monte Carlo error.
     p = len(theta)
     explained = here.information[p:, :p] @ inverse(here.information[:p, :p]) @ here.score[:p]
-    return float(theta[curved] @ (here.score[p:] - explained))
+    return float(fit.params.to_numpy()[curved] @ (here.score[p:] - explained))

@@ -9,9 +9,9 @@ from netkit.core.errors import check_count, check_flag, check_level
 from netkit.core.parallel import check_jobs
 from netkit.core.parameters import names, pick_wave
 from netkit.core.requests import Call, Choice, Needless, Unsuited
-from netkit.ergm.model import Specification
 from netkit.ergm.outliers import check_measures, find_outliers
 from netkit.ergm.runner import fit_ergm
+from netkit.ergm.specification import Specification
 
 _LARGEST_UNASKED, _FEWEST_TIES = 200, 10
 

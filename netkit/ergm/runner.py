@@ -9,10 +9,12 @@ import pandas as pd
 from netkit.core.errors import DataError, check_choice, check_count
 from netkit.core.network import Network, require_network
 from netkit.core.resampling import Rng, resolve_seed
+from netkit.ergm import simulation
 from netkit.ergm.defaults import fit_default
-from netkit.ergm.fit import ErgmFit, as_parameters, fitted, simulated_networks
-from netkit.ergm.model import Specification
+from netkit.ergm.fit import ErgmFit
+from netkit.ergm.fitting import fitted
 from netkit.ergm.sampling import new_chain
+from netkit.ergm.specification import Specification, as_parameters
 
 EFFECTIVE_SIZE = 500
 
@@ -52,6 +54,8 @@ def fit_ergm(
     network: Network,
     formula: str | None = None,
     *,
+    constraints: str | None = None,
+    offset_coef: Any = None,
     attributes: Any = None,
     edge_covariates: Mapping[str, Any] | None = None,
     method: str = "mle",
@@ -64,7 +68,7 @@ def fit_ergm(
 
     The fit is exact if ties are independent given the attributes, and otherwise by Monte Carlo
     maximum likelihood. Unobserved ties are taken as missing at random, and impossible ones are
-    left out.
+    left out. A category without ties gets −∞, and the other terms are fitted to the other pairs.
 
     Parameters
     ----------
@@ -73,6 +77,12 @@ def fit_ergm(
         Terms in statnet's spelling, such as ``"edges + nodematch('office') + gwesp(0.5)"``.
         A decay or λ is always held fixed; `profile_lambda` estimates it. Without a formula, the
         default model is picked from a short list by its fit, as its notes say.
+    constraints : str, optional
+        Bounds, "bd(maxout=6, maxin=8)", and fixed numbers of ties: "edges", "odegrees" or
+        "idegrees"; join them with +. The design's `max_nominations` is the default `maxout`, and
+        "none" ignores it.
+    offset_coef : float or sequence of float, optional
+        The parameters of the terms written as ``offset(…)``; −∞ forbids ties.
     attributes : str or iterable of str, optional
         The attributes that the default model may use; by default all.
     edge_covariates : mapping, optional
@@ -112,13 +122,14 @@ def fit_ergm(
         "progress": progress,
     }
     if formula is None:
-        if start is not None or edge_covariates is not None:
-            raise DataError("start and edge_covariates belong to a formula; give one.")
-        return fit_default(network, attributes, **options)
+        if any(each is not None for each in (start, edge_covariates, offset_coef)):
+            raise DataError("start, edge_covariates and offset_coef need a formula; give one.")
+        return fit_default(network, attributes, constraints, options)
     if attributes is not None:
         raise DataError("attributes is for the default model; a formula names its own.")
-    specification = Specification.of(network, formula, edge_covariates)
-    start = None if start is None else as_parameters("start", start, specification.model.names)
+    specification = Specification.of(network, formula, edge_covariates, constraints, offset_coef)
+    if start is not None:
+        start = as_parameters("start", start, specification.model.statistics)
     return fitted(specification, start=start, **options)
 
 
@@ -128,6 +139,7 @@ def simulate(
     params: Any,
     *,
     n_graphs: int = 1,
+    constraints: str | None = None,
     edge_covariates: Mapping[str, Any] | None = None,
     rng: Rng = None,
 ) -> list[Network]:
@@ -137,10 +149,10 @@ def simulate(
     ----------
     network : Network
         Gives the nodes, their attributes and the chain's starting point.
-    formula, edge_covariates
+    formula, constraints, edge_covariates
         As for `fit_ergm`.
     params : sequence of float
-        In the formula's order.
+        In the formula's order, those of offsets included.
     n_graphs : int
     rng : int or numpy.random.Generator, optional
 
@@ -155,6 +167,7 @@ def simulate(
     >>> len(nk.ergm.simulate(club, "edges + gwesp(0.3)", [-3, 0.7], n_graphs=5, rng=0))
     5
     """
-    specification = Specification.of(require_network(network, "simulate"), formula, edge_covariates)
-    theta = as_parameters("params", params, specification.model.names)
-    return simulated_networks(specification, theta, n_graphs, rng)
+    network = require_network(network, "simulate")
+    specification = Specification.of(network, formula, edge_covariates, constraints)
+    theta = as_parameters("params", params, specification.model.statistics)
+    return simulation.networks(specification, theta, n_graphs, rng)

@@ -1,13 +1,14 @@
 """Run a chain until it has given enough independent information."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 
-from netkit.core.arrays import Floats, Ints
+from netkit.core.arrays import Floats
 from netkit.ergm.model import Model
 
 if TYPE_CHECKING:
@@ -80,7 +81,7 @@ def sample_graphs(
     """Draw from the model, starting afresh from the observed network."""
     chain.restart()
     interval = interval or first_interval(chain.model)
-    return _extend(chain, theta, None, effective_size, interval, most_work)
+    return _extend(chain, partial(chain.run, theta), effective_size, interval, most_work)
 
 
 def sample_given_observed(
@@ -89,8 +90,12 @@ def sample_given_observed(
     """Draw the unobserved ties given the observed ones; with none, return the observed values."""
     chain.restart()
     if not len(chain.model.unobserved):
-        return Sample(chain.current[None].copy())
-    return _extend(chain, theta, chain.model.unobserved, effective_size, 1, most_work)
+        return Sample(chain.current[None])
+
+    def draw(n_draws: int, interval: int) -> Floats:
+        return chain.redraw_unobserved(theta, n_draws * interval)[interval - 1 :: interval]
+
+    return _extend(chain, draw, effective_size, 1, most_work)
 
 
 def first_interval(model: Model) -> int:
@@ -105,19 +110,13 @@ def work_allowance(model: Model, effective_size: float) -> float:
 
 def _extend(
     chain: "Chain",
-    theta: Floats,
-    pairs: Ints | None,
+    draw: Callable[[int, int], Floats],
     wanted: float,
     interval: int,
     most_work: float,
 ) -> Sample:
-    def more(n_draws: int) -> Floats:
-        if pairs is None:
-            return chain.run(theta, n_draws, interval)
-        return chain.sweep(theta, pairs, n_draws * interval)[interval - 1 :: interval]
-
     started = chain.work
-    draws = more(min(max(128, int(2 * wanted)), _MOST_ROWS))
+    draws = draw(min(max(128, int(2 * wanted)), _MOST_ROWS), interval)
     while True:
         # Burn-in grows with the run: a chain that needs a long run also needs a long start.
         sample = Sample(draws[max(16, len(draws) // 25) :], interval)
@@ -127,4 +126,4 @@ def _extend(
         growth = min(max(0.95 * wanted / sample.effective_size, 1.06), 4, 1.05 * most_work / spent)
         while growth * len(draws) > max(_MOST_ROWS, 4 * wanted):
             draws, interval = draws[1::2], 2 * interval
-        draws = np.vstack([draws, more(int((growth - 1) * len(draws)) + 16)])
+        draws = np.vstack([draws, draw(int((growth - 1) * len(draws)) + 16, interval)])

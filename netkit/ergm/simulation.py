@@ -6,28 +6,44 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from netkit.core.arrays import Floats
-from netkit.ergm.model import Model
+from netkit.core.errors import check_count
+from netkit.core.network import Network
+from netkit.core.resampling import Rng, resolve_seed, stream
+from netkit.ergm.model import HUGE, Model
 from netkit.ergm.sampling import new_chain, sample_graphs, work_allowance
+from netkit.ergm.specification import Specification
 
 if TYPE_CHECKING:
     from netkit.ergm.chain import Chain
 
-# A simulation may be far denser than the network that it starts from.
+# A simulation at any parameters may be far denser than the network that it starts from.
 _ROOM_FOR_TIES = 200_000
 
 
 def spacing(model: Model, theta: Floats, rng: np.random.Generator) -> int:
-    """Count the proposals between graphs: twice what one independent draw takes in a pilot run."""
+    """Count the proposals that one independent draw takes, in a pilot run."""
     chain = new_chain(model, rng, most_ties=_ROOM_FOR_TIES)
-    return 2 * sample_graphs(chain, theta, 100, most_work=work_allowance(model, 100)).steps_per_draw
+    return sample_graphs(chain, theta, 100, most_work=work_allowance(model, 100)).steps_per_draw
 
 
 def graphs(
-    model: Model, theta: Floats, rng: np.random.Generator, n_graphs: int, steps: int
-) -> Iterator["Chain"]:
+    model: Model, theta: Floats, rng: np.random.Generator, n_graphs: int, steps: int, *,
+    is_fitted: bool = True,
+) -> Iterator["Chain"]:  # fmt: skip
     """Yield one chain again and again, each time holding a new graph."""
-    chain = new_chain(model, rng, most_ties=_ROOM_FOR_TIES)
+    chain = new_chain(model, rng, most_ties=0 if is_fitted else _ROOM_FOR_TIES)
     chain.run(theta, 5, steps)
     for _ in range(n_graphs):
         chain.run(theta, 1, steps)
         yield chain
+
+
+def networks(specification: Specification, theta: Floats, n_graphs: int, rng: Rng) -> list[Network]:
+    """Draw networks on the specification's nodes, given a parameter for every statistic."""
+    n_graphs, seed = check_count("n_graphs", n_graphs), resolve_seed(rng)
+    model, generator = specification.model, stream(seed, 0)
+    theta = np.clip(theta, -HUGE, HUGE)
+    steps = 2 * spacing(model, theta, generator)
+    note = f"Simulated from {specification.formula} with seed {seed}."
+    chains = graphs(model, theta, generator, n_graphs, steps, is_fitted=False)
+    return [specification.network_with(chain.ties(), note) for chain in chains]

@@ -12,9 +12,16 @@ from scipy import sparse
 from netkit.core.arrays import Floats, Ints
 
 # Sums over ties; the table has a value per node.
-BOTH_ENDS, SENDER, RECEIVER, MATCH, DISTANCE, COVARIATE = range(6)
+BOTH_ENDS, SENDER, RECEIVER, MATCH, MIX, DIFFERENCE, COVARIATE = range(7)
 # Sums of table[count]: over nodes by degree, and over ties or pairs by shared partners.
-DEGREE, OUT_DEGREE, IN_DEGREE, TIE_PARTNERS, PAIR_PARTNERS, MUTUAL = range(6, 12)
+DEGREE, OUT_DEGREE, IN_DEGREE, TIE_PARTNERS, PAIR_PARTNERS = range(7, 12)
+# Sums over ties that count only mutual pairs, or only ties that are not returned.
+MUTUAL, ONE_WAY = range(12, 14)
+
+# The kinds of DIFFERENCE.
+ABSOLUTE, SIGNED, POSITIVE, NEGATIVE, EQUAL_TO = range(5)
+# The kinds of partner k that i and j share: i → k → j, j → k → i, i → k ← j, i ← k → j, i ↔ k ↔ j.
+OTP, ITP, OSP, ISP, RTP = range(5)
 
 
 class Words(NamedTuple):
@@ -32,61 +39,81 @@ class Words(NamedTuple):
 class Statistic:
     """One column of the model.
 
-    For MATCH the table holds codes, and a negative one matches nothing. `power` belongs to
-    DISTANCE and `covariate` to COVARIATE; `lam` is set if the table depends on λ.
+    For MATCH the table holds codes, and a negative one matches nothing; for MIX it is 1 for a
+    sender, 2 for a receiver and 3 for both. A DIFFERENCE is raised to `power`, or compared with
+    it. `plus` is a second sum to add, and `lam` is set if the tables depend on λ.
     """
 
     name: str
+    words: Words
     shape: int
     table: Floats
+    kind: int = 0
     power: float = 1.0
     covariate: sparse.csr_array | None = None
+    reciprocity: int | None = None
+    plus: "Statistic | None" = None
     lam: float | None = None
+    is_category: bool = False
+    is_offset: bool = False
 
     @property
-    def words(self) -> Words:
-        """The statistic in words."""
-        stem, _, attribute = self.name.partition(".")
-        return {
-            "edges": Words("ties", "all pairs"),
-            "mutual": Words("mutual pairs", "pairs whose tie would be returned"),
-            "nodematch": Words(
-                f"ties within the same {attribute}", f"pairs of the same {attribute}"
-            ),
-            "absdiff": Words(
-                f"units of difference in {attribute}",
-                f"pairs one unit further apart in {attribute}",
-            ),
-            "gwesp": Words("weighted shared partners", "pairs with a shared partner", True),
-        }.get(stem, Words(f"units of {self.name}", f"pairs whose tie adds one to {self.name}"))
+    def is_by_node(self) -> bool:
+        """Whether the table has a value per node."""
+        return self.shape < DEGREE
 
     @property
     def is_dyadic(self) -> bool:
         """Whether a tie adds the same amount whatever the other ties are."""
-        return self.shape < DEGREE
+        return self.is_by_node and self.reciprocity is None
 
     @property
-    def of_isolate(self) -> float:
-        """What a node without ties adds."""
-        return float(self.table[0]) if self.shape in (DEGREE, OUT_DEGREE, IN_DEGREE) else 0.0
+    def is_edges(self) -> bool:
+        """Whether it is the number of ties."""
+        return self.name in ("edges", "offset(edges)")
+
+    @property
+    def parts(self) -> list["Statistic"]:
+        """The sums that make it up."""
+        return [self] if self.plus is None else [self, self.plus]
 
     def among(self, nodes: Ints) -> "Statistic":
         """Keep the given nodes' attributes and covariates."""
-        if not self.is_dyadic:
+        if not self.is_by_node:
             return self
         covariate = None if self.covariate is None else self.covariate[nodes][:, nodes]
         return replace(self, table=self.table[nodes], covariate=covariate)
 
+    def slope_towards(self, other: "Statistic", step: float) -> "Statistic":
+        """Return the difference to a statistic of the same shape, divided by `step`."""
+        plus = self.plus and other.plus and self.plus.slope_towards(other.plus, step)
+        return replace(self, table=(other.table - self.table) / step, plus=plus)
+
+    def of_empty_graph(self, n: int, directed: bool) -> float:
+        """Return the value without any tie."""
+        if self.is_by_node or self.shape == TIE_PARTNERS:
+            return 0.0
+        return float(self.table[0] * (_n_pairs(n, directed) if self.shape == PAIR_PARTNERS else n))
+
     def of_complete_graph(self, n: int, directed: bool) -> float:
         """Return the value when every pair is tied, for a statistic that is not dyadic."""
-        ties = n * (n - 1) / (1 if directed else 2)
-        if self.shape == MUTUAL:
-            return ties / 2
+        if self.reciprocity == ONE_WAY:
+            return 0.0
+        if self.shape == BOTH_ENDS:
+            return float((n - 1) * self.table.sum())
+        if self.shape == MATCH:
+            return float(
+                _n_pairs(np.bincount(self.table[self.table >= 0].astype(int)), False).sum()
+            )
         if self.shape in (TIE_PARTNERS, PAIR_PARTNERS):
-            return float(ties * self.table[n - 2])
+            return float(_n_pairs(n, directed) * sum(part.table[n - 2] for part in self.parts))
         return float(n * self.table[(n - 1) * (2 if directed and self.shape == DEGREE else 1)])
 
 
-def counts_up_to(n_nodes: int) -> Floats:
-    """Return every degree or number of partners that a table must cover."""
-    return np.arange(2.0 * n_nodes)
+def edge_count(n: int) -> Statistic:
+    """Return the number of ties among `n` nodes, as a statistic."""
+    return Statistic("edges", Words("ties", "all pairs"), BOTH_ENDS, np.full(n, 0.5))
+
+
+def _n_pairs(n: int | Ints, directed: bool) -> Floats:
+    return np.asarray(n * (n - 1) / (1 if directed else 2))

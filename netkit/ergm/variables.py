@@ -1,7 +1,8 @@
 """The attributes and covariates that a term may ask for."""
 
+import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,12 +10,44 @@ from scipy import sparse
 
 from netkit.core.arrays import Floats, Ints
 from netkit.core.attributes import as_numbers, attribute_kind, select_attributes
-from netkit.core.errors import DataError, unknown_name
+from netkit.core.errors import DataError, as_list, unknown_name
 from netkit.core.ids import id_text, require_positions
 from netkit.core.network import Network, by_label
-from netkit.core.text import count, listing
+from netkit.core.text import count, listing, series
 from netkit.core.ties import square_matrix
-from netkit.ergm.statistic import counts_up_to
+
+_WHOLE = re.compile(r"-?[0-9]+")
+
+
+class Levels(NamedTuple):
+    """An attribute's name in statistics and in words, each node's code, and the labels picked."""
+
+    name: str
+    words: str
+    codes: Ints
+    chosen: dict[int, str]
+
+
+def pick(labels: list[str], wanted: Any, kind: str, owner: str) -> list[int]:
+    """Pick by label or, as in R, by place from 1; a negative place leaves one out."""
+    picked: list[int] = []
+    dropped: list[int] = []
+    for each in [] if wanted is None or wanted is True else as_list(wanted):
+        if isinstance(each, str) and each in labels:
+            picked.append(labels.index(each))
+        elif type(each) is int and 1 <= abs(each) <= len(labels):
+            (picked if each > 0 else dropped).append(abs(each) - 1)
+        elif type(each) is int and str(each) in labels:
+            raise DataError(
+                f"{each} is a place among the {count(len(labels), kind)} of {owner!r}, as in R; "
+                f"for the value write I({each})."
+            )
+        else:
+            raise unknown_name(kind, each, labels, f" of {owner!r}")
+    kept = [place for place in picked or range(len(labels)) if place not in dropped]
+    if not kept:
+        raise DataError(f"No {kind} of {owner!r} is left to model; it needs at least two values.")
+    return kept
 
 
 class Variables:
@@ -24,7 +57,12 @@ class Variables:
         self.network, self.covariates, self.lam = network, covariates, lam
         self.members = np.flatnonzero(~network._pair_states.nonmembers)
         self.n, self.directed = len(self.members), network.directed
-        self.counts = counts_up_to(self.n)
+        self.counts = np.arange(2.0 * self.n)  # every degree or number of shared partners
+
+    @property
+    def ids(self) -> list[str]:
+        """The members' ids."""
+        return [id_text(each) for each in self.network.ids[self.members]]
 
     def numbers(self, name: Any) -> Floats:
         """Return a numeric or ordinal attribute."""
@@ -37,28 +75,29 @@ class Variables:
             )
         return as_numbers(values)
 
-    def levels(self, name: Any, wanted: Any) -> tuple[Ints, dict[int, str]]:
-        """Code an attribute by sorted value, and pick levels by label or, as in R, by place."""
+    def levels(self, attr: Any, wanted: Any) -> Levels:
+        """Code an attribute, or the combinations of several, by sorted value, and pick levels."""
+        names = attr if isinstance(attr, list) and attr else [attr]
+        each_codes, each_labels = zip(*(self._coded(name) for name in names), strict=True)
+        combinations, codes = np.unique(np.column_stack(each_codes), axis=0, return_inverse=True)
+        labels = [
+            ".".join(own[code] for own, code in zip(each_labels, row, strict=True))
+            for row in combinations
+        ]
+        name, words = ".".join(map(str, names)), series(map(str, names))
+        chosen = {code: labels[code] for code in pick(labels, wanted, "level", name)}
+        return Levels(name, words, codes.ravel(), chosen)
+
+    def _coded(self, name: Any) -> tuple[Ints, list[str]]:
         values = self._complete(name)
         codes, levels = pd.factorize(
             values.map(id_text) if values.dtype == object else values, sort=True
         )
         labels = [id_text(level) for level in levels]
-        if wanted is None or wanted is True:
-            return codes, dict(enumerate(labels))
-        picked: list[int] = []
-        dropped: list[int] = []
-        for level in wanted if isinstance(wanted, list) else [wanted]:
-            if isinstance(level, str) and level in labels:
-                picked.append(labels.index(level))
-            elif type(level) is int and 1 <= abs(level) <= len(labels):
-                (picked if level > 0 else dropped).append(abs(level) - 1)
-            else:
-                raise unknown_name("level", level, labels, f" of {name!r}")
-        kept = [code for code in picked or range(len(labels)) if code not in dropped]
-        if not kept:
-            raise DataError(f"No level of {name!r} is left to model; it needs at least two values.")
-        return codes, {code: labels[code] for code in kept}
+        if attribute_kind(values) == "categorical" and all(map(_WHOLE.fullmatch, labels)):
+            order = np.argsort([float(label) for label in labels], kind="stable")
+            return np.argsort(order)[codes], [labels[code] for code in order]
+        return codes, labels
 
     def dyadic(self, name: Any) -> sparse.csr_array:
         """Return a covariate of pairs; a Network or a DataFrame is matched by id."""

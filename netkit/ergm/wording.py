@@ -1,10 +1,13 @@
 """A fit's findings and a node's peculiarities in plain words."""
 
 import math
+import re
 
 import pandas as pd
 
 from netkit.core.text import series
+
+_PLURAL = re.compile(r"s\b")
 
 
 def ratio(value: float) -> str:
@@ -41,9 +44,14 @@ def peculiarities(table: pd.DataFrame) -> str:
     furthest = table["sds"].abs().drop("edges", errors="ignore").nlargest(1).index
     rows = table.loc[[*table.index.intersection(["edges"]), *furthest]]
     return series(
-        f"{_amount(row.observed)} {row.counts} ({_amount(row.expected)} expected)"
+        f"{_counted(row.observed, row.counts)} ({_amount(row.expected)} expected)"
         for row in rows.itertuples()
     )
+
+
+def _counted(value: float, things: str) -> str:
+    amount = _amount(value)
+    return f"{amount} {_PLURAL.sub('', things, 1) if amount == '1' else things}"
 
 
 def _amount(value: float) -> str:

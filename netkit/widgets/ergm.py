@@ -5,11 +5,17 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from netkit.ergm import ErgmFit, OutlierResult, find_outliers
+from netkit.ergm.fitting import refitted
 from netkit.ergm.profile import LAMBDAS
 from netkit.widgets.explorer import Explorer, alpha_slider, slider
 
 # Enough for a first look, and quick enough for a slider.
-_QUICK: dict[str, Any] = {"measures": "mdmvp", "n_resamples": 99, "effective_size": 300}
+_QUICK: dict[str, Any] = {
+    "measures": "mdmvp",
+    "n_resamples": 99,
+    "effective_size": 300,
+    "progress": False,
+}
 
 
 class ErgmExplorer(Explorer):
@@ -32,7 +38,7 @@ class ErgmExplorer(Explorer):
         if lam not in self._results:
             self._say(f"Refitting at λ = {lam:g} …")
             nearest = self._results[min(self._results, key=lambda known: abs(known - lam))]
-            refit = nearest.fit._at_lambda(lam)
+            refit = refitted(nearest.fit, lam)
             self._results[lam] = find_outliers(refit, rng=nearest.seed, **_QUICK)
         result = self._results[lam]
         result.fit.plot(axes[0], alpha=alpha)

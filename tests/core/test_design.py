@@ -202,10 +202,12 @@ def test_whole_numbers_are_labels_as_strata():
     assert "three bands" in notes[0]
 
 
-def test_an_ergm_models_pairs_within_groups_and_says_what_it_ignores():
+def test_an_ergm_models_pairs_within_groups_and_keeps_the_limit():
     net = school().with_design(groups="room", max_nominations=9)
     fit = nk.fit_ergm(net, "edges")
     assert fit.params["edges"] == pytest.approx(np.log(net.n_ties / (270 - net.n_ties)))
-    assert noted(fit, "does not honour the limit of 9 nominations")
+    most = int(net.adjacency.sum(axis=1).max())
+    (full,) = nk.ergm.simulate(net.with_design(max_nominations=most), "edges", [9.0], rng=0)
+    assert (full.adjacency.sum(axis=1) == most).all() and full.design.max_nominations == most
     (drawn,) = nk.ergm.simulate(net, "edges", [0.0], rng=0)
     assert drawn.with_design(groups="room").n_ties > 100

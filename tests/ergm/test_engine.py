@@ -5,15 +5,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
-from support import dataset, noted, random_network
+from support import dataset, random_network
 
 import netkit as nk
 from netkit.ergm import chain as chains
 from netkit.ergm import logistic
 from netkit.ergm.formula import parse_formula
-from netkit.ergm.model import Specification
 from netkit.ergm.sampling import effective_sizes, new_chain
-from netkit.ergm.terms import TERMS
+from netkit.ergm.specification import Specification
+from netkit.ergm.term_registry import TERMS
 
 UNDIRECTED = nx.to_numpy_array(nx.Graph([(0, 1), (1, 2), (0, 2), (2, 3), (3, 4), (1, 3), (4, 5)]))
 DIRECTED = np.array([[0, 1, 1, 0], [1, 0, 1, 0], [0, 0, 0, 1], [1, 0, 0, 0]], float)
@@ -160,8 +160,8 @@ def test_memory_follows_the_ties():
 
 
 def test_goodness_of_fit_tells_a_wrong_model_from_the_right_one():
-    start, formula = random_network(60, 0.05), "edges + gwesp(0.3)"
-    (net,) = nk.ergm.simulate(start, formula, [-3.6, 1.1], rng=0)
+    start, formula = random_network(120, 0.03), "edges + gwesp(0.3)"
+    (net,) = nk.ergm.simulate(start, formula, [-4.4, 1.3], rng=0)
     wrong, right = (nk.fit_ergm(net, f, rng=0).goodness_of_fit(rng=0) for f in ("edges", formula))
     assert wrong.pvalues["shared partners"] < 0.01 < 0.05 < right.pvalues.min()
     lengths = [d for _, row in nx.shortest_path_length(net.to_networkx()) for d in row.values()]
@@ -176,7 +176,8 @@ def test_goodness_of_fit_tells_a_wrong_model_from_the_right_one():
         ("edges + triangle", "degenerate", "use gwesp"),
         ("edges + kstar(2:3) + triangle", "degenerate", "gwdegree"),
         ("edges + degree(7)", "infinite", "'degree7' is infinite"),
-        ("edges + nodematch('pair', diff=TRUE, levels='1')", "infinite", "nodematch.pair.1"),
+        ("edges + gwdegree(0)", "infinite", "all of it that it can have"),
+        ("nodematch('pair', diff=TRUE, levels='1')", "infinite", "nodematch.pair.1"),
         ("edges + kstar(1)", "collinear", "'edges' and 'kstar1'"),
         ("edges + gwesp(log(2)) + alttriangle(2)", "collinear", "alttriangle"),
         ("edges + nodefactor('club', levels=TRUE)", "collinear", "nodefactor.club.Officer"),
@@ -244,12 +245,3 @@ def test_mangled_formulas_raise_only_data_errors(pieces, name, text):
             assert len(nk.ergm.statistics(net, formula)) >= len(parse_formula(formula))
         except nk.DataError as error:
             assert str(error)
-
-
-def test_the_default_model_falls_back_and_says_so():
-    net = nk.Network.from_networkx(nx.grid_2d_graph(5, 5))
-    net.nodes["colour"] = [(i + j) % 2 for i, j in net.ids]
-    fit = nk.fit_ergm(net, rng=0)
-    notes = fit.notes
-    assert fit.formula == "edges" and not noted(fit, "fixed")
-    assert any("nodematch.colour" in note for note in notes) and any("gwesp" in n for n in notes)

@@ -1,3 +1,6 @@
+import itertools
+from dataclasses import replace
+
 import ergm_reference as reference
 import networkx as nx
 import numpy as np
@@ -7,6 +10,9 @@ from scipy.stats import spearmanr
 from support import dataset, noted, random_network
 
 import netkit as nk
+from netkit.ergm import removal, schedule, simulation
+from netkit.ergm.deletion import squared_lengths
+from netkit.ergm.hiding import Conditional
 
 LAZEGA = (
     "edges + nodecov('seniority') + nodecov('practice') + nodematch('practice') + "
@@ -182,6 +188,63 @@ def test_results_ignore_n_jobs_and_every_plot_draws():
     options = {"measures": "all", "n_resamples": 25, "effective_size": 100, "rng": 3}
     serial, parallel = (nk.find_outliers(fit, n_jobs=jobs, **options) for jobs in (1, 2))
     assert serial.to_frame().equals(parallel.to_frame())
-    for kind in ("network", "ranking", "scatter", "shifts", "null"):
+    for kind in ("network", "ranking", "scatter", "unusual", "shifts", "null"):
         assert serial.plot(kind=kind).has_data()
     assert fit.plot().has_data() and fit.plot(kind="trace").has_data()
+
+
+def test_november_17s_expected_statistics_are_table_4s():
+    result = nk.find_outliers(nk.fit_ergm(dataset("november17"), NOVEMBER, rng=0), rng=0)
+    for node, published in (("1", [33.20, 78.05, 50.37]), ("2", [49.85, 133.72, 84.45])):
+        np.testing.assert_allclose(result.unusual(node)["network_expected"], published, rtol=0.025)
+    assert result.unusual().loc["edges", "observed"] == 17
+
+
+@pytest.mark.parametrize("cost", [0, 1e6])
+def test_both_ways_to_remove_a_node_agree_with_exact_enumeration(monkeypatch, cost):
+    monkeypatch.setattr(removal, "_COST_OF_OWN_CHAIN", cost)  # own chains, or one shared sample
+    matrix = nx.to_numpy_array(nx.disjoint_union(nx.lollipop_graph(3, 1), nx.path_graph(2)))
+    terms = ["edges", "gwesp(0.4)", "nodematch('g')"]
+    exact = reference.Exact(6, False, terms)
+    theta, information = exact.fit(matrix)
+    net = reference.network(matrix, False)
+    fit = nk.fit_ergm(net, "+".join(terms), effective_size=10_000, rng=0)
+    result = nk.find_outliers(fit, measures="acmvp", effective_size=2000, rng=0)
+    for node in range(6):
+        isolated = matrix.copy()
+        isolated[node] = isolated[:, node] = 0
+        smaller = exact.z[~exact.graphs[:, node].any(axis=1)]
+        shift = exact.consistent(isolated)[0] - exact.moments(theta, smaller)[0]
+        value, error = shift @ np.linalg.solve(information, shift), result.errors.iloc[node, 0]
+        assert abs(result.to_frame().iloc[node, 0] - value) < 4 * error < 0.1 + 0.3 * value
+
+
+def test_the_nulls_short_runs_err_on_the_safe_side(lazega):
+    model, found = lazega._model, lazega._estimate
+    short = Conditional.tuned(model, found, 500, seed=0)
+    long = replace(short, null_burn_in=20, null_sweeps=100)
+    chains = simulation.graphs(model, found.theta, np.random.default_rng(0), 40, lazega._spacing)
+    shifts = np.array([[run.of_simulation(c, hide=True) for run in (short, long)] for c in chains])
+    rough, precise = squared_lengths(shifts, found.covariance).mean(axis=(0, 2))
+    assert precise < rough < 1.15 * precise
+
+
+def test_stopping_early_keeps_the_first_simulations_and_spares_small_p_values(karate):
+    fit = nk.fit_ergm(random_network(20, 0.3), "edges")
+    options = {"measures": "mdmvp", "rng": 0}
+    early = nk.find_outliers(fit, n_resamples=499, stop_early=True, n_jobs=2, **options)
+    assert early.to_frame().equals(nk.find_outliers(fit, n_resamples=64, **options).to_frame())
+    assert noted(early, "Stopped after 64")
+    hubs = nk.find_outliers(
+        nk.fit_ergm(karate, "edges"), n_resamples=299, stop_early=True, **options
+    )
+    assert hubs.pvalue == 1 / 300
+
+
+def test_a_long_run_first_says_how_long(karate, monkeypatch, capsys):
+    fit = nk.fit_ergm(karate, "edges")
+    monkeypatch.setattr(schedule, "perf_counter", itertools.count(step=300).__next__)
+    nk.find_outliers(fit, progress=False)
+    assert "will take" not in capsys.readouterr().err
+    nk.find_outliers(fit)
+    assert "will take about 5 minutes" in capsys.readouterr().err

@@ -1,0 +1,163 @@
+"""From a specification to a fit, with notes on all that was assumed."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from netkit.core.arrays import Floats
+from netkit.core.errors import DataError
+from netkit.core.groups import separate_classes
+from netkit.core.notes import Note
+from netkit.core.parallel import progress_bar
+from netkit.core.resampling import stream
+from netkit.core.text import count, listing
+from netkit.ergm import checks, estimation
+from netkit.ergm.constraints import FIXED
+from netkit.ergm.errors import FitError
+from netkit.ergm.fit import ErgmFit
+from netkit.ergm.formula import parse_formula
+from netkit.ergm.model import Model
+from netkit.ergm.second_mode import second_mode
+from netkit.ergm.specification import Specification
+from netkit.ergm.terms import differences_from_r
+
+
+def fitted(
+    specification: Specification,
+    *,
+    method: str,
+    effective_size: int,
+    seed: int,
+    start: Floats | None = None,
+    near: ErgmFit | None = None,
+    tolerance: float = estimation.TOLERANCE,
+    progress: bool = False,
+) -> ErgmFit:
+    """Estimate a model, from a `start` for every statistic or from a fit `near` this one."""
+    start, interval = (near.params.to_numpy(), near._estimate.interval) if near else (start, 0)
+    whole, theta = specification.model, specification.stated_parameters()
+    is_stated = ~np.isnan(theta)
+    theta[~is_stated] = checks.infinite_parameters(whole.holding(theta))
+    model, is_free = whole.holding(theta), np.isnan(theta)
+    infinite = np.array(whole.names)[~is_free & ~is_stated].tolist()
+    if not is_free.any():
+        if infinite:
+            raise FitError(
+                f"Every estimate is infinite: {listing(infinite)}.", "infinite", infinite
+            )
+        raise DataError("Every term is an offset or is held by the constraints; add one to fit.")
+    if method == "mple":
+        if model.constraints.fixed:
+            raise DataError("No single tie can change if their number is fixed; use method='mle'.")
+        found = estimation.pseudo_estimate(model)
+    else:
+        start = None if start is None else np.where(np.isinf(start), 0, start)[is_free]
+        with progress_bar(None, "Fitting the model", progress) as bar:
+            found = estimation.estimate(
+                model, stream(seed, 0), effective_size=effective_size, start=start,
+                interval=interval, tolerance=tolerance, on_iteration=bar.update,
+            )  # fmt: skip
+    theta[is_free] = found.theta
+    covariance = pd.DataFrame(found.covariance + found.noise, model.names, model.names)
+    covariance = covariance.reindex(index=whole.names, columns=whole.names)
+    dense = second_mode(model, found, stream(seed, 2))
+    params = pd.Series(theta, whole.names, name="estimate")
+    notes = [
+        *(note for c in parse_formula(specification.formula) for note in differences_from_r(c)),
+        *_notes_on_estimates(model, params[infinite], dense),
+        *_notes_on_data(specification, method),
+        *_notes_on_design(specification),
+    ]
+    return ErgmFit(
+        params=params,
+        bse=pd.Series(np.sqrt(np.diag(covariance)), whole.names, name="se"),
+        covariance=covariance,
+        method="exact" if model.is_independent else "mple" if method == "mple" else "mcmle",
+        formula=specification.formula,
+        constraints=model.constraints.text(model.directed),
+        second_mode=dense,
+        seed=seed,
+        settings={"method": method, "effective_size": effective_size, "lam": specification.lam},
+        notes=tuple(notes),
+        _specification=specification,
+        _model=model,
+        _estimate=found,
+    )
+
+
+def refitted(fit: ErgmFit, lam: float) -> ErgmFit:
+    """Fit again from these estimates, with `lam` in every term that has a λ."""
+    return fitted(
+        replace(fit._specification, lam=lam),
+        method="mle",
+        near=fit,
+        effective_size=fit.settings["effective_size"],
+        seed=fit.seed,
+    )
+
+
+def _notes_on_estimates(model: Model, infinite: pd.Series, dense: int | None) -> list[str]:
+    notes: list[str] = []
+    for value, sign, bound in ((-np.inf, "−∞", "small"), (np.inf, "+∞", "large")):
+        if len(names := infinite.index[infinite == value]):
+            notes.append(
+                f"The estimate for {listing(names, most=10)} is {sign}, the count being as {bound} "
+                "as it can be. Those pairs were fixed as observed, and the other terms fitted to "
+                "the rest."
+            )
+    if curved := [each.name for each in model.columns if each.lam is not None]:
+        notes.append(_plain(f"The decay or λ of {listing(curved)} was held fixed, not estimated."))
+    if dense is not None:
+        notes.append(
+            _plain(
+                f"The model has a second mode: started dense, the chain stayed near {dense:,} ties "
+                f"({len(model.ties):,} observed). The fit describes only the mode around the data. "
+                "State any limit on nominations, or try smaller decays."
+            )
+        )
+    return notes
+
+
+def _notes_on_data(specification: Specification, method: str) -> list[Note]:
+    network, model, notes = specification.network, specification.model, []
+    if network.weights is not None:
+        notes.append("Tie weights were not used: the model is of whether a tie exists.")
+    if len(network.nonmembers):
+        notes.append(f"Left out {count(len(network.nonmembers), 'non-member')}.")
+    if len(model.unobserved):
+        how = "missing at random" if method == "mle" else "absent in the other ties' statistics"
+        notes.append(f"Took {count(len(model.unobserved), 'unobserved tie')} as {how}.")
+    return list(map(_plain, notes))
+
+
+def _notes_on_design(specification: Specification) -> list[str]:
+    network, constraints, notes = specification.network, specification.constraints, []
+    if network.design.has_groups:
+        notes.append("Only pairs within a group were modelled.")
+    elif separate_classes([network]):
+        notes.append(
+            "The model takes ties between the separate classes as possible; if they were not, "
+            "state the classes with groups=."
+        )
+    if bounds := replace(constraints, fixed=None).text(network.directed):
+        notes.append(f"Only networks within {bounds} were taken as possible.")
+    if not specification.honours_limit:
+        limit = count(network.design.max_nominations or 0, "nomination")
+        why = "" if network.directed else ", which bounds no degree where ties are undirected"
+        notes.append(f"The model does not honour the limit of {limit}{why}.")
+    if constraints.fixed:
+        notes.append(
+            f"The model fixes {FIXED[constraints.fixed]}. Its log likelihood is relative to all "
+            "such networks being equally likely."
+        )
+    statistics = specification.model.statistics
+    held = [s.name for s in statistics if constraints.holds_constant(s) and not s.is_offset]
+    constant = (
+        [f"The constraints hold {listing(held)} constant, so it is set to 0."] if held else []
+    )
+    return [*map(_plain, notes), *constant]
+
+
+def _plain(sentence: str) -> Note:
+    return Note(sentence, quotes_data=False)

@@ -1,0 +1,145 @@
+"""A network and a formula as the user gave them, from which a model is built."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from netkit.core.arrays import Floats, Ints
+from netkit.core.errors import DataError
+from netkit.core.network import Network
+from netkit.core.text import listing
+from netkit.core.ties import within_groups
+from netkit.ergm.constraints import Constraints, constraints_for
+from netkit.ergm.errors import FitError
+from netkit.ergm.formula import parse_formula
+from netkit.ergm.model import Model
+from netkit.ergm.statistic import Statistic
+from netkit.ergm.terms import build_term
+from netkit.ergm.variables import Variables
+
+
+@dataclass(frozen=True, eq=False)
+class Specification:
+    """`offset_coef` has the offsets' parameters, and `lam`, if set, replaces every term's λ."""
+
+    network: Network
+    formula: str
+    covariates: Mapping[str, Any]
+    constraints: Constraints
+    offset_coef: Any = None
+    lam: float | None = None
+
+    @classmethod
+    def of(
+        cls, network: Network, formula: str, covariates: Any, constraints: Any = None,
+        offset_coef: Any = None,
+    ) -> "Specification":  # fmt: skip
+        """Take a copy of the attributes, so that later edits do not change a fitted model."""
+        if covariates is not None and not isinstance(covariates, Mapping):
+            raise DataError(
+                "edge_covariates must map names to matrices, as in {'distance': matrix}."
+            )
+        copy, allowed = network._reindexed(network.ids), constraints_for(network, constraints)
+        return cls(copy, formula, dict(covariates or {}), allowed, offset_coef)
+
+    @property
+    def members(self) -> Ints:
+        """The modelled nodes' positions in the network."""
+        return np.flatnonzero(~self.network._pair_states.nonmembers)
+
+    def statistics_by_term(self) -> list[tuple[str, list[Statistic]]]:
+        """Pair each term's text with its statistics."""
+        if len(self.members) < 3:
+            raise DataError(f"Too few nodes: a model needs at least 3, not {len(self.members)}.")
+        data = Variables(self.network, self.covariates, self.lam)
+        return [(call.text, build_term(call, data)) for call in parse_formula(self.formula)]
+
+    @cached_property
+    def model(self) -> Model:
+        """The model on the network's members, with every statistic of the formula left free."""
+        statistics = tuple(each for _, group in self.statistics_by_term() for each in group)
+        names = Counter(statistic.name for statistic in statistics)
+        if repeated := sorted(name for name, times in names.items() if times > 1):
+            message = f"The formula has {listing(repeated)} twice; keep one."
+            raise FitError(message, "collinear", repeated)
+        states = self.network._pair_states.take(self.members)
+        groups = np.zeros(len(self.members)) if states.groups is None else states.groups
+        groups = pd.factorize(groups)[0]
+
+        def listed(matrix: sparse.csr_array) -> Ints:
+            pairs = np.column_stack(matrix.nonzero()).astype(np.int64)
+            return pairs if states.directed else pairs[pairs[:, 0] < pairs[:, 1]]
+
+        ties, unobserved = listed(states.values), listed(states.unobserved())
+        impossible = listed(within_groups(states.impossible_pairs, groups))
+        return Model(
+            statistics, states.directed, groups, ties, unobserved, impossible, self.constraints
+        )
+
+    def stated_parameters(self) -> Floats:
+        """Return by statistic an offset's parameter, 0 if it cannot vary, and otherwise NaN."""
+        statistics = self.model.statistics
+        values = np.array([0 if self.constraints.holds_constant(s) else np.nan for s in statistics])
+        values, is_offset = values.astype(float), np.array([s.is_offset for s in statistics])
+        if is_offset.any():
+            offsets = [statistic for statistic in statistics if statistic.is_offset]
+            values[is_offset] = as_parameters("offset_coef", self.offset_coef, offsets)
+        elif self.offset_coef is not None:
+            raise DataError("offset_coef is for terms written as offset(…), and there are none.")
+        return values
+
+    def network_with(self, ties: Ints, note: str) -> Network:
+        """Make a network of the same nodes from a model's list of ties."""
+        network = self.network
+        matrix = sparse.csr_array(
+            (np.ones(len(ties)), tuple(self.members[ties].T)), shape=(network.n_nodes,) * 2
+        )
+        drawn = Network(
+            matrix if network.directed else matrix + matrix.T,
+            nodes=network.nodes,
+            directed=network.directed,
+            impossible=network._pair_states.impossible_pairs,
+            nonmembers=network.nonmembers,
+            name="simulated",
+            notes=[note],
+        )
+        design = network.design
+        if not self.honours_limit:
+            design = replace(design, max_nominations=None)
+        return drawn._with_pair_states(
+            drawn._pair_states.under(design, network._pair_states.groups)
+        )
+
+    @property
+    def honours_limit(self) -> bool:
+        """Whether no network of the model can break the design's limit on nominations."""
+        limit = self.network.design.max_nominations
+        most, _ = self.constraints.bounds(self.model.n_peers.max())
+        return limit is None or most <= limit
+
+
+def as_parameters(role: str, values: Any, statistics: Any) -> Floats:
+    """Take one number per statistic, by name if the names are theirs; dyadic ones may be ±∞."""
+    names = [statistic.name for statistic in statistics]
+    if isinstance(values, dict | pd.Series):
+        labelled = pd.Series(values)
+        values = labelled[names] if set(labelled.index) == set(names) else labelled
+    try:
+        theta = np.array(values, float).reshape(len(names))
+    except (TypeError, ValueError):
+        theta = np.full(len(names), np.nan)
+    if np.isnan(theta).any():
+        raise DataError(f"{role} must have one number for each of {listing(names, most=20)}.")
+    for statistic, value in zip(statistics, theta, strict=True):
+        if np.isinf(value) and not statistic.is_dyadic:
+            raise DataError(
+                f"{role} must be finite for {statistic.name!r}, which depends on other ties; to "
+                "bound degrees use constraints='bd(maxout=…)'."
+            )
+    return theta
