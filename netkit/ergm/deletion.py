@@ -8,6 +8,7 @@ from netkit.core.arrays import Floats
 from netkit.core.errors import DataError
 from netkit.core.resampling import stream
 from netkit.ergm.estimation import Estimate, estimate
+from netkit.ergm.hiding import Conditional
 from netkit.ergm.likelihood import log_likelihood_ratio
 from netkit.ergm.model import Model
 
@@ -41,6 +42,7 @@ class Deletion:
 
     model: Model
     fit: Estimate
+    conditional: Conditional
     measures: tuple[str, ...]
     effective_size: int
     seed: int
@@ -48,19 +50,23 @@ class Deletion:
     def of_node(self, node: int) -> Refits:
         """Refit with the node hidden ("md") or removed ("ac"), each on its own stream."""
         found = Refits()
+        shift = self.conditional.of_data(np.array([node]), self.seed).hidden.values[0]
+        start = self.fit.theta + self.fit.covariance @ shift  # one Newton step
         for number, kind in enumerate(("md", "ac")):
             if {f"{kind}mle", f"d{kind}"} & set(self.measures):
                 try:
-                    self._refit(kind, node, found, stream(self.seed, 4, number, node))
+                    self._refit(kind, node, start, found, stream(self.seed, 4, number, node))
                 except DataError as error:
                     found.failures[kind] = str(error)
         return found
 
-    def _refit(self, kind: str, node: int, found: Refits, rng: np.random.Generator) -> None:
+    def _refit(
+        self, kind: str, node: int, start: Floats, found: Refits, rng: np.random.Generator
+    ) -> None:
         fit = self.fit
         model = self.model.hiding(node) if kind == "md" else self.model.without(node)
         refit = estimate(
-            model, rng, effective_size=self.effective_size, start=fit.theta, interval=fit.interval
+            model, rng, effective_size=self.effective_size, start=start, interval=fit.interval
         )
         found.estimates[kind] = refit.theta
         shift, noise = refit.theta - fit.theta, refit.noise + fit.noise

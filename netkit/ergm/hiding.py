@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from netkit.ergm.chain import Chain
 
 _BURN_IN, _PILOT_NODES, _PILOT_SWEEPS = 20, 24, 160
-# The most that noise may add to the mean of a simulated network's measures, as a share of it.
-_NULL_NOISE = 0.1
+# A simulated network gets this share of the independent draws that the data get.
+_NULL_SHARE = 1 / 50
 
 
 class NodeMeans(NamedTuple):
@@ -65,7 +65,7 @@ class Conditional:
         memory = spread(levels, _BURN_IN, fit.covariance) / variance
         noise = spread(levels + drifts @ gain, _BURN_IN, fit.covariance) / variance
         burn_in = int(np.clip(np.ceil(1.5 * memory), 3, _BURN_IN))
-        null_sweeps = int(np.clip(np.ceil(noise / _NULL_NOISE), 8, most))
+        null_sweeps = int(np.clip(np.ceil(max(noise, 0.8) * _NULL_SHARE * effective_size), 8, most))
         return cls(model, fit, gain, effective_size, burn_in, null_sweeps)
 
     def observed(self, seed: int) -> Floats:

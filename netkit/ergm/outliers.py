@@ -115,7 +115,7 @@ def find_outliers(
         removal = Removal(model, found, effective_size, seed)
         stages |= removal.stages
     if set(measures) - set(_TESTABLE):
-        refit = Deletion(model, found, measures, effective_size, seed).of_node
+        refit = Deletion(model, found, conditional, measures, effective_size, seed).of_node
         stages["refits"] = Stage("Refitting", refit, [(node,) for node in range(model.n)])
     if n_resamples:
         blocks = list(enumerate(block_sizes(n_resamples, _GRAPHS_PER_BLOCK)))

@@ -82,8 +82,10 @@ def test_lazega_table_2(lazega):
     assert table["mdmvp"].idxmax() == "V15"
 
 
-def test_lazegas_partner_15_is_borderline(lazega):
-    result = nk.find_outliers(lazega, measures="mdmvp", n_resamples=999, rng=0)
+def test_lazegas_partner_15_is_borderline():
+    # With the default fit and 999 graphs, seeds give anything from 0.04 to 0.12.
+    fit = nk.fit_ergm(dataset("lazega"), LAZEGA, effective_size=3000, rng=0)
+    result = nk.find_outliers(fit, measures="mdmvp", n_resamples=2999, rng=0, progress=False)
     assert result.settings["maximum"] == "standardized" and 0.02 <= result.pvalue <= 0.09
     assert result.to_frame().loc["V15", "pvalue_max"] == result.pvalue
     assert result.to_frame().loc["V15", "pvalue"] <= 0.01
@@ -209,7 +211,7 @@ def test_both_ways_to_remove_a_node_agree_with_exact_enumeration(monkeypatch, co
     theta, information = exact.fit(matrix)
     net = reference.network(matrix, False)
     fit = nk.fit_ergm(net, "+".join(terms), effective_size=10_000, rng=0)
-    result = nk.find_outliers(fit, measures="acmvp", effective_size=2000, rng=0)
+    result = nk.find_outliers(fit, measures="acmvp", effective_size=6000, rng=0)
     for node in range(6):
         isolated = matrix.copy()
         isolated[node] = isolated[:, node] = 0
