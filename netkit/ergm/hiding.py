@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 _BURN_IN, _PILOT_NODES, _PILOT_SWEEPS = 20, 24, 160
 # A simulated network gets this share of the independent draws that the data get.
-_NULL_SHARE = 1 / 50
+_NULL_SHARE = 1 / 70
 
 
 class NodeMeans(NamedTuple):
@@ -65,7 +65,7 @@ class Conditional:
         memory = spread(levels, _BURN_IN, fit.covariance) / variance
         noise = spread(levels + drifts @ gain, _BURN_IN, fit.covariance) / variance
         burn_in = int(np.clip(np.ceil(1.5 * memory), 3, _BURN_IN))
-        null_sweeps = int(np.clip(np.ceil(max(noise, 0.8) * _NULL_SHARE * effective_size), 8, most))
+        null_sweeps = int(np.clip(np.ceil(max(noise, 0.8) * _NULL_SHARE * effective_size), 6, most))
         return cls(model, fit, gain, effective_size, burn_in, null_sweeps)
 
     def observed(self, seed: int) -> Floats:
@@ -97,12 +97,16 @@ class Conditional:
     def of_simulation(self, chain: "Chain", *, hide: bool) -> Floats:
         """Hide or isolate each node of a simulated network, in fewer sweeps.
 
-        Each run starts with the node isolated, not at its own ties, so the extra noise can only
-        widen the null distribution.
+        Each run starts with the node isolated, not at its own ties, so the extra noise widens the
+        null distribution. The nodes that come first, which decide the test, get a longer run.
         """
-        nodes = np.arange(self.model.n)
+        nodes, metric = np.arange(self.model.n), self.fit.covariance
         series = self._series(chain, nodes, self.null_burn_in, self.null_sweeps, hide)
-        return series.steadied.mean(axis=1)
+        shifts, longer = series.steadied.mean(axis=1), self.n_sweeps // 8
+        if hide and longer > self.null_sweeps:
+            first = np.argsort(-((shifts @ metric) * shifts).sum(axis=1))[: 2 + len(nodes) // 50]
+            shifts[first] = self._series(chain, first, _BURN_IN, longer, True).steadied.mean(axis=1)
+        return shifts
 
     def _series(
         self, chain: "Chain", nodes: Ints, burn_in: int, length: int, hide: bool

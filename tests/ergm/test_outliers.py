@@ -109,7 +109,7 @@ def test_november_17s_leader_comes_first_but_is_not_extreme():
     assert nk.ergm.statistics(net, NOVEMBER).round(2).tolist() == [46, 120.91, 75.33]
     fit = nk.fit_ergm(net, NOVEMBER, rng=0)
     result = nk.find_outliers(fit, measures="mdmvp", n_resamples=999, rng=0)
-    assert result.to_frame()["mdmvp"].idxmax() == "1" and result.pvalue > 0.05
+    assert result.to_frame()["mdmvp"].idxmax() == "1" and 0.05 < result.pvalue < 0.16
 
 
 def test_the_bernoulli_closed_form(karate):
