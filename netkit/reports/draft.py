@@ -4,7 +4,7 @@ import os
 import platform
 import sys
 from collections.abc import Mapping
-from contextlib import ExitStack
+from contextlib import closing
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -20,6 +20,7 @@ from netkit.core.version import __version__
 from netkit.io.writing.storage import to_bytes
 from netkit.reports.folder import DATA, PAGE, checksum
 from netkit.reports.guard import Guard
+from netkit.reports.kernels import kernels_for
 from netkit.reports.scratch import lent, scratch_folder
 from netkit.reports.source import is_dataset, with_full_paths
 from netkit.reports.storage import FORMAT_VERSION
@@ -101,41 +102,26 @@ def run_templates(
     progress: bool = False,
 ) -> Draft:
     """Run each template. It is lent `data`, unless it reads the files in `source` itself."""
-    from netkit.reports.kernels import Kernel
-
     outcomes, content = [], to_bytes(data)
-    environment = {SCHEDULER_VARIABLE: scheduler} if scheduler else {}
-    if networks_of(data)[0].n_nodes <= _MOST_NODES_ON_ONE_THREAD:
-        environment |= {name: os.environ.get(name, "1") for name in _THREADS}
-    with ExitStack() as stack:
-        bar = progress_bar(len(templates), "Writing the report", show=False)  # for a widget only
-        stack.enter_context(bar)
-        scratch = stack.enter_context(scratch_folder())
-        stack.enter_context(lent(scratch / DATA.name, content))
-        shared = Kernel(scratch, environment, is_shared=True)
-        kernels = [
-            shared if template.method else Kernel(scratch, environment, is_shared=False)
-            for template in templates
-        ]
-        for kernel in set(kernels):
-            stack.callback(kernel.stop)
-        for number, template in enumerate(templates):
-            if progress:
-                label = f"[{number + 1}/{len(templates)}] {template.name}"
-                print(label, file=sys.stderr, flush=True)
-            for kernel in kernels[number : number + 2]:
-                kernel.launch()
+    bar = progress_bar(len(templates), "Writing the report", show=False)  # for a widget only
+    spread = {"n_jobs": -1} if scheduler else {}
+    with (
+        bar,
+        scratch_folder() as scratch,
+        lent(scratch / DATA.name, content),
+        closing(kernels_for(templates, scratch, _environment(data, scheduler))) as kernels,
+    ):
+        for number, (template, kernel) in enumerate(zip(templates, kernels, strict=True), 1):
             from netkit.reports.execution import execute  # slow, so the kernel starts first
 
-            spread = {"n_jobs": -1} if scheduler else {}
+            if progress:
+                print(f"[{number}/{len(templates)}] {template.name}", file=sys.stderr, flush=True)
             now, later = (
                 template.own({**spread, **parameters, **place, "seed": seed})
                 for place in _places(template, source, scratch)
             )
-            outcome = execute(template, now, kernels[number], stored=later, progress=progress)
+            outcome = execute(template, now, kernel, stored=later, progress=progress)
             outcomes.append((outcome, template.own(parameters)))
-            if kernels[number] not in kernels[number + 1 :]:
-                kernels[number].stop()
             bar.update()
     needs_copy = any(_places(each, source, scratch)[1]["data"] == DATA.name for each in templates)
     versions = {"netkit": __version__, "python": platform.python_version()}
@@ -154,6 +140,13 @@ def run_templates(
         "skipped": skipped,
     }
     return Draft(outcomes, results, content if needs_copy else None)
+
+
+def _environment(data: Data, scheduler: str | None) -> dict[str, str]:
+    told = {SCHEDULER_VARIABLE: scheduler} if scheduler else {}
+    if networks_of(data)[0].n_nodes <= _MOST_NODES_ON_ONE_THREAD:
+        told |= {name: os.environ.get(name, "1") for name in _THREADS}
+    return told
 
 
 def _places(

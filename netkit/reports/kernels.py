@@ -2,7 +2,7 @@
 
 import os
 import secrets
-from collections.abc import Iterator, Mapping
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,8 @@ from typing import Any
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
+
+from netkit.reports.templates import Template
 
 # Loaded while the caller is still busy with papermill, or with the template before.
 _PRELOAD = "__import__('netkit.reports')"
@@ -79,3 +81,24 @@ class Kernel(AsyncKernelManager):
         if self.has_kernel:
             with suppress(RuntimeError):  # it has died already
                 run_sync(self.shutdown_kernel)(now=self._is_shared or not self._is_used)
+
+
+def kernels_for(
+    templates: Sequence[Template], scratch: Path, environment: Mapping[str, str]
+) -> Generator[Kernel, None, None]:
+    """Yield each template's kernel, with the next one started and those that are done stopped."""
+    shared = Kernel(scratch, environment, is_shared=True)
+    kernels = [
+        shared if template.method else Kernel(scratch, environment, is_shared=False)
+        for template in templates
+    ]
+    try:
+        for number, kernel in enumerate(kernels):
+            for soon in kernels[number : number + 2]:
+                soon.launch()
+            yield kernel
+            if kernel not in kernels[number + 1 :]:
+                kernel.stop()
+    finally:
+        for kernel in kernels:
+            kernel.stop()
