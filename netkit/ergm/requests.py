@@ -9,6 +9,7 @@ from netkit.core.errors import check_count, check_flag, check_level
 from netkit.core.parallel import check_jobs
 from netkit.core.parameters import names, pick_wave
 from netkit.core.requests import Call, Choice, Needless, Unsuited
+from netkit.ergm.constraints import constraints_for
 from netkit.ergm.outliers import check_measures, find_outliers
 from netkit.ergm.runner import fit_ergm
 from netkit.ergm.specification import Specification
@@ -17,8 +18,9 @@ _LARGEST_UNASKED, _FEWEST_TIES = 200, 10
 
 
 def check(
-    data: Data, *, formula: Any, model_attributes: Any, constraints: Any, wave: Any, measures: Any,
-    n_simulations: Any, stop_early: Any, alpha: Any, n_jobs: Any,
+    data: Data, *, formula: Any, model_attributes: Any, constraints: Any, offset_coef: Any,
+    wave: Any, likelihood: Any, measures: Any, n_simulations: Any, stop_early: Any, alpha: Any,
+    n_jobs: Any,
 ) -> None:  # fmt: skip
     """Raise now what the template would raise later."""
     network = networks_of(data)[pick_wave(data, wave) - 1]
@@ -28,11 +30,14 @@ def check(
         check_count("n_simulations", n_simulations, minimum=0)
     check_level("alpha", alpha)
     check_jobs(n_jobs)
+    check_flag("likelihood", likelihood or False)
     check_flag("stop_early", stop_early)
     if model_attributes is not None:
         select_attributes(network.nodes, names(model_attributes, network.nodes.columns))
+    constraints = None if constraints == "auto" else constraints or "none"
+    constraints_for(network, constraints)
     if formula is not None:
-        Specification.of(network, formula, None).statistics_by_term()
+        Specification.of(network, formula, None, constraints, offset_coef).statistics_by_term()
     elif network.n_ties < _FEWEST_TIES:
         raise Unsuited(f"Too few ties: a default model needs at least {_FEWEST_TIES}.")
     elif isinstance(data, Activity):
