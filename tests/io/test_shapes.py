@@ -4,7 +4,7 @@ import io
 
 import pandas as pd
 import pytest
-from support import noted, tie_set
+from support import noted, tie_set, workbook
 
 import netkit as nk
 from netkit.core.notes import warnings_in
@@ -140,6 +140,9 @@ def test_frames_read_as_their_files_do(read, text, is_indexed):
         ("employee,team_lead / a,X / b,X / c,Y", "a>X b>X c>Y"),
         ("paper,cites / 1,2 / 2,3 / 3,1 / 4,1", "1>2 2>3 3>1 4>1"),
         ("10 20 1 / 20 30 2 / 30 40 1 / 40 10 3 / 50 10 1", "10>20 20>30 30>40 40>10 50>10"),
+        ("0,2,16 / 1,3,28 / 0,4,29 / 1,5,3 / 1,6,14 / 0,7,4", "0>2 1>3 0>4 1>5 1>6 0>7"),
+        ("a1,a2,calls / 2,1,3 / 3,1,4 / 4,1,2 / 5,1,5", "2>1 3>1 4>1 5>1"),
+        ("100,110,3 / 110,120,7 / 120,130,12 / 130,140,2", "100>110 110>120 120>130 130>140"),
         ("friend,pupil / a,b / b,c", "b>a c>b"),
         ("a b {} / b c {}", "a>b b>c"),
     ],
@@ -229,6 +232,18 @@ def test_a_stop_names_the_option_that_settles_it(read, text, message, options, n
 )
 def test_what_could_be_real_gets_a_warning(read, text, doubt):
     assert pd.Series(warnings_in(read(text).notes), dtype=object).str.contains(doubt).any()
+
+
+def test_a_name_made_of_other_names_stays_whole_in_an_edge_list(read):
+    net = read("from,to / Serbia,Serbia and Montenegro / Montenegro,Serbia")
+    assert list(net.ids) == ["Serbia", "Serbia and Montenegro", "Montenegro"]
+
+
+def test_a_workbooks_sheet_of_people_may_name_their_managers(tmp_path):
+    people = pd.DataFrame({"id": list("abc"), "manager": ["", "a", "a"]})
+    sheets = {"one": pd.DataFrame({"from": ["b"], "to": ["c"]}), "two": people}
+    net = nk.read_network(workbook(tmp_path / "b.xlsx", sheets))
+    assert (net.n_ties, list(net.nodes)) == (1, ["manager"])
 
 
 def test_people_with_a_column_and_no_row_did_not_respond(read):

@@ -99,11 +99,9 @@ class Column:
     def is_clock(self) -> bool:
         """Whether it holds seconds that only rise: since 1970, or in a sensor's steps."""
         times = self.sampled_numbers
-        if len(times) < 3 or not ((times >= 0) & (times < 4e12) & (times == times.round())).all():
+        if len(times) < 3 or not np.isfinite(times).all() or 1900 <= times[0] <= times[-1] <= 2100:
             return False
-        steps, are_years = np.diff(times).astype(np.int64), 1900 <= times[0] <= times[-1] <= 2100
-        is_timed = times[0] > 1e8 or (np.gcd.reduce(steps) >= 5 and not are_years)
-        return bool(is_timed and (steps > 0).all())
+        return bool((times[0] > 1e8 or not (times % 10).any()) and (np.diff(times) > 0).all())
 
     @cached_property
     def is_yes_no(self) -> bool:

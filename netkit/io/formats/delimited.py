@@ -204,6 +204,8 @@ def _find_separator(head: list[str]) -> str:
 
     if not lines:
         return ","
+    if lists_neighbours("\t"):  # however many commas its names have
+        return "\t"
     best = max(_SEPARATORS[:-1], key=agreement)
     # Spaces also occur inside names, so they separate cells only where nothing else does.
     if agreement(best) >= 0.3 or lists_neighbours(best):

@@ -36,6 +36,8 @@ def _fit(ties: TieTable) -> Fit | None:
     is_long = n_lengths > 3 and len({column.is_numeric for column in columns}) == 1
     if not columns[0].is_unique or repeats > 0.2 or not (is_id.mean() >= 0.6 or is_long):
         return None
+    if columns[0].is_numeric and n_lengths == 1 and (repeats > 0.02 or is_id.mean() < 0.95):
+        return None  # rows of one length, in which counts and ratings happen to be ids too
     has_everyone = n_lengths > 1 and columns[0].holds[rows[is_filled]].all()
     if (
         not columns[0].is_numeric

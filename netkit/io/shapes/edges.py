@@ -52,7 +52,8 @@ def _holds_times(column: Column, columns: list[Column]) -> bool:
 
 
 def _judged(ends: Ends, ties: TieTable, *, has_rivals: bool) -> Reading:
-    is_named, is_ticked = ends.name_rank > 0, ends.target.is_yes_no
+    is_named = ends.name_rank > 0
+    is_ticked = ends.target.is_yes_no and len(ends.target.sample) > 1 and not is_named
     is_unrelated = not ends.n_shared and (
         (ends.is_mixed and len(ends.source.codes) > 2)
         or (is_ticked and len(ends.source.distinct) > 3)

@@ -24,10 +24,10 @@ _SAMPLE_ROWS = 100_000
 def two_modes(ends: Ends, ties: TieTable) -> tuple[bool, list[Note]]:
     """Judge whether the two ends are different kinds of node, and warn where they may be."""
     options, source, target = ties.options, ends.source, ends.target
-    if options.two_mode is not None or ties.table.kind is not None:
-        return options.two_mode is not False and (
-            bool(options.two_mode) or ties.table.kind == "two-mode"
-        ), []
+    if options.two_mode is not None:
+        return bool(options.two_mode), []
+    if ties.table.kind is not None:
+        return ties.table.kind == "two-mode", []
     is_named = _are_named_as_modes(ends)
     if not (is_named and ends.is_numeric) and (_share_soon(ends) or ends.n_shared):
         return False, []
@@ -133,16 +133,19 @@ def _without_floats(pairs: Ints, words: Cells, ends: Ends, name: str, notes: lis
 
 def _blank_codes(pairs: Ints, words: Cells, ties: TieTable, notes: list[Note]) -> None:
     known = ties.known_ids
-    for code in np.flatnonzero(words == "NA") if "NA" not in known else ():
+    is_open = "NA" not in known and "NA" not in ties.options.missing
+    for code in np.flatnonzero(words == "NA") if is_open else ():
         is_na = pairs == code
-        if is_na[1].any() and not is_na[0].any():
-            if known:
-                pairs[is_na] = 0
-                sentence = "Took the target 'NA', which the node table lacks, as an empty cell."
-            else:
-                sentence = "Took 'NA' as a node's id; if it means nobody, set missing='NA'."
+        if is_na[0].any() or not is_na[1].any():
+            continue
+        if known:
+            pairs[is_na] = 0
             notes.append(
-                Note(sentence, "ids", is_warning=not known and "NA" not in ties.options.missing)
+                Note("Took the target 'NA', which the node table lacks, as an empty cell.", "ids")
+            )
+        else:
+            notes.append(
+                warning("Took 'NA' as a node's id; if it means nobody, set missing='NA'.", "ids")
             )
     for word in ties.options.missing:
         # A code such as 9 may also be someone's id, unless the node table says otherwise.
@@ -162,7 +165,7 @@ def _split_lists(
     """Give each of several names in a target's cell a pair of its own."""
     senders, targets = (set(words[pd.unique(codes)]) - {""} for codes in pairs)
     plain = {word for word in targets if not may_hold_lists([word])}
-    lists = name_lists(targets, senders | plain | known_ids)
+    lists = name_lists(targets, senders | plain | known_ids, strict=True)
     if not lists:
         return pairs, words, slice(None)
     notes.append(Note("Split the cells that hold several names.", "ids", quotes_data=False))

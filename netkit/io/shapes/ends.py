@@ -14,8 +14,9 @@ from netkit.io.shapes.name_lists import may_hold_lists, name_lists
 from netkit.io.shapes.questions import stem_of
 
 _MOST_COLUMNS, _SAMPLE_ROWS = 40, 2000
-_MOST_LOOPS = 0.2
+_MOST_LOOPS, _ONE_SET = 0.2, 0.8
 _NO_ENDS = names.TIME | names.WAVE | names.MEASURE | names.RELATION | names.KIND
+_NO_PEOPLE = names.MEASURE | names.AFFILIATION | names.SETTING
 _ROW_NUMBER = re.compile(r"row\w*|no|nr|index|(edge|tie|pair|dyad)\w*")
 
 
@@ -76,9 +77,7 @@ class Ends:
         """2 for names such as actor1 and actor2, 1 for boss and report, and otherwise 0."""
         both = (self.source, self.target)
         if not all(
-            names.is_called(c, names.PERSON)
-            and not names.is_called(c, names.MEASURE | names.AFFILIATION)
-            for c in both
+            names.is_called(c, names.PERSON) and not names.is_called(c, _NO_PEOPLE) for c in both
         ):
             return 0
         return 1 + (len({stem_of(column.name or "") for column in both}) == 1)
@@ -160,7 +159,7 @@ def _able(columns: Sequence[Column]) -> list[Column]:
         lambda c: not c.sample or (c.name == "" and c.place == 0),
         lambda c: (c.sampled_numbers != c.sampled_numbers.round()).any(),
         lambda c: names.is_just(c, _NO_ENDS),
-        lambda c: c.is_yes_no and (c.place > 1 or (len(c.codes) > 5 and len(c.sample) > 1)),
+        lambda c: c.is_yes_no and (c.place > 1 or not c.is_numeric),
         lambda c: c.numbers_rows and _ROW_NUMBER.fullmatch(c.key),
     )
     for is_unlikely in unlikely:
@@ -182,23 +181,26 @@ def _challenges(rival: Ends, first: Ends) -> bool:
     if not first.is_numeric:
         return first.is_mixed
     # Numbers are shared by chance, so the rival's two columns must hold nearly the same ones.
-    is_next, is_one_set = rival.source is first.target, rival.overlap >= 0.5
-    if not first.n_shared:
-        return is_one_set and rival.score >= 2
+    # Where each report has one boss, the first two need share nothing, and it takes still more.
+    keys = [c for c in (first.source, first.target) if c.is_unique]
+    if rival.source in keys or rival.target in keys or rival.score < 3:
+        return False
+    is_counted = first.source.numbers_rows and rival.source is first.target
     is_cleaner = first.loop_share > 0 == rival.loop_share and rival.score > max(5, first.score)
-    is_counted = first.source.numbers_rows and first.source.name is not None
-    is_better = rival.score > 2 * first.score or (is_next and (is_cleaner or is_counted))
-    return is_one_set and rival.score >= 3 and is_better
+    is_better = rival.score > 2 * first.score or (rival.source is first.target and is_cleaner)
+    least = _ONE_SET if keys and not is_counted else 0.5
+    return rival.overlap >= least and (is_better or (is_counted and bool(first.source.name)))
 
 
 def _follows_clock(rival: Ends, first: Ends) -> bool:
     """Recognise a list of contacts: a time, and then two ids."""
     if not (rival.source is first.target and rival.is_numeric and first.source.is_clock):
         return False
-    times, ids = first.source.sampled_numbers, rival.source.sampled_numbers
-    # Ids that are all round numbers would look like a clock, and small numbers may be weights.
-    is_apart = times[0] > 1e8 > ids.max() or (ids / 5 != (ids / 5).round()).any()
-    return bool(is_apart and (rival.n_shared or rival.target.sampled_numbers.max() > 10))
+    # Small numbers after two ids may be weights, which overlap with them less than ids do.
+    is_apart = first.overlap < 0.2 and not rival.target.is_yes_no
+    if rival.n_shared:
+        return is_apart and rival.overlap > 2 * first.overlap
+    return is_apart and not first.n_shared and rival.target.sampled_numbers.min() > 10
 
 
 def _outweighs(rival: Ends, first: Ends) -> bool:
@@ -206,9 +208,11 @@ def _outweighs(rival: Ends, first: Ends) -> bool:
         return rival.name_rank > first.name_rank or rival.source in (first.source, first.target)
     if not rival.is_numeric or first.is_mixed:
         return True
-    if first.n_shared and not _follows_clock(rival, first):
-        return first.source.numbers_rows and rival.score > 2 * first.score
-    return rival.score >= 3
+    if _follows_clock(rival, first):
+        return rival.score >= 3
+    is_label = bool(first.source.name) and (first.source.numbers_rows or first.source.is_yes_no)
+    is_next = rival.source is first.target and (is_label or not first.n_shared)
+    return is_next and rival.overlap >= _ONE_SET and rival.score > 2 * first.score
 
 
 def _best_of(pairs: list[Ends]) -> list[Ends]:

@@ -89,7 +89,7 @@ def grids_among(columns: list[Column], ids: Column, ties: TieTable) -> list[Grid
     grids = [
         _with_absentees(Grid(prefix, people), headers, own, ties)
         for prefix, people in matched.items()
-        if len(own.intersection(people.values())) >= max(2, 0.6 * len(own))
+        if len(own.intersection(people.values())) >= max(2 if not prefix else 3, 0.6 * len(own))
     ]
     return grids or _in_row_order(headers, ids)
 
@@ -132,5 +132,7 @@ def _in_row_order(headers: Mapping[int, str], ids: Column) -> list[Grid]:
     return [
         Grid(prefix, {place: rows[k - 1] for place, k in numbers.items()}, True)
         for prefix, numbers in numbered.items()
-        if ids.is_unique and sorted(numbers.values()) == list(range(1, len(rows) + 1))
+        if ids.is_unique
+        and len(rows) > 2
+        and sorted(numbers.values()) == list(range(1, len(rows) + 1))
     ]

@@ -49,7 +49,11 @@ def starts_with_header(table: Table, known_ids: set[str]) -> tuple[bool, list[No
     is_customary = has_customary_header(table)
     if table.has_header or (is_customary and not _starts_with_ids(table)):
         return True, []
-    is_header, is_sure = (True, False) if is_customary else _guess(table, columns, known_ids)
+    is_header, is_sure = (
+        (names.named_ends(columns[:2]) is not None, False)
+        if is_customary
+        else _guess(table, columns, known_ids)
+    )
     sentence = (
         f"Took the first row of {table.name} ({listing(table.header)}) as "
         f"{'column names' if is_header else 'a tie'}; set header={not is_header} to overrule this."
@@ -76,6 +80,13 @@ def _guess(table: Table, columns: list[Column], known_ids: set[str]) -> tuple[bo
         4 * len(c.sample) <= len(c.codes) and c.name not in ("", *c.distinct) for c in columns[2:]
     ):
         return True, True  # above a few answers that all recur, it is none of them
+    lengths = [len(cell) for column in columns[:2] for cell in column.sample]
+    if (
+        all(re.fullmatch("[a-zA-Z]", cell) for cell in top[:2])
+        and lengths.count(1) < len(lengths) / 5
+        and len(lengths) > 5
+    ):
+        return True, False  # letters such as a and b, above longer ids
     codes = [code for code in table.codes[0, :2] if code]
     if any(table.words[c] in known_ids or (table.codes[1:, :2] == c).any() for c in codes):
         return False, True

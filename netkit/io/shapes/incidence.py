@@ -23,8 +23,10 @@ def judge_incidence(ties: TieTable) -> list[Reading]:
         return []
     is_whole = len(grid) == len(columns) - (labels is not None)
     cells = _cells([column.rows(slice(200)) for column in grid])
-    is_sparse = np.isin(cells, ("", "0", "0.0")).mean() >= 0.25 or are_ticks(cells)
-    if not is_sparse and not (is_whole and labels and not labels.is_numeric):
+    has_gaps = np.isin(cells, ("", "0", "0.0"))
+    is_sparse = are_ticks(cells) or (has_gaps.mean() >= 0.25 and has_gaps.any(axis=0).mean() > 0.7)
+    has_names = labels is not None and not labels.is_numeric
+    if not (is_asked or (is_sparse and (is_whole or len(grid) > 2)) or (is_whole and has_names)):
         return []
     fit = Fit.LIKELY if is_whole and is_sparse else Fit.POSSIBLE
     fit = Fit(fit + is_asked)

@@ -62,14 +62,19 @@ def siena_wave_column(columns: Sequence[Column]) -> Column | None:
         return None
     values, waves = (np.sort(column.sampled_numbers) for column in columns[2:])
     is_counted = len(waves) <= _MOST_LAYERS and np.array_equal(waves, np.arange(len(waves)) + 1)
-    return columns[3] if is_counted and np.isin(values, range(12)).all() and 1 in values else None
+    if not (is_counted and np.isin(values, range(12)).all() and 1 in values):
+        return None
+    # Unlike a rating, a wave comes in blocks, or tells apart the rows of one pair.
+    senders, receivers, _, codes = (column.codes[:_SAMPLE_ROWS] for column in columns)
+    is_in_blocks = np.count_nonzero(np.diff(codes)) < len(waves) <= len(codes) / 2
+    n_pairs, n_rows = _n_distinct(senders, receivers), _n_distinct(senders, receivers, codes)
+    return columns[3] if is_in_blocks or n_pairs < n_rows == len(codes) else None
 
 
 def rows_by_wave(column: Column, options: ReadOptions, name: str) -> dict[str, Ints]:
     """Return each wave's rows, in order of time or as `where` lists the waves."""
-    if (
-        is_gap := np.isin(column.codes, np.flatnonzero(pd.Index(column.words).isin(MISSING)))
-    ).any():
+    is_gap = pd.Index(column.words).isin(MISSING)[column.codes]
+    if is_gap.any():
         raise DataError(
             f"There is no wave in row {np.argmax(is_gap) + 1:,} of the data in {name}; add one."
         )
@@ -133,9 +138,10 @@ def _refuse_shared_ids(stated: StatedTies, column: Column, name: str) -> None:
         return
     ends = np.append(stated.senders, stated.receivers) if is_ego else stated.senders
     n_ids, n_within = _n_distinct(ends), _n_distinct(ends, np.resize(column.codes, len(ends)))
-    is_restated = _n_distinct(stated.senders, column.codes) == _n_distinct(
-        stated.senders
-    ) == _n_distinct(column.codes) and _n_distinct(stated.senders) < len(stated.senders)
+    # A column may only repeat the sender under another name.
+    n_senders = _n_distinct(stated.senders)
+    is_restated = n_senders == _n_distinct(stated.senders, column.codes) == len(column.distinct)
+    is_restated &= n_senders < len(stated.senders)
     if n_within > (1 if is_ego else 1.3) * n_ids and not is_restated:
         raise DataError(
             f"In {name}, the same ids recur under different values of {column}, so one network "
@@ -153,11 +159,8 @@ def _judge_layer(stated: StatedTies, column: Column, options: ReadOptions, name:
     ends = np.array([stated.senders, stated.receivers])
     if options.directed is False:
         ends.sort(axis=0)
-    n_rows, n_pairs, n_within = (
-        len(column.codes),
-        _n_distinct(*ends),
-        _n_distinct(*ends, column.codes),
-    )
+    n_rows, n_pairs = len(column.codes), _n_distinct(*ends)
+    n_within = _n_distinct(*ends, column.codes)
     held = f"{column} ({listing(column.sample)})"
     if n_within == n_pairs:
         merged = f"Ties of every {held} in {name} were read as one network; {_remedies(column)}."
@@ -170,9 +173,8 @@ def _judge_layer(stated: StatedTies, column: Column, options: ReadOptions, name:
     differ = f"Pairs that are repeated in {name} differ in {held}"
     is_common = n_within >= 1.1 * n_pairs and not names.is_just(column, names.MEASURE)
     if not (is_layer or (is_survey and (is_named or is_common))):
-        return [warning(f"{differ}, and were merged; {_remedies(column)}.", "waves")] * (
-            n_levels <= n_rows / 2
-        )
+        merged = f"{differ}, and were merged; {_remedies(column)}."
+        return [warning(merged, "waves")] if n_levels <= n_rows / 2 else []
     if column is wave_column([column]):
         raise _several_waves(column, name)
     as_waves = f"for waves, use read_panel with wave={column.option!r}; for relations"

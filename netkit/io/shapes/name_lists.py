@@ -9,6 +9,8 @@ _SEPARATORS = {
     re.compile(r"\s*(?:,? and |[,;|\n/&])\s*"): 0.5,
     re.compile(r"[\s,;|]+"): 0.9,
 }
+# Outside a survey, "Serbia and Montenegro" is one node, even beside "Serbia".
+_STRICT_SEPARATORS = {re.compile(r"\s*[;|\n]\s*"): 0.6, re.compile(r"\s*[,;|\n]\s*"): 0.75}
 _MAY_SPLIT = re.compile(r"[\s,;|/&\[]")
 _MOST_PIECES_OF_A_NAME = 4
 
@@ -18,11 +20,13 @@ def may_hold_lists(cells: Iterable[str]) -> bool:
     return bool(_MAY_SPLIT.search("".join(cells)))
 
 
-def name_lists(cells: Iterable[str], known: Set[str]) -> dict[str, list[str]]:
+def name_lists(
+    cells: Iterable[str], known: Set[str], *, strict: bool = False
+) -> dict[str, list[str]]:
     """Split the cells that list several of the `known` ids; an id that is known stays whole."""
     unknown = {cell for cell in cells if cell not in known and _MAY_SPLIT.search(cell)}
     best, most = {}, 0
-    for separator, least in _SEPARATORS.items():
+    for separator, least in (_STRICT_SEPARATORS if strict else _SEPARATORS).items():
         lists = {cell: _pieces(cell, separator, known) for cell in unknown}
         lists = {cell: pieces for cell, pieces in lists.items() if pieces != [cell]}
         found = [piece in known for pieces in lists.values() for piece in pieces]

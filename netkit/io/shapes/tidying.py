@@ -42,8 +42,8 @@ def _below_titles(table: Table) -> Table:
         ends = names.named_ends(below.columns()) if has_customary_header(below) else None
         if row == 0 and ends:
             break
-        names_ends = ends and not any(
-            end.name in column.distinct for end in ends for column in ends
+        names_ends = (
+            ends and not np.isin([below.codes[0, e.place] for e in ends], below.codes[1:]).any()
         )
         is_grouping = row == 1 and _groups_columns(table)
         if names_ends or ((is_widest or is_grouping) and is_plainly_headed(below)):

@@ -26,6 +26,7 @@ from netkit.io.shapes.headers import starts_with_header
 from netkit.io.shapes.identity import SeveralWaves
 from netkit.io.shapes.incidence import judge_incidence
 from netkit.io.shapes.matrix import MATRIX, judge_matrix
+from netkit.io.shapes.names import named_ends
 from netkit.io.shapes.nominations import judge_nominations
 from netkit.io.shapes.readings import Fit, Reading, TieTable, Waves, clear_winner
 from netkit.io.shapes.roster import judge_roster
@@ -156,7 +157,8 @@ def _rows(ties: TieTable, rows: np.ndarray) -> TieTable:
 
 def _read_table(ties: TieTable) -> Waves:
     # A node of a matrix may be called "wave".
-    if not any(reading.fit == Fit.CERTAIN for reading in judge_matrix(ties)):
+    is_long = layers.wave_column(ties.columns, guess=False) is not None
+    if is_long and not any(reading.fit == Fit.CERTAIN for reading in judge_matrix(ties)):
         layers.refuse_waves(ties.columns, ties.options, ties.name)
     return _apply(_judge(ties), ties)
 
@@ -236,5 +238,6 @@ def holds_ties(table: Table) -> bool:
     """Say whether a table is plainly one of ties, and so not a node table."""
     if table.codes.shape[1] < 2:
         return False
-    readings = _readings(_with_header(table, ReadOptions(), set()))
-    return any(r.fit == Fit.CERTAIN or (r.fit == Fit.LIKELY and r.is_named) for r in readings)
+    ties = _with_header(table, ReadOptions(), set())
+    is_listed = named_ends(ties.columns) is not None
+    return is_listed or any(reading.fit == Fit.CERTAIN for reading in _readings(ties))
