@@ -71,6 +71,9 @@ def _sampled(column: Column, known: Set[str], ties: TieTable) -> Answers:
 
 def _may_be_respondents(ids: Column, question: Question, ties: TieTable) -> bool:
     """Let ids repeat where the sheet is plain, so that the cause can be found or named."""
+    is_plain = question.is_named or are_telling(ids) or names.is_id_name(ids)
+    if not is_plain and question.columns[0].place < ids.place:
+        return False  # small numbers after two ends are more often their weights
     # One column of names beside ids that repeat is an edge list, which can split its cells too.
     if ids.is_unique or (is_nearly_unique(ids) and (question.columns[1:] or len(ties.headed) > 3)):
         return True
