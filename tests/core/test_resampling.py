@@ -6,8 +6,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from netkit.core.canonical import canonical_order
-from netkit.core.resampling import monte_carlo_pvalue, qvalues
-from netkit.drawing.null import critical_value
+from netkit.core.resampling import critical_value, monte_carlo_pvalue, qvalues
 
 
 def test_a_tie_within_rounding_counts_against_the_observed_value():
