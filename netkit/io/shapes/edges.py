@@ -57,6 +57,7 @@ def _judged(ends: Ends, ties: TieTable, *, has_rivals: bool) -> Reading:
     is_unrelated = not ends.n_shared and (
         (ends.is_mixed and len(ends.source.codes) > 2)
         or (is_ticked and len(ends.source.distinct) > 3)
+        or _lists_people(ends)
         or (len(ties.columns) > _WIDEST_BY_POSITION and not is_named)
     )
     is_open = ties.options.shape is None and (
@@ -67,6 +68,14 @@ def _judged(ends: Ends, ties: TieTable, *, has_rivals: bool) -> Reading:
     fit = Fit.LIKELY if ends.n_shared and not is_ticked else Fit.POSSIBLE
     reading = _reading(ends, ties, fit, is_named=is_named and not is_open, is_guess=True)
     return replace(reading, needs_option=is_open)
+
+
+def _lists_people(ends: Ends) -> bool:
+    """Recognise a node table, such as id and age, that was given in place of the ties."""
+    source = ends.source
+    return (
+        names.is_id_name(source) and source.is_unique and names.is_just(ends.target, names.MEASURE)
+    )
 
 
 def _reading(
