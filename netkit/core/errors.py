@@ -22,6 +22,18 @@ class DataError(ValueError):
     """
 
 
+class Unsuited(DataError):
+    """The data do not allow an analysis. Unless it was asked for, a report goes on without it."""
+
+
+class OtherKind(Unsuited):
+    """The analysis is for another kind of data, which needs no remark in the report."""
+
+
+class Needless(Unsuited):
+    """The analysis would add little, so it runs only if it was asked for."""
+
+
 def explain(error: Exception) -> str:
     """Word a failure for the user; a DataError's message stands alone."""
     return str(error) if isinstance(error, DataError) else f"{type(error).__name__}: {error}"

@@ -5,7 +5,7 @@ from typing import Self
 
 # The kinds on which behaviour depends.
 INFERRED_DIRECTION, WEIGHTS, SIMPLER_MODEL = "inferred direction", "weights", "simpler model"
-PSEUDONYMS, LEFT_OUT = "pseudonyms", "attributes left out"
+PSEUDONYMS, LEFT_OUT, TWO_MODE = "pseudonyms", "attributes left out", "two-mode"
 
 
 class Note(str):

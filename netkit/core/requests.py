@@ -10,18 +10,6 @@ from netkit.core.network import Network
 from netkit.core.panel import Panel
 
 
-class Unsuited(DataError):
-    """The data do not allow an analysis. Unless it was asked for, a report goes on without it."""
-
-
-class OtherKind(Unsuited):
-    """The analysis is for another kind of data, which needs no remark in the report."""
-
-
-class Needless(Unsuited):
-    """The analysis would add little, so it runs only if it was asked for."""
-
-
 @dataclass(frozen=True)
 class Choice:
     """What was chosen in the workbench; `wave` counts from 1."""

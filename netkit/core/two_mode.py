@@ -1,12 +1,15 @@
 """Two-mode networks, such as people × clubs, in which a tie always joins two kinds of node."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from netkit.core.arrays import Ints, Mask
+from netkit.core.errors import Unsuited
 from netkit.core.memory import require_memory
-from netkit.core.notes import Note, warning
+from netkit.core.notes import TWO_MODE, Note, has_kind, warning
 
 
 def marked_second_mode(nodes: pd.DataFrame, senders: Ints, receivers: Ints) -> Mask | None:
@@ -37,6 +40,15 @@ def two_mode_warning() -> Note:
     return warning(
         "The network is two-mode, so pairs within a mode are impossible. An ERGM allows for that; "
         "for other analyses, project it by reading it with two_mode='rows' or 'columns'.",
-        "ties",
+        TWO_MODE,
         quotes_data=False,
     )
+
+
+def refuse_two_modes(notes: Iterable[str], what: str) -> None:
+    """Stop a method that would take the two kinds of node for one."""
+    if has_kind(notes, TWO_MODE):
+        raise Unsuited(
+            f"{what} is for one kind of node, and these data are two-mode; project them by reading "
+            "them with two_mode='rows' or 'columns'."
+        )

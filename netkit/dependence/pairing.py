@@ -9,11 +9,11 @@ import pandas as pd
 
 from netkit.core.arrays import Mask
 from netkit.core.attributes import select_attributes
-from netkit.core.errors import DataError, as_list
+from netkit.core.errors import DataError, Unsuited, as_list
 from netkit.core.ids import positions_of
 from netkit.core.network import Network, require_network
-from netkit.core.requests import Unsuited
 from netkit.core.text import count, listing
+from netkit.core.two_mode import refuse_two_modes
 from netkit.dependence.coding import Labels, Points, check_testable, code_attributes
 from netkit.dependence.positions import Positions, find_positions, walk_matrix
 from netkit.dependence.settings import FEWEST_NODES, Settings
@@ -64,6 +64,7 @@ def testable(
     network = require_network(network, "testable")
     within = () if strata is None else tuple(as_list(strata))
     strata_of(network, within)  # a misspelt name is no reason to leave attributes out
+    refuse_two_modes(network._notes, "The dependence test")
     if network.n_nodes < FEWEST_NODES:
         raise Unsuited(
             f"Too few nodes: the test needs at least {FEWEST_NODES}, and the network has "
@@ -153,6 +154,7 @@ def pair_with_network(network: Network, other: Network, settings: Settings) -> P
 
 
 def _place(network: Network, tested: Mask, settings: Settings, *, weighted: bool) -> Positions:
+    refuse_two_modes(network._notes, "The dependence test")
     return find_positions(
         network,
         tested,

@@ -5,10 +5,10 @@ from typing import Any
 from netkit.core.activity import Activity
 from netkit.core.attributes import select_attributes
 from netkit.core.data import Data, networks_of
-from netkit.core.errors import check_count, check_flag, check_level
+from netkit.core.errors import Needless, Unsuited, check_count, check_flag, check_level
 from netkit.core.parallel import check_jobs
 from netkit.core.parameters import names, pick_wave
-from netkit.core.requests import Call, Choice, Needless, Unsuited
+from netkit.core.requests import Call, Choice
 from netkit.ergm.constraints import constraints_for
 from netkit.ergm.outliers import check_measures, find_outliers
 from netkit.ergm.runner import fit_ergm

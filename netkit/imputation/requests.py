@@ -4,12 +4,21 @@ from typing import Any
 
 import numpy as np
 
-from netkit.core.errors import DataError, check_choice, check_count, check_flag, check_level
+from netkit.core.errors import (
+    DataError,
+    Needless,
+    OtherKind,
+    Unsuited,
+    check_choice,
+    check_count,
+    check_flag,
+    check_level,
+)
 from netkit.core.network import Network
 from netkit.core.panel import Panel
 from netkit.core.parallel import check_jobs
 from netkit.core.parameters import pick_wave
-from netkit.core.requests import Call, Choice, Needless, OtherKind, Unsuited
+from netkit.core.requests import Call, Choice
 from netkit.core.text import count
 from netkit.imputation.imputers import METHODS
 from netkit.imputation.runner import as_panel, check_learnable, impute

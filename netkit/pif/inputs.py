@@ -13,6 +13,7 @@ from netkit.core.groups import groups_for_tests
 from netkit.core.ids import require_positions
 from netkit.core.network import Network
 from netkit.core.text import count
+from netkit.core.two_mode import refuse_two_modes
 from netkit.pif.counts import Peers
 
 _MOST_GROUPS = 40  # each adds a coefficient to every item
@@ -32,6 +33,7 @@ def checked_peers(activity: Any) -> Peers:
             f"estimate_influence needs an Activity, not {type(activity).__name__}; use "
             "read_activity."
         )
+    refuse_two_modes(activity.network._notes, "The estimate of influence")
     for period, counts in (("earlier", activity.before), ("later", activity.after)):
         if counts.nnz == 0:
             raise DataError(

@@ -3,10 +3,10 @@
 from typing import Any
 
 from netkit.core.activity import Activity
-from netkit.core.errors import DataError, check_choice, check_flag, check_level
+from netkit.core.errors import DataError, Unsuited, check_choice, check_flag, check_level
 from netkit.core.parallel import check_jobs
 from netkit.core.parameters import attribute_names
-from netkit.core.requests import Call, Choice, Unsuited
+from netkit.core.requests import Call, Choice
 from netkit.pif.capping import check_max_count
 from netkit.pif.inputs import check_factors, checked_peers, known_factors
 from netkit.pif.models import METHODS, VARIANTS

@@ -2,11 +2,19 @@
 
 from typing import Any
 
-from netkit.core.errors import DataError, check_choice, check_count, check_flag, check_level
+from netkit.core.errors import (
+    DataError,
+    Unsuited,
+    check_choice,
+    check_count,
+    check_flag,
+    check_level,
+)
 from netkit.core.panel import Panel
 from netkit.core.parallel import check_jobs
 from netkit.core.parameters import attribute_names, named_numbers
-from netkit.core.requests import Call, Choice, Unsuited
+from netkit.core.requests import Call, Choice
+from netkit.core.two_mode import refuse_two_modes
 from netkit.randomization.controls import code_controls
 from netkit.randomization.runner import check_null, chosen_method, homophily_influence_test
 from netkit.randomization.variables import code_variables
@@ -28,6 +36,7 @@ def check(
         attribute_names(each, panel.waves[0].nodes.columns)
         for each in (attributes, strata, None if controls == "none" else controls)
     )
+    refuse_two_modes(panel.waves[0]._notes, "The test of homophily and influence")
     cuts = named_numbers("thresholds", thresholds)
     try:
         variables = code_variables(panel, tested, cuts)

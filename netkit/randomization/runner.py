@@ -15,6 +15,7 @@ from netkit.core.resampling import Rng, resolve_seed
 from netkit.core.reuse import reusable
 from netkit.core.strata import crossed, strata_codes
 from netkit.core.text import count, listing
+from netkit.core.two_mode import refuse_two_modes
 from netkit.randomization.controls import code_controls, control_items
 from netkit.randomization.result import HomophilyInfluenceResult
 from netkit.randomization.tables import KEYS, Outcomes, Tests, outcomes_of_gains, tabulate
@@ -104,6 +105,7 @@ def homophily_influence_test(
     {'music': 'homophily', 'smoking': 'influence', 'sport': 'neither'}
     """
     panel = require_panel(panel, "homophily_influence_test", n_waves=2)
+    refuse_two_modes(panel.waves[0]._notes, "The test of homophily and influence")
     settings: dict[str, Any] = {
         "influence_null": check_choice("influence_null", influence_null, ("exposure", "choice")),
         "strata": (strata,) if isinstance(strata, str) else tuple(strata),

@@ -10,9 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from netkit.core.data import Data
-from netkit.core.errors import DataError, unknown_name
+from netkit.core.errors import DataError, Needless, OtherKind, Unsuited, unknown_name
 from netkit.core.notes import LEFT_OUT, as_note
-from netkit.core.requests import Needless, OtherKind, Unsuited
 from netkit.registry import METHODS, Method
 from netkit.reports.shipped import built_in_template
 

@@ -253,3 +253,21 @@ def test_konect_says_that_a_list_is_undirected(write):
 def test_a_format_that_is_not_read_is_named(write, name, content, kind):
     with pytest.raises(nk.DataError, match=kind):
         nk.read_network(write(name, content))
+
+
+def test_the_one_mode_tests_refuse_both_modes(tmp_path):
+    net = nk.Network.from_networkx(nx.davis_southern_women_graph())
+    nk.save(net.subgraph(net.ids[1:]), tmp_path / "davis.netkit")
+    for analysis in (
+        lambda: nk.dependence_test(nk.load(tmp_path / "davis.netkit"), "bipartite"),
+        lambda: nk.homophily_influence_test(nk.Panel([net, net])),
+        lambda: nk.estimate_influence(nk.Activity(net, *[np.ones((32, 2))] * 2)),
+    ):
+        with pytest.raises(nk.DataError, match="these data are two-mode"):
+            analysis()
+
+
+def test_a_table_of_people_is_not_read_as_ties(write):
+    with pytest.raises(nk.DataError, match="do not settle"):
+        nk.read_network(write("people.csv", "id,age,sex\n1,12,1\n2,13,2\n3,12,1\n4,14,2\n"))
+    assert nk.read_network(write("bosses.csv", "id,boss\n1,12\n2,13\n3,12\n")).n_ties == 3
