@@ -28,6 +28,7 @@ FORMULAS = {
     "faux.dixon.high": "edges + mutual + nodematch('grade') + nodematch('race') + "
     "gwesp(0.1, fixed=TRUE)",
 }
+SEEDS = {"lazega": 15, "faux.magnolia.high": 2, "glasgow": 2, "faux.dixon.high": 1}
 TABLE_1 = [-6.51, 0.852, 0.41, 0.76, 0.703, 1.145, 0.898]
 MAGNOLIA_ESTIMATES = [-9.79, 2.75, 0.92, 0.77, 1.81]
 ANY_TERMS = """twopath; triangle; transitiveties; cyclicalties; esp(0:3); dsp(0:3); nsp(0:2);
@@ -125,8 +126,7 @@ def fit():
     """Default settings, without the log likelihood; the two take turns."""
     _compile()
     header("Network", "Seeds", "ergmx, seconds", "netkit, seconds", "Ratio", "Largest gap, SEs")
-    seeds = {"lazega": 15, "faux.magnolia.high": 2, "glasgow": 2, "faux.dixon.high": 1}
-    for name, n_seeds in seeds.items():
+    for name, n_seeds in SEEDS.items():
         net, formula, seconds, gaps = _network(name), FORMULAS[name], np.zeros(2), []
         for seed in range(n_seeds):
             ours, own = _timed(partial(nk.fit_ergm, net, formula, rng=seed))

@@ -51,7 +51,7 @@ class Chain:
         expected = len(model.ties) * (model.n_pairs + 1) / (model.n_observed + 1)
         self._most_ties = min(model.n_pairs, max(most_ties, int(8 * expected) + 5000))
         self._tables, self._space = layout.tables_of(model), layout.space_of(model)
-        self._mixture = layout.mixture_of(model)
+        self._mixtures: dict[bytes, kernels.Mixture] = {}
         self._held = np.clip([value for _, value in model.offsets], -HUGE, HUGE)
         self._states = np.append(new_state(rng), new_state(rng))
         self._change = np.empty(len(model.columns))
@@ -100,7 +100,9 @@ class Chain:
         """Let every tie change, and return the statistics after each `interval` proposals."""
         if self.model.constraints.fixed:
             return self._swap(theta, self._all_blocks, n_draws, interval)
-        arguments = (*self._arguments(theta), self._mixture)
+        if (key := theta.tobytes()) not in self._mixtures:
+            self._mixtures = {key: layout.mixture_of(self.model, np.append(theta, self._held))}
+        arguments = (*self._arguments(theta), self._mixtures[key])
         return self._in_slices(
             lambda steps, rows: self._check(kernels.metropolis(*arguments, steps, rows)),
             n_draws,

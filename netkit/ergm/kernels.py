@@ -44,12 +44,18 @@ class Space(NamedTuple):
 
 
 class Mixture(NamedTuple):
-    """The chance of each proposal: drop a tie, close or open a triangle, return a tie, any pair."""
+    """The chance of each proposal: drop a tie, close or open a triangle, return a tie, any pair.
+
+    Unless `appeal` is empty, a pair is picked in proportion to its entry for the two nodes'
+    profiles, which is at most 1 and on average `mean_appeal`.
+    """
 
     drop: float
     triangle: float
     reverse: float
     pair: float
+    appeal: Floats
+    mean_appeal: float
 
 
 class Runs(NamedTuple):
@@ -106,13 +112,25 @@ def _apply(
 
 
 @inner
-def _propose(graph: Graph, space: Space, mixture: Mixture, state: State) -> tuple[int, int]:
+def _appeal(tables: Tables, mixture: Mixture, i: int, j: int) -> float:
+    if not len(mixture.appeal):
+        return 1.0
+    a, b = tables.profiles[np.uint32(i)], tables.profiles[np.uint32(j)]
+    return mixture.appeal[np.uint32(a), np.uint32(b)]
+
+
+@inner
+def _propose(
+    graph: Graph, tables: Tables, space: Space, mixture: Mixture, state: State
+) -> tuple[int, int]:
     """Pick a pair to toggle; (i, i) proposes nothing."""
     kind = uniform(state)
-    if kind < mixture.pair:
+    while kind < mixture.pair:
         i = below(state, graph.n)
         first, stop = space.first[np.uint32(i)], space.stop[np.uint32(i)]
-        return i, space.peers[np.uint32(first + below(state, stop - first))]
+        j = space.peers[np.uint32(first + below(state, stop - first))]
+        if not len(mixture.appeal) or uniform(state) < _appeal(tables, mixture, i, j):
+            return i, j
     if graph.size[0] == 0:
         return 0, 0
     end = below(state, 2 * graph.size[0])
@@ -140,17 +158,18 @@ def metropolis(
     change: Floats, mixture: Mixture, interval: int, draws: Floats,
 ) -> bool:  # fmt: skip
     """Fill `draws` with the statistics after every `interval` proposals; False on overflow."""
-    from_node = mixture.pair * (1 if graph.inward else 2) / graph.n
+    from_node = mixture.pair * (1 if graph.inward else 2) / (graph.n * mixture.mean_appeal)
     for row in range(len(draws)):
         for _ in range(interval):
-            i, j = _propose(graph, space, mixture, state)
+            i, j = _propose(graph, tables, space, mixture, state)
             if i == j or (_is_barred(graph, space, i, j) and not has_tie(graph, i, j)):
                 continue
             around = survey(graph, i, j)
             fill_change(graph, tables, i, j, around, change)
             # Every kind of proposal that could have picked this pair counts, in both directions.
             others = graph.size[0] - (around.tie >= 0)
-            any_pair = from_node / (space.stop[np.uint32(i)] - space.first[np.uint32(i)])
+            n_peers = space.stop[np.uint32(i)] - space.first[np.uint32(i)]
+            any_pair = from_node * _appeal(tables, mixture, i, j) / n_peers
             by_ties = mixture.triangle * around.reach + mixture.reverse * around.returned
             to_add = any_pair + by_ties / max(others, 1)
             to_drop = any_pair + (by_ties + mixture.drop) / (others + 1)

@@ -3,8 +3,9 @@
 from functools import lru_cache
 
 import numpy as np
+from scipy import sparse
 
-from netkit.core.arrays import Ints
+from netkit.core.arrays import Floats, Ints
 from netkit.ergm import kernels
 from netkit.ergm import statistic as shapes
 from netkit.ergm.change import Tables
@@ -13,6 +14,7 @@ from netkit.ergm.model import Model
 
 _MOST_READY_VALUES = 300_000  # beyond a processor's cache, looking up is no quicker than computing
 _MOST_NODES_WITH_PATHS = 3000
+_SPARSE, _MOST_TRIES = 0.015, 5
 
 
 @lru_cache(maxsize=4)
@@ -83,13 +85,26 @@ def space_of(model: Model) -> kernels.Space:
     return kernels.Space(most_sent, most_received, peers, first, stop, impossible)
 
 
-def mixture_of(model: Model) -> kernels.Mixture:
-    """Choose the proposals that suit the statistics."""
+def mixture_of(model: Model, theta: Floats) -> kernels.Mixture:
+    """Choose the proposals that suit the statistics; `theta` includes the offsets' parameters."""
     closes = any(each.shape == shapes.TIE_PARTNERS for each in model.columns)
     returns = any(each.reciprocity for each in model.columns)
     triangle, reverse = 0.3 * closes, 0.13 * returns
     rest = 1 - triangle - reverse
-    return kernels.Mixture(drop=0.4 * rest, triangle=triangle, reverse=reverse, pair=0.6 * rest)
+    return kernels.Mixture(0.4 * rest, triangle, reverse, 0.6 * rest, *_appeal(model, theta))
+
+
+def _appeal(model: Model, theta: Floats) -> tuple[Floats, float]:
+    """In a sparse network, favour the pairs whose attributes make a tie likely."""
+    by_profile = tables_of(model).by_profile
+    if len(by_profile) < 2 or len(model.ties) > _SPARSE * model.n_pairs:
+        return np.empty((0, 0)), 1.0
+    sizes = sparse.csr_array((np.ones(model.n), (model.groups, model.profiles)))
+    # The chance of each two profiles, when a node is drawn and then one from its group.
+    shares = (sizes.T @ (sizes / sizes.sum(axis=1)[:, None])).toarray() / model.n
+    odds = np.exp((by_profile @ (theta * [each.is_dyadic for each in model.columns])).clip(-30, 0))
+    appeal = (odds / min(odds.max(), _MOST_TRIES * (shares * odds).sum())).clip(0.03, 1)
+    return appeal, float((shares * appeal).sum())
 
 
 def runs_of_all_pairs(model: Model, space: kernels.Space) -> kernels.Runs:

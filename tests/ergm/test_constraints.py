@@ -46,16 +46,18 @@ def test_constrained_samplers_draw_from_the_exact_distribution(rule):
 
 
 @pytest.mark.parametrize("directed", [False, True])
-def test_samplers_keep_to_unequal_groups_and_thinned_sweeps_stay_exact(directed):
+def test_samplers_keep_to_unequal_groups_and_their_shortcuts_stay_exact(directed):
+    # Starting from no ties, Metropolis favours like pairs and Gibbs seldom looks at far ones.
     groups = np.array([0, 1, 0, 0] if directed else [0, 1, 0, 0, 1, 0])
-    n, terms, theta = len(groups), ["edges", "gwesp(0.4)"], np.array([-0.8, 0.5])
-    net = nk.Network(np.zeros((n, n)), nodes=pd.DataFrame({"room": groups}), directed=directed)
+    n, terms = len(groups), ["edges", "gwesp(0.4)", "absdiff('x')"]
+    theta, nodes = np.array([-0.2, 0.5, -1]), reference.attributes(n).assign(room=groups)
+    net = nk.Network(np.zeros((n, n)), nodes=nodes, directed=directed)
     model = Specification.of(net.with_design(groups="room"), "+".join(terms), None).model
     across = groups[:, None] != groups
     exact = reference.Exact(n, directed, terms, lambda g: ~(g * across).any(axis=(1, 2)))
     chain = new_chain(model, np.random.default_rng(0))
     assert_moments(chain.run(theta, 60_000, 10), exact, theta)
-    levels, drifts = chain.sweep_all(theta, 200_000)  # from no ties, far pairs get 1% of the looks
+    levels, drifts = chain.sweep_all(theta, 200_000)
     assert_moments(levels, exact, theta)
     assert (np.abs(drifts.mean(0)) < 4 * drifts.std(0) / np.sqrt(effective_sizes(drifts))).all()
 
