@@ -253,6 +253,8 @@ class ErgmFit(Result):
             return self._nothing_found(alpha)
         more = f" {count(len(clear) - 1, 'other term is', 'other terms are')} clear too."
         found = wording.capitalised(wording.effects(clear.head(1), alpha))
+        if self.second_mode is not None:
+            return f"{found}. But the model also allows far denser networks, so take care."
         return f"{found}.{more if len(clear) > 1 else ''}"
 
     def summary(self, *, alpha: float = 0.05) -> str:

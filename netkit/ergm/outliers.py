@@ -252,7 +252,8 @@ def _null_block(
 ) -> Floats:
     """Return, by simulated graph and node, the vector whose length is the tested measure."""
     model, theta, rows = conditional.model, conditional.fit.theta, []
-    for chain in simulation.graphs(model, theta, stream(seed, 5, block), size, steps):
+    # Each node's run copies the graph, so it gets no more room than the fit had.
+    for chain in simulation.graphs(model, theta, stream(seed, 5, block), size, steps, most_ties=0):
         rows.append(conditional.of_simulation(chain, hide=tested == "mdmvp"))
         if tested == "acmvp":
             rows[-1] += conditional.level(chain, 4 * conditional.null_sweeps)

@@ -5,6 +5,7 @@ model cannot tell apart share one answer. Classes that are often isolated read i
 of whole graphs. Each of the others has a chain, on the same random numbers as the whole model's.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -37,6 +38,7 @@ class Removal:
         examples = np.unique(self._classes, return_index=True)[1]
         self._is_shared = np.zeros(len(examples), bool)
         self.stages: dict[str, Stage] = {}
+        own: Callable[[int], Means]
         if model.constraints.fixed:
             own = partial(simulated_afresh, model, fit, effective_size, seed)
         else:
@@ -45,7 +47,7 @@ class Removal:
             self._plan_shared_sample(model, fit, target, seed)
             if self._is_shared.all():
                 return
-            own = partial(_Coupled.tuned(model, fit, examples[~self._is_shared], target, seed).of)
+            own = _Coupled.tuned(model, fit, examples[~self._is_shared], target, seed).of
         tasks = [(int(node),) for node in examples[~self._is_shared]]
         self.stages["own chains"] = Stage("Removing each node", own, tasks)
 
@@ -127,8 +129,8 @@ class _Coupled:
     ) -> "_Coupled":
         """Find how long a chain remembers, and how many sweeps bring the noise down to `target`."""
         chain = new_chain(model, stream(seed, 3))
-        whole = cls(model, fit.theta, seed, *chain.sweep_all(fit.theta, 200), np.empty(0), 0)
-        run = [whole.levels, whole.drifts]
+        run = list(chain.sweep_all(fit.theta, 200))
+        whole = cls(model, fit.theta, seed, run[0], run[1], gain=np.empty(0), batch=0)
 
         def of_length(n_sweeps: int) -> "_Coupled":
             if n_sweeps > len(run[0]):

@@ -16,7 +16,7 @@ from netkit.ergm.specification import Specification
 if TYPE_CHECKING:
     from netkit.ergm.chain import Chain
 
-# A simulation at any parameters may be far denser than the network that it starts from.
+# A simulation may be far denser than the network that it starts from.
 _ROOM_FOR_TIES = 200_000
 
 
@@ -28,10 +28,10 @@ def spacing(model: Model, theta: Floats, rng: np.random.Generator) -> int:
 
 def graphs(
     model: Model, theta: Floats, rng: np.random.Generator, n_graphs: int, steps: int, *,
-    is_fitted: bool = True,
+    most_ties: int = _ROOM_FOR_TIES,
 ) -> Iterator["Chain"]:  # fmt: skip
     """Yield one chain again and again, each time holding a new graph."""
-    chain = new_chain(model, rng, most_ties=0 if is_fitted else _ROOM_FOR_TIES)
+    chain = new_chain(model, rng, most_ties=most_ties)
     chain.run(theta, 5, steps)
     for _ in range(n_graphs):
         chain.run(theta, 1, steps)
@@ -45,5 +45,5 @@ def networks(specification: Specification, theta: Floats, n_graphs: int, rng: Rn
     theta = np.clip(theta, -HUGE, HUGE)
     steps = 2 * spacing(model, theta, generator)
     note = f"Simulated from {specification.formula} with seed {seed}."
-    chains = graphs(model, theta, generator, n_graphs, steps, is_fitted=False)
+    chains = graphs(model, theta, generator, n_graphs, steps)
     return [specification.network_with(chain.ties(), note) for chain in chains]

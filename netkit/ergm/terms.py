@@ -1,4 +1,4 @@
-"""Turn a term as written into statistics. To add a term, write one decorated function."""
+"""Turn a term as written into statistics. Each term is one decorated function."""
 
 import inspect
 from dataclasses import replace
