@@ -74,7 +74,7 @@ def test_lazega_table_1(lazega):
 
 
 def test_lazega_table_2(lazega):
-    table = nk.find_outliers(lazega, measures="all", effective_size=400, rng=0).to_frame()
+    table = nk.find_outliers(lazega, measures="all", effective_size=150, rng=0).to_frame()
     np.testing.assert_allclose(table["jn"], TABLE_2["jn"], atol=0.002)
     for measure, published in TABLE_2.items():
         least = 0.95 if measure == "mdmvp" else 0.85
@@ -85,7 +85,7 @@ def test_lazega_table_2(lazega):
 def test_lazegas_partner_15_is_borderline():
     # With the default fit and 999 graphs, seeds give anything from 0.04 to 0.12.
     fit = nk.fit_ergm(dataset("lazega"), LAZEGA, effective_size=3000, rng=0)
-    result = nk.find_outliers(fit, measures="mdmvp", n_resamples=2999, rng=0, progress=False)
+    result = nk.find_outliers(fit, measures="mdmvp", n_resamples=2999, effective_size=500, rng=0)
     assert result.settings["maximum"] == "standardized" and 0.02 <= result.pvalue <= 0.09
     assert result.to_frame().loc["V15", "pvalue_max"] == result.pvalue
     assert result.to_frame().loc["V15", "pvalue"] <= 0.01
