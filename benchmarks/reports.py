@@ -55,7 +55,7 @@ def cold():
 def warm():
     """The least of two runs, so that what the first compiles does not count."""
     header("Warm report", "First release, s", "Now, s", "Ratio")
-    for words in ("karate -t overview", "karate", "lazega", "s50", "knecht"):
+    for words in ("karate -t overview", "karate", "lazega", "s50"):
         compare(words, 2)
 
 

@@ -30,11 +30,10 @@ class Plan(Adapter):
     def influence(self, section: Section) -> None:
         wanted, number = self.parameters["measures"], self.parameters["n_simulations"]
         usual = 499 if self.network.n_nodes <= 50 else 199 if self.network.n_nodes <= 100 else 99
+        quick = ("mdmvp", "acmvp", "jn") if self.network.n_nodes <= 100 else ("mdmvp", "jn")
         result = find_outliers(
             self.fit,
-            measures=wanted
-            if wanted == "all"
-            else section.names(wanted) or ("mdmvp", "acmvp", "jn"),
+            measures=wanted if wanted == "all" else section.names(wanted) or quick,
             n_resamples=usual if number is None else number,
             effective_size=500,
             rng=self.seed,
