@@ -81,6 +81,8 @@ def test_reports_and_batches_take_an_address(client, tmp_path, monkeypatch):
     ).failures
     assert tasks_done(client) > before + 1
     alone = json.loads((tmp_path / "one/results.json").read_text("utf-8"))
-    serial = nk.dependence_test(nk.load("a.netkit"), "x", t=1, rng=in_batch["seed"])
+    serial = nk.dependence_test(
+        nk.load("a.netkit"), "x", t=1, stop_early=True, rng=in_batch["seed"]
+    )
     for results in (in_batch, alone):
         assert results["analyses"]["dependence"]["results"]["x"]["pvalue"] == serial.pvalue

@@ -40,9 +40,11 @@ def effects(rows: pd.DataFrame, alpha: float) -> str:
 
 
 def peculiarities(table: pd.DataFrame) -> str:
-    """Say how many ties a node has, and in what else it is furthest from the model."""
+    """Say in what a node is furthest from the model, and its ties unless they are as expected."""
     furthest = table["sds"].abs().drop("edges", errors="ignore").nlargest(1).index
-    rows = table.loc[[*table.index.intersection(["edges"]), *furthest]]
+    is_off = (table["observed"] - table["expected"]).abs() >= 1
+    ties = table.index[(table.index == "edges") & (is_off | furthest.empty)]
+    rows = table.loc[[*ties, *furthest]]
     return series(
         f"{_counted(row.observed, row.counts)} ({_amount(row.expected)} expected)"
         for row in rows.itertuples()

@@ -130,8 +130,11 @@ class Section:
         if isinstance(result, Result):
             tests, result = result._tests_recorded_as(name), result._record()
         values = {**(result if isinstance(result, dict) else {"value": result}), **extra}
-        if tests.empty and isinstance(values.get("pvalue"), Real):
-            tests = table_of_tests([{"estimate": values.get("statistic"), **values, "test": name}])
+        numbers = {key: value for key, value in values.items() if isinstance(value, Real)}
+        if tests.empty and "pvalue" in numbers:
+            tests = table_of_tests(
+                [{"estimate": numbers.get("statistic"), **numbers, "test": name}]
+            )
         _show("", "", {"record": name, "values": jsonable(values), "tests": jsonable(tests)})
 
 

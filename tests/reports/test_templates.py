@@ -170,3 +170,15 @@ def test_templates_that_share_a_kernel_share_no_variable_and_outlive_its_death(
     written = nk.report("karate", out=tmp_path / "out", templates=list(cells), progress=False)
     page = written.html.read_text("utf-8")
     assert list(written.failures) == ["third"] and "kept False" in page and "restarted" in page
+
+
+def test_a_recorded_dict_with_a_pvalue_is_a_test(monkeypatch):
+    sent = []
+    monkeypatch.setattr(
+        section, "display", lambda shown, raw: sent.append(shown[section.MIME_TYPE])
+    )
+    part = nk.reports.Section("karate")
+    part.record("mine", {"pvalue": 0.2, "statistic": 3, "low": "any words"})
+    part.record("other", {"pvalue": "unknown"})
+    test = {"test": "mine", "estimate": 3, "low": None, "high": None, "pvalue": 0.2}
+    assert [payload["tests"] for payload in sent] == [[test], []]

@@ -1,5 +1,6 @@
 """Keeps copies of the first release's templates running: each called a `Plan` from here."""
 
+from inspect import signature
 from typing import Any
 
 from netkit.core.data import Data
@@ -18,6 +19,7 @@ class Adapter:
     def show(self, section: Section, result: Result, caption: str) -> None:
         """Put a result's finding, figure and notes in the report."""
         section.finding(result.headline(alpha=self.alpha))
-        section.text(result.summary())
+        level = {"alpha": self.alpha} if "alpha" in signature(result.summary).parameters else {}
+        section.text(result.summary(**level))
         section.figure(result.plot_overview(alpha=self.alpha), caption=caption)
         section.notes(result.notes)
