@@ -16,6 +16,8 @@ from netkit.reports.templates import Template
 # Loaded while the caller is still busy with papermill, or with the template before.
 _PRELOAD = "__import__('netkit.reports')"
 _REUSE = "__import__('netkit.core.reuse').core.reuse.start_reusing()"
+# Imports and figures make many objects that last, and searching them took a tenth of the time.
+_COLLECT_SELDOM = "__import__('gc').set_threshold(100_000)"
 _FORGET = "get_ipython().reset(new_session=True)"
 _SECONDS_TO_ANSWER = 120
 
@@ -38,7 +40,7 @@ class Kernel(AsyncKernelManager):
         """Start the process unless it runs, without waiting for it."""
         if self.has_kernel:
             return
-        lines = [_PRELOAD, _REUSE] if self._is_shared else [_PRELOAD]
+        lines = [_COLLECT_SELDOM, _PRELOAD, _REUSE] if self._is_shared else [_PRELOAD]
         arguments = [
             "--log-level=CRITICAL",  # a normal shutdown can log an error
             "--HistoryManager.hist_file=:memory:",
