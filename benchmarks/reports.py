@@ -9,8 +9,9 @@ import tempfile
 from pathlib import Path
 
 CHECKOUT, FIRST_RELEASE = Path(__file__).parents[1], "ebec09e"
-# What the first release ran for a panel with gaps; it fitted no ERGM there.
-PANEL_SECTIONS = "-t overview -t dependence -t randomization -t imputation"
+# What the first release ran for these panels; it fitted no ERGM there.
+S50_SECTIONS = "-t overview -t dependence -t randomization"
+GLASGOW_SECTIONS = f"{S50_SECTIONS} -t imputation"
 SCRATCH = tempfile.TemporaryDirectory()
 
 
@@ -55,21 +56,21 @@ def cold():
 def warm():
     """The least of two runs, so that what the first compiles does not count."""
     header("Warm report", "First release, s", "Now, s", "Ratio")
-    for words in ("karate -t overview", "karate", "lazega", "s50"):
+    for words in ("karate -t overview", "karate", "lazega", "s50", f"s50 {S50_SECTIONS}"):
         compare(words, 2)
 
 
 def large():
     """Once; run it after `warm`."""
     header("Warm report", "First release, s", "Now, s", "Ratio")
-    compare(f"glasgow {PANEL_SECTIONS}", 1)
+    compare(f"glasgow {GLASGOW_SECTIONS}", 1)
     row("`glasgow`", "", f"{seconds(CHECKOUT, 'glasgow'):.1f}", "")
 
 
 def one_thread():
     """Once, with linear algebra on one thread, whose others spin in the first release."""
     header("Warm report, one thread", "First release, s", "Now, s", "Ratio")
-    for words in ("karate -t overview", "karate", "lazega", "s50", f"glasgow {PANEL_SECTIONS}"):
+    for words in ("karate -t overview", "karate", "lazega", "s50", f"glasgow {GLASGOW_SECTIONS}"):
         compare(words, 1, pinned=True)
 
 
