@@ -119,7 +119,8 @@ class ErgmFit(Result):
         """Proposals between graphs that are nearly independent."""
         if self._estimate.last is not None:
             return self._estimate.last.free.steps_per_draw
-        return simulation.spacing(self._model, self._estimate.theta, stream(self.seed, 3))
+        # An exact fit may have a random seed, which must not change what is simulated from it.
+        return simulation.spacing(self._model, self._estimate.theta, stream(0, 3))
 
     def to_frame(self) -> pd.DataFrame:
         """Tabulate the estimates.

@@ -250,3 +250,12 @@ def test_a_long_run_first_says_how_long(karate, monkeypatch, capsys):
     assert "will take" not in capsys.readouterr().err
     nk.find_outliers(fit)
     assert "will take about 5 minutes" in capsys.readouterr().err
+
+
+def test_what_is_drawn_from_an_exact_fit_depends_on_its_own_seed_alone(karate):
+    first, second = (nk.fit_ergm(karate, "edges + nodematch('club')", rng=seed) for seed in (1, 2))
+    for drawn in (
+        lambda fit: nk.find_outliers(fit, n_resamples=19, rng=0).null_distribution,
+        lambda fit: fit.goodness_of_fit(n_graphs=19, rng=0).to_frame(),
+    ):
+        assert drawn(first).equals(drawn(second))
