@@ -70,8 +70,7 @@ def large():
 def one_thread():
     """Once, with linear algebra on one thread, whose others spin in the first release."""
     header("Warm report, one thread", "First release, s", "Now, s", "Ratio")
-    for words in ("karate -t overview", "karate", "lazega", "s50", f"glasgow {GLASGOW_SECTIONS}"):
-        compare(words, 1, pinned=True)
+    compare(f"glasgow {GLASGOW_SECTIONS}", 1, pinned=True)
 
 
 if __name__ == "__main__":
