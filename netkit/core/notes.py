@@ -1,6 +1,6 @@
 """Notes: sentences that also say what they are about, and whether they repeat the data."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Self
 
 # The kinds on which behaviour depends.
@@ -72,6 +72,15 @@ def prefixed(prefix: str, note: str) -> Note:
     """Put netkit's own words, such as "Wave 2: ", before a note."""
     note = as_note(note)
     return Note(prefix + note, note.kind, quotes_data=note.quotes_data, is_warning=note.is_warning)
+
+
+def holders_of(notes_by_name: Mapping[str, Iterable[str]]) -> dict[str, list[str]]:
+    """Give each note once, with the names of those that have it."""
+    holders: dict[str, list[str]] = {}
+    for name, notes in notes_by_name.items():
+        for note in notes:
+            holders.setdefault(note, []).append(name)
+    return holders
 
 
 def warnings_in(notes: Iterable[str]) -> list[Note]:

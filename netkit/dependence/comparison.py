@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import pandas as pd
 
 from netkit.core.errors import DataError, check_choice, check_level
+from netkit.core.notes import holders_of
 from netkit.core.resampling import qvalues
 from netkit.core.result import Result
 from netkit.core.text import count, format_number, listing, series
@@ -201,10 +202,7 @@ def compare(results: Iterable[DependenceResult]) -> DependenceComparison:
 
 def _gathered_notes(results: list[DependenceResult]) -> Iterator[str]:
     """Give each note once, with the attributes that have it unless all do."""
-    holders: dict[str, list[str]] = {}
-    for result in results:
-        for note in result.notes:
-            holders.setdefault(note, []).append(result._name)
+    holders = holders_of({result._name: result.notes for result in results})
     for note, names in holders.items():
         is_clear = len(names) == len(results) or (len(names) == 1 and repr(names[0]) in note)
         yield note if is_clear else f"For {listing(names)}: {note}"

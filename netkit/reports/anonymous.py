@@ -17,7 +17,7 @@ from netkit.core.data import Data, networks_of
 from netkit.core.errors import DataError, as_list, check_flag, unknown_name
 from netkit.core.ids import as_text
 from netkit.core.network import Network
-from netkit.core.notes import LEFT_OUT, PSEUDONYMS, Note, as_note, warnings_in
+from netkit.core.notes import LEFT_OUT, PSEUDONYMS, Note, as_note, warning, warnings_in
 from netkit.core.panel import Panel
 from netkit.core.text import count, listing
 from netkit.reports.guard import Guard
@@ -246,7 +246,7 @@ def _safe_notes(notes: Iterable[str], people: People) -> list[Note]:
         kept.append(_remark(remark))
     if len(warnings_in(every)) > len(warnings_in(kept)):
         doubt = "The reader had a doubt that may name people; netkit inspect shows it."
-        kept.append(Note(doubt, quotes_data=False, is_warning=True))
+        kept.append(warning(doubt, "other", quotes_data=False))
     return kept
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from netkit.core.errors import DataError
+from netkit.core.notes import holders_of
 from netkit.core.resampling import qvalues
 from netkit.core.text import listing
 from netkit.io.writing.export import as_csv
@@ -165,10 +166,7 @@ class Ledger:
 
 def _shared_notes(results: dict[str, dict[str, Any]]) -> list[str]:
     """Give each of the reports' notes once, with the reports that have it unless all do."""
-    holders: dict[str, list[str]] = {}
-    for name, found in results.items():
-        for note in found["notes"]:
-            holders.setdefault(note, []).append(name)
+    holders = holders_of({name: found["notes"] for name, found in results.items()})
     return [
         note if len(names) == len(results) else f"In {listing(names)}: {note}"
         for note, names in holders.items()

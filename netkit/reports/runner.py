@@ -10,7 +10,7 @@ from netkit.core.cluster import connect
 from netkit.core.data import networks_of
 from netkit.core.display import html_card, text_card
 from netkit.core.errors import DataError
-from netkit.core.notes import Note
+from netkit.core.notes import warning
 from netkit.core.resampling import Rng, resolve_seed
 from netkit.reports.anonymous import Choices, guard_for, people_of, pseudonymised, safe_inputs
 from netkit.reports.draft import run_templates, title_of
@@ -165,7 +165,7 @@ def report(
     folder = destination()  # another study may have taken the default one meanwhile
     kept = publish(folder, results, files, guard)
     analyses = results["analyses"]
-    warnings = (Note(text, is_warning=True) for text in results["warnings"])
+    warnings = (warning(text, "other") for text in results["warnings"])
     return Report(
         folder,
         tuple(finding for analysis in analyses.values() for finding in analysis["findings"]),
