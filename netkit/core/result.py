@@ -2,8 +2,9 @@
 
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import wraps
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
@@ -21,11 +22,26 @@ FigSize = tuple[float, float] | None
 
 TEST_COLUMNS = ("test", "estimate", "low", "high", "pvalue")
 
+# Each is told of every headline and summary. The list is empty except in the kernel of a report
+# with pseudonyms, which has to tell netkit's sentences from a template's own text.
+sentence_listeners: list[Callable[["Result", str], None]] = []
+
 
 def table_of_tests(rows: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
     """Put rows in the common table, whose columns are `TEST_COLUMNS`."""
     table = pd.DataFrame(list(rows), columns=list(TEST_COLUMNS))
     return table.astype(dict.fromkeys(TEST_COLUMNS[1:], float))
+
+
+def _told_to_listeners(method: Callable[..., str]) -> Callable[..., str]:
+    @wraps(method)
+    def telling(result: "Result", *arguments: Any, **options: Any) -> str:
+        sentence = method(result, *arguments, **options)
+        for listener in sentence_listeners:
+            listener(result, sentence)
+        return sentence
+
+    return telling
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -48,6 +64,10 @@ class Result(ABC):
 
     # Words for those of the shown columns whose names do not speak for themselves.
     _HEADERS: ClassVar[Mapping[str, str]] = {}
+
+    def __init_subclass__(cls) -> None:
+        for name in {"headline", "summary"} & vars(cls).keys():
+            setattr(cls, name, _told_to_listeners(vars(cls)[name]))
 
     @abstractmethod
     def summary(self) -> str:

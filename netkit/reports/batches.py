@@ -111,6 +111,7 @@ class _Job:
     templates: Sequence[tuple[str, bytes | None]]
     parameters: dict[str, Any]
     seed: int
+    pseudonyms: bool
 
     def fingerprint(self, origin: dict[str, Any]) -> str:
         digest = hashlib.sha256(self.data)
@@ -192,7 +193,9 @@ def batch(
                 continue
             own_seed = int.from_bytes(hashlib.sha256(f"{seed} {name}".encode()).digest()[:4])
             for point, values in points.items():
-                job = _Job(folders[name, point], data, notebooks, values, own_seed)
+                job = _Job(
+                    folders[name, point], data, notebooks, values, own_seed, guard is not None
+                )
                 if not ledger.is_current(job.name, fingerprint := job.fingerprint(origin)):
                     waiting[job.name] = fingerprint, origin, guard
                     yield job
@@ -318,6 +321,8 @@ def _run(job: _Job) -> tuple[str, Draft | str]:
         try:
             data = open_data(from_bytes(job.data, job.name))
             chosen, skipped = choose_templates(data, wanted, job.parameters)
-            return job.name, run_templates(data, chosen, skipped, job.parameters, job.seed)
+            return job.name, run_templates(
+                data, chosen, skipped, job.parameters, job.seed, pseudonyms=job.pseudonyms
+            )
         except Exception as error:
             return job.name, explain(error)

@@ -5,7 +5,7 @@ import platform
 import sys
 from collections.abc import Mapping
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -21,6 +21,7 @@ from netkit.io.writing.storage import to_bytes
 from netkit.reports.folder import DATA, PAGE, checksum
 from netkit.reports.guard import Guard
 from netkit.reports.kernels import kernels_for
+from netkit.reports.notebook_guard import cleaned_outcome, texts_of
 from netkit.reports.scratch import lent, scratch_folder
 from netkit.reports.source import is_dataset, with_full_paths
 from netkit.reports.storage import FORMAT_VERSION
@@ -68,13 +69,15 @@ class Draft:
 
     def _cleaned(self, guard: Guard) -> "Draft":
         guard.found.clear()  # a dataset's guard serves each point of a grid
-        outcomes = []
-        for outcome, own in self.outcomes:
-            guard.clean_notebook(outcome.notebook)
-            name, error, own = guard.cleaned([outcome.name, outcome.error, own])
-            outcomes.append((replace(outcome, name=name, error=error), own))
+        given = self.results["parameters"]
+        for_own_text = guard.limited_to(texts_of(given))
+        notes = [*self.results["notes"], *self.results["warnings"]]
+        outcomes = [
+            (cleaned_outcome(outcome, guard, given, notes), for_own_text.cleaned(own))
+            for outcome, own in self.outcomes
+        ]
         results = self.results | {
-            key: guard.cleaned(self.results[key]) for key in ("parameters", "skipped")
+            key: for_own_text.cleaned(self.results[key]) for key in ("parameters", "skipped")
         }
         if guard.found:
             results["notes"] = [
@@ -97,6 +100,7 @@ def run_templates(
     parameters: dict[str, Any],
     seed: int,
     *,
+    pseudonyms: bool,
     source: dict[str, Any] | None = None,
     scheduler: str | None = None,
     progress: bool = False,
@@ -105,11 +109,12 @@ def run_templates(
     outcomes, content = [], to_bytes(data)
     bar = progress_bar(len(templates), "Writing the report", show=False)  # for a widget only
     spread = {"n_jobs": -1} if scheduler else {}
+    environment = _environment(data, scheduler)
     with (
         bar,
         scratch_folder() as scratch,
         lent(scratch / DATA.name, content),
-        closing(kernels_for(templates, scratch, _environment(data, scheduler))) as kernels,
+        closing(kernels_for(templates, scratch, environment, pseudonyms=pseudonyms)) as kernels,
     ):
         for number, (template, kernel) in enumerate(zip(templates, kernels, strict=True), 1):
             from netkit.reports.execution import execute  # slow, so the kernel starts first

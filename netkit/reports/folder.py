@@ -5,7 +5,7 @@ import itertools
 import json
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -36,7 +36,7 @@ def default_folder(title: str, origin: Mapping[str, Any]) -> Path:
     return next(f for f in folders if not (f / RESULTS).exists() and not (f / PAGE).exists())
 
 
-def check_folder(folder: Path, names: Iterable[str], guard: Guard | None) -> None:
+def check_folder(folder: Path, names: Iterable[str], *, pseudonyms: bool) -> None:
     """Refuse a folder that cannot be written, or in which `names` would replace others' files."""
     existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not existing.is_dir() or not os.access(existing, os.W_OK):
@@ -52,8 +52,8 @@ def check_folder(folder: Path, names: Iterable[str], guard: Guard | None) -> Non
         if os.access(folder / name, os.W_OK):  # a lock is better found before a long run
             with writing_to(folder / name):
                 (folder / name).open("rb+").close()
-    if guard is not None:
-        _refuse_real_ids(folder, _edited(folder, recorded), guard)
+    if pseudonyms and _earlier_results(folder).get("pseudonyms") is False:
+        _refuse_to_keep(_files_to_keep(folder, recorded))
 
 
 def publish(
@@ -71,10 +71,10 @@ def publish(
     checksums[RESULTS] = checksum(_as_json(listed))
     # First, so that even after a kill it lists every file that is there.
     contents = {RESULTS: _as_json(listed), **contents}
-    check_folder(folder, contents, guard)
+    check_folder(folder, contents, pseudonyms=guard is not None)
     recorded = dict.fromkeys(_recorded(folder)) if keep_all else _recorded(folder)
-    if guard is not None and keep_all:
-        _refuse_real_ids(folder, _edited(folder, recorded), guard)
+    if guard is not None:
+        _refuse_to_keep(_with_real_ids(folder, recorded, contents, guard))
     notes = replace_files(folder, contents, recorded)
     if guard is not None:
         return [f"{note} They may hold real ids; remove them before sharing." for note in notes]
@@ -175,13 +175,31 @@ def _edited(folder: Path, recorded: Mapping[str, str | None]) -> dict[str, bytes
     return {n: old for n, old in present if old is not None and checksum(old) != recorded[n]}
 
 
-def _refuse_real_ids(folder: Path, edited: Iterable[str], guard: Guard) -> None:
-    """Keep a report with pseudonyms away from what would remain of one without."""
+def _files_to_keep(folder: Path, recorded: Mapping[str, str | None]) -> list[Path]:
+    edited = (folder / name for name in _edited(folder, recorded))
     copies = [*folder.glob(f"{_KEPT}/**/*.*"), *folder.glob("notebooks/.ipynb_checkpoints/*")]
+    return [path for path in (*edited, *copies) if path.is_file()]
+
+
+def _with_real_ids(
+    folder: Path, recorded: Mapping[str, str | None], new: Mapping[str, bytes], guard: Guard
+) -> Iterator[Path]:
+    """Yield the files that would stay beside a report with pseudonyms, and may name people."""
+
+    def lines(content: bytes | None) -> set[str]:
+        return {line.strip() for line in (content or b"").decode(errors="replace").splitlines()}
+
     had_real_ids = _earlier_results(folder).get("pseudonyms") is False
-    for path in filter(Path.is_file, [*(folder / name for name in edited), *copies]):
-        if had_real_ids or guard.finds((current_content(path) or b"").decode(errors="replace")):
-            raise DataError(
-                f"{path} may hold real ids, and would be kept beside the report with pseudonyms; "
-                "move the earlier report away, or choose another folder."
-            )
+    for path in _files_to_keep(folder, recorded):
+        # A line that the new report has too is harmless, even where it says "may" in May's class.
+        unchecked = lines(current_content(path)).difference(*map(lines, new.values()))
+        if had_real_ids or any(map(guard.finds, unchecked)):
+            yield path
+
+
+def _refuse_to_keep(paths: Iterable[Path]) -> None:
+    for path in paths:
+        raise DataError(
+            f"{path} may hold real ids, and would be kept beside the report with pseudonyms; "
+            "move the earlier report away, or choose another folder."
+        )

@@ -1,26 +1,46 @@
-"""The last look at a report with pseudonyms: blank any real id that got into it all the same."""
+"""Blank the real ids in text that a report with pseudonyms is about to write."""
 
 import re
 from collections.abc import Iterable
-from functools import cache
-from pathlib import Path
+from copy import copy
 from typing import Any
 
 from netkit.core.ids import id_text
 from netkit.reports.mentions import People
-from netkit.reports.shipped import shipped_folder
 
 _ENCODED = re.compile(r"([A-Za-z0-9+/]{200,})")  # a picture spells every short name by chance
-_BINARY_TYPES = ("image/png", "image/jpeg", "image/gif", "application/pdf")
 
 
 class Guard:
-    """Replaces distinctive ids by hidden1, hidden2, …, except those in the `allowed` texts."""
+    """Replaces distinctive ids by hidden1, hidden2, …, except those in the `allowed` texts.
+
+    `limited_to` and `sparing` give guards that search less. All of them add to the same `found`.
+    """
 
     def __init__(self, people: People, allowed: Iterable[str] = ()) -> None:
         self._people = people
-        self._allowed = {key for text in allowed for _, _, key in people.mentions(text)}
+        self._sought = people.distinctive - self._ids_in(allowed)
+        self._spared: tuple[re.Pattern[str], ...] = ()
         self.found: dict[str, str] = {}
+
+    def limited_to(self, inputs: Iterable[str]) -> "Guard":
+        """Return a guard for what netkit wrote from pseudonymised data and these `inputs`.
+
+        Any other name in such text is a word of netkit's: blanking its "may" would garble the
+        sentence, and betray that someone is called May. Ids with digits are no words, and are
+        still sought.
+        """
+        limited, given = copy(self), self._ids_in(inputs)
+        limited._sought = frozenset(
+            key for key in self._sought if key in given or re.search(r"\d", key)
+        )
+        return limited
+
+    def sparing(self, patterns: Iterable[re.Pattern[str]]) -> "Guard":
+        """Return a guard that leaves alone whatever these patterns match."""
+        lenient = copy(self)
+        lenient._spared = (*self._spared, *patterns)
+        return lenient
 
     def finds(self, text: str) -> bool:
         """Say whether a text holds an id, without counting it as found."""
@@ -35,26 +55,13 @@ class Guard:
         if isinstance(value, list | tuple):
             return [self.cleaned(item) for item in value]
         if isinstance(value, dict):
-            return {
-                self.cleaned(key): item if key in _BINARY_TYPES else self.cleaned(item)
-                for key, item in value.items()
-            }
+            return {self.cleaned(key): self.cleaned(item) for key, item in value.items()}
         if isinstance(value, int | float) and self.finds(spelt := id_text(value)):
             return self._blanked(spelt)
         return value
 
-    def clean_notebook(self, notebook: Any) -> None:
-        """Blank the ids in all that a notebook says, and leave its structure alone."""
-        for part in (notebook, *notebook.cells):
-            for key in part.metadata.keys() - {"kernelspec", "language_info"}:
-                part.metadata[key] = self.cleaned(part.metadata[key])
-        for cell in notebook.cells:
-            cell.source = self.cleaned(cell.source)
-            for output in cell.get("outputs", ()):
-                for key in output.keys() & {"text", "ename", "evalue", "traceback"}:
-                    output[key] = self.cleaned(output[key])
-                for kind in output.get("data", {}).keys() - set(_BINARY_TYPES):
-                    output.data[kind] = self.cleaned(output.data[kind])
+    def _ids_in(self, texts: Iterable[str]) -> set[str]:
+        return {key for text in texts for _, _, key in self._people.mentions(text)}
 
     def _blanked(self, text: str) -> str:
         pieces, done = [], 0
@@ -67,13 +74,18 @@ class Guard:
         return "".join([*pieces, text[done:]])
 
     def _spans(self, text: str) -> list[tuple[int, int, str]]:
-        return [
+        spans = [
             (start, end, key)
             for start, end, key in self._people.mentions(text)
-            if key in self._people.distinctive
-            and key not in self._allowed
-            and not _is_part_of_a_number(text, start, end)
-            and text[start:end] not in _own_words()
+            if key in self._sought and not _is_part_of_a_number(text, start, end)
+        ]
+        if not spans:
+            return []
+        spared = [match.span() for pattern in self._spared for match in pattern.finditer(text)]
+        return [
+            (start, end, key)
+            for start, end, key in spans
+            if not any(low <= start and end <= high for low, high in spared)
         ]
 
 
@@ -83,13 +95,3 @@ def _is_part_of_a_number(text: str, start: int, end: int) -> bool:
     word = re.split(r"\W", before)[-1] + found + re.split(r"\W", after)[0]
     is_fraction = found.isdecimal() and re.search(r"\d\.\Z", before)
     return bool(is_fraction or (word != found and re.fullmatch(r"[\da-f]{8,}", word)))
-
-
-@cache
-def _own_words() -> frozenset[str]:
-    """Collect the words that netkit writes itself; blanking "may" would only betray a May."""
-    package = Path(__file__).parents[1]
-    files = [file for kind in ("py", "html", "toml") for file in package.rglob(f"*.{kind}")]
-    files += shipped_folder("templates").glob("*.ipynb")
-    text = " ".join(re.sub(r'(?s)""".*?"""|#[^\n]*|\\n', " ", f.read_text("utf-8")) for f in files)
-    return frozenset(re.findall(r"[^\W_]+", text))

@@ -139,7 +139,9 @@ class Ledger:
         if self._everyone is not None:
             title = "Batch" if self._everyone.named_in(title) else title
             withheld = dict.fromkeys(self._unread, _WITHHELD)
-            failures = Guard(self._everyone).cleaned(failures) | withheld
+            # The errors of a report that was written have been through its own guard.
+            unchecked = {name: why for name, why in failures.items() if name not in self._written}
+            failures = failures | Guard(self._everyone).cleaned(unchecked) | withheld
         page = page_template("index.html").render(
             title=title,
             n_reports=len(self.names),

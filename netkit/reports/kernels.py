@@ -16,6 +16,7 @@ from netkit.reports.templates import Template
 # Loaded while the caller is still busy with papermill, or with the template before.
 _PRELOAD = "__import__('netkit.reports')"
 _REUSE = "__import__('netkit.core.reuse').core.reuse.start_reusing()"
+_MARK = "__import__('netkit.reports').reports.authorship.start_marking()"
 # Imports and figures make many objects that last, and searching them took a tenth of the time.
 _COLLECT_SELDOM = "__import__('gc').set_threshold(100_000)"
 _FORGET = "get_ipython().reset(new_session=True)"
@@ -23,16 +24,21 @@ _SECONDS_TO_ANSWER = 120
 
 
 class Kernel(AsyncKernelManager):
-    """One Python process. If `is_shared`, it runs several templates, and keeps their results."""
+    """One Python process. If `is_shared`, it runs several templates, and keeps their results.
 
-    def __init__(self, scratch: Path, environment: Mapping[str, str], *, is_shared: bool) -> None:
+    If it `marks`, its outputs say which sentences are netkit's, as pseudonyms require.
+    """
+
+    def __init__(
+        self, scratch: Path, environment: Mapping[str, str], *, is_shared: bool, marks: bool = False
+    ) -> None:
         # With no folders to search, "python3" can only be the running interpreter.
         options: dict[str, Any] = {"kernel_spec_manager": KernelSpecManager(kernel_dirs=[])}
         socket = scratch / secrets.token_hex(3)
         if os.name == "posix" and len(bytes(socket)) < 95:  # longer socket paths are refused
             options |= {"transport": "ipc", "ip": str(socket)}
         super().__init__(kernel_name="python3", connection_file=f"{socket}.json", **options)
-        self._environment, self._is_shared = environment, is_shared
+        self._environment, self._is_shared, self._marks = environment, is_shared, marks
         self._clients: list[Any] = []
         self._is_used = False
 
@@ -41,6 +47,8 @@ class Kernel(AsyncKernelManager):
         if self.has_kernel:
             return
         lines = [_COLLECT_SELDOM, _PRELOAD, _REUSE] if self._is_shared else [_PRELOAD]
+        if self._marks:
+            lines.append(_MARK)
         arguments = [
             "--log-level=CRITICAL",  # a normal shutdown can log an error
             "--HistoryManager.hist_file=:memory:",
@@ -86,12 +94,18 @@ class Kernel(AsyncKernelManager):
 
 
 def kernels_for(
-    templates: Sequence[Template], scratch: Path, environment: Mapping[str, str]
+    templates: Sequence[Template],
+    scratch: Path,
+    environment: Mapping[str, str],
+    *,
+    pseudonyms: bool,
 ) -> Generator[Kernel, None, None]:
     """Yield each template's kernel, with the next one started and those that are done stopped."""
     shared = Kernel(scratch, environment, is_shared=True)
     kernels = [
-        shared if template.method else Kernel(scratch, environment, is_shared=False)
+        shared
+        if template.method
+        else Kernel(scratch, environment, is_shared=False, marks=pseudonyms)
         for template in templates
     ]
     try:

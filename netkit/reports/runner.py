@@ -158,9 +158,17 @@ def report(
         return default_folder(title_of(loaded), origin) if out is None else Path(out).expanduser()
 
     notebooks = [f"notebooks/{template.name}.ipynb" for template in chosen]
-    check_folder(destination(), [PAGE, RESULTS, *notebooks], guard)
+    check_folder(destination(), [PAGE, RESULTS, *notebooks], pseudonyms=guard is not None)
     draft = run_templates(
-        loaded, chosen, skipped, given, seed, source=source, scheduler=scheduler, progress=progress
+        loaded,
+        chosen,
+        skipped,
+        given,
+        seed,
+        pseudonyms=guard is not None,
+        source=source,
+        scheduler=scheduler,
+        progress=progress,
     )
     results, files = draft.finished(origin, guard)
     folder = destination()  # another study may have taken the default one meanwhile

@@ -20,6 +20,7 @@ from netkit.core.result import Result, table_of_tests
 from netkit.core.reuse import reusable
 from netkit.io.writing.export import as_csv
 from netkit.registry import view_of
+from netkit.reports.authorship import mark_of
 from netkit.reports.source import open_data
 from netkit.reports.storage import jsonable
 
@@ -153,7 +154,7 @@ class Section:
                     failures.append(
                         f"The view lacks {view.controls[name].label} = {value}. {reason}"
                     )
-        _show("", "", {"live": Scene(view).packed()})
+        _show("", "", {"live": Scene(view).packed()}, mark_of(subject, given=[settings, stored]))
         return self.notes(failures)
 
     def record(self, name: str, result: Any, **extra: Any) -> None:
@@ -161,8 +162,9 @@ class Section:
 
         A result's `tests`, or a dict's "pvalue" and "estimate", also go to a batch's index.
         """
-        tests = table_of_tests(())
+        tests, mark = table_of_tests(()), {}
         if isinstance(result, Result):
+            mark = mark_of(result, given=[name, jsonable(extra)])
             tests, result = result._tests_recorded_as(name), result._record()
         values = {**(result if isinstance(result, dict) else {"value": result}), **extra}
         numbers = {key: value for key, value in values.items() if isinstance(value, Real)}
@@ -170,7 +172,8 @@ class Section:
             tests = table_of_tests(
                 [{"estimate": numbers.get("statistic"), **numbers, "test": name}]
             )
-        _show("", "", {"record": name, "values": jsonable(values), "tests": jsonable(tests)})
+        payload = {"record": name, "values": jsonable(values), "tests": jsonable(tests)}
+        _show("", "", payload, mark)
 
 
 @reusable
@@ -178,7 +181,9 @@ def _opened(data: Any, nodes: Any, read_options: dict[str, Any] | None) -> Data:
     return open_data(data, nodes, read_options)
 
 
-def _show(html: str, text: str, payload: dict[str, Any] | None = None) -> None:
+def _show(
+    html: str, text: str, payload: dict[str, Any] | None = None, mark: dict[str, Any] | None = None
+) -> None:
     page = f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>'
-    bundle = {"text/html": page, "text/plain": text}
+    bundle = {"text/html": page, "text/plain": text, **(mark or {})}
     display({**bundle, **({MIME_TYPE: payload} if payload else {})}, raw=True)

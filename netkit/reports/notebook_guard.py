@@ -1,0 +1,177 @@
+"""Blank the real ids in an executed notebook, and leave alone what netkit itself wrote there.
+
+Text is netkit's by where it comes from, never by its words:
+
+- a cell of a built-in template, and its output as long as no other code has run before it;
+- a result's sentences, record and live view, if the result holds no real id (see `authorship`).
+
+Everything else is searched in full.
+"""
+
+import ast
+import builtins
+import json
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from netkit.registry import METHODS
+from netkit.reports import authorship, section
+from netkit.reports.guard import Guard
+from netkit.reports.shipped import built_in_template
+
+if TYPE_CHECKING:
+    from netkit.reports.execution import Outcome
+
+_BINARY_TYPES = {"image/png", "image/jpeg", "image/gif", "application/pdf"}
+_PAPERMILL_TAGS = {"injected-parameters", "papermill-error-cell-tag"}
+# Syntax, which a person called Strong or Max must not break.
+_HTML = re.compile(
+    r'</?(div|figure|figcaption|img|strong|table|tbody|thead)\b| (alt|border|class|style|width)="'
+    r"|data:image/png;|text-align: right;|tex2jax_ignore"
+)
+_PYTHON = re.compile(rf"\b({'|'.join(dir(builtins))})\(")
+# What can stand between two words of a sentence once it is wrapped, or escaped for a page.
+_BETWEEN_WORDS = r"(?:&#?\w+;|\W)++"
+# A shorter note, such as one word, could be the whole of something that a template printed.
+_FEWEST_WORDS = 4
+
+
+def cleaned_outcome(
+    outcome: "Outcome", guard: Guard, parameters: Mapping[str, Any], notes: Iterable[str]
+) -> "Outcome":
+    """Blank an executed template. `notes` are those of the pseudonymised data."""
+    notebook = outcome.notebook
+    for_own_text = guard.limited_to([*texts_of(parameters), *_edited_defaults(notebook)])
+    sentences = {*notes, *_own_sentences(notebook, guard)}
+    for_other_text = guard.sparing(
+        _pattern(sentence)
+        for sentence in sentences
+        if len(sentence.split()) >= _FEWEST_WORDS and guard.finds(sentence)
+    )
+
+    other_code_ran = False
+    for cell in notebook.cells:
+        is_own = _is_own(cell)
+        other_code_ran |= cell.cell_type == "code" and not is_own
+        for key in cell.metadata.keys() - {"papermill", "execution"}:  # those two hold times
+            is_built_in = key == "tags" and set(cell.metadata.tags) <= _built_in_tags()
+            cell.metadata[key] = (for_own_text if is_built_in else guard).cleaned(
+                cell.metadata[key]
+            )
+        cell.source = (for_own_text if is_own else guard.sparing([_PYTHON])).cleaned(cell.source)
+        for output in cell.get("outputs", ()):
+            mark = output.get("data", {}).pop(authorship.MIME_TYPE, None)
+            if output.output_type == "error" or output.get("name") == "stderr":
+                _clean_output(output, guard)  # a traceback's paths can name the computer's user
+            elif not other_code_ran or (mark and not _holds_ids(mark, guard)):
+                _clean_output(output, for_own_text)
+            else:
+                _clean_output(output, for_other_text)
+        if "outputs" in cell:
+            cell.outputs = [output for output in cell.outputs if output.get("data") != {}]
+
+    for key in notebook.metadata.keys() - {"kernelspec", "language_info"}:
+        notebook.metadata[key] = (for_own_text if key == "papermill" else guard).cleaned(
+            notebook.metadata[key]
+        )
+    return replace(
+        outcome,
+        name=outcome.name if outcome.name in METHODS else guard.cleaned(outcome.name),
+        error=(for_other_text if other_code_ran else for_own_text).cleaned(outcome.error),
+    )
+
+
+def texts_of(parameters: Any) -> Iterator[str]:
+    """Yield what the user typed as the parameters' values; their names are the templates'."""
+    for value in parameters.values():
+        yield json.dumps(value, ensure_ascii=False).replace("\\n", " ").replace("\\t", " ")
+
+
+def _clean_output(output: Any, guard: Guard) -> None:
+    for key in output.keys() & {"text", "ename", "evalue", "traceback"}:
+        output[key] = guard.cleaned(output[key])
+    for kind in output.get("data", {}).keys() - _BINARY_TYPES:
+        content = output.data[kind]
+        if kind == section.MIME_TYPE:
+            output.data[kind] = _cleaned_payload(content, guard)
+        else:
+            markup = [_HTML] if kind == "text/html" else []
+            output.data[kind] = guard.sparing(markup).cleaned(content)
+
+
+def _cleaned_payload(payload: Mapping[str, Any], guard: Guard) -> dict[str, Any]:
+    """Blank what a `Section` sent, but not the keys by which the report reads it."""
+
+    def values_cleaned(part: Mapping[str, Any]) -> dict[str, Any]:
+        return {key: guard.cleaned(value) for key, value in part.items()}
+
+    cleaned = values_cleaned({key: part for key, part in payload.items() if key != "tests"})
+    if "tests" in payload:
+        cleaned["tests"] = [values_cleaned(test) for test in payload["tests"]]
+    return cleaned
+
+
+def _own_sentences(notebook: Any, guard: Guard) -> Iterator[str]:
+    for cell in notebook.cells:
+        for output in cell.get("outputs", ()):
+            mark = output.get("data", {}).get(authorship.MIME_TYPE)
+            if mark and not _holds_ids(mark, guard):
+                # A sentence can quote a number of the data, which no list of texts would show.
+                numbers_only = guard.limited_to(())
+                yield from (each for each in mark["sentences"] if not numbers_only.finds(each))
+
+
+def _holds_ids(mark: Mapping[str, Any], guard: Guard) -> bool:
+    return guard.finds("\n".join(mark["texts"]))
+
+
+def _pattern(sentence: str) -> re.Pattern[str]:
+    return re.compile(_BETWEEN_WORDS.join(re.findall(r"\w+", sentence)))
+
+
+def _is_own(cell: Any) -> bool:
+    tags = set(cell.metadata.get("tags", ()))
+    if "parameters" in tags and _only_sets_literals(cell.source):
+        return True  # `_edited_defaults` has whatever the user wrote in it
+    return bool(tags & _PAPERMILL_TAGS) or cell.source in _built_in_sources()
+
+
+def _edited_defaults(notebook: Any) -> list[str]:
+    built_in = {line for source in _built_in_sources() for line in source.splitlines()}
+    return [
+        line
+        for cell in notebook.cells
+        if "parameters" in cell.metadata.get("tags", ())
+        for line in cell.source.splitlines()
+        if line not in built_in
+    ]
+
+
+def _only_sets_literals(source: str) -> bool:
+    try:
+        parts = list(ast.walk(ast.parse(source)))
+    except SyntaxError:
+        return False
+    literal = ast.Constant | ast.List | ast.Tuple | ast.Dict | ast.UnaryOp | ast.unaryop
+    return all(
+        isinstance(part, ast.Module | ast.Assign | ast.Name | ast.expr_context | literal)
+        for part in parts
+    )
+
+
+@cache
+def _built_in_cells() -> list[dict[str, Any]]:
+    notebooks = (json.loads(built_in_template(name).read_bytes()) for name in METHODS)
+    return [cell for notebook in notebooks for cell in notebook["cells"]]
+
+
+def _built_in_sources() -> set[str]:
+    return {"".join(cell["source"]) for cell in _built_in_cells()}
+
+
+def _built_in_tags() -> set[str]:
+    tags = (tag for cell in _built_in_cells() for tag in cell["metadata"].get("tags", ()))
+    return {*tags, *_PAPERMILL_TAGS}
