@@ -8,9 +8,9 @@ import pandas as pd
 from scipy import sparse
 
 from netkit.core.centrality import centrality_table, chosen_measures, in_largest_component
-from netkit.core.errors import DataError, check_flag
+from netkit.core.errors import DataError, check_count, check_flag
 from netkit.core.groups import Noted
-from netkit.core.parameters import pick_wave
+from netkit.core.text import count
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -155,6 +155,14 @@ class Container(Noted):
             raise DataError("The network has no ties, so no component is the largest.")
         inside = in_largest_component(ties, strong=check_flag("strong", strong))
         return self.subgraph(networks[0].ids[inside])
+
+
+def pick_wave(data: Container, wave: Any) -> int:
+    """Check a wave's number, from 1; the default is the last."""
+    last = len(data._networks())
+    if wave is not None and check_count("wave", wave) > last:
+        raise DataError(f"There is no wave {wave}: the data have {count(last, 'wave')}.")
+    return wave or last
 
 
 def _from_overview(module: str) -> Any:

@@ -7,9 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from netkit.core.errors import DataError, check_count
-from netkit.core.groups import Noted
-from netkit.core.text import count
+from netkit.core.errors import DataError
 
 
 def from_command_line(text: str) -> Any:
@@ -80,11 +78,3 @@ def named_numbers(name: str, value: Any) -> dict[str, Any]:
         return {key.strip(): float(number) for key, number in pairs}
     except ValueError:
         raise DataError(f"{name} must look like alcohol=3,smoking=2, not {value!r}.") from None
-
-
-def pick_wave(data: Noted, wave: Any) -> int:
-    """Check a wave's number, from 1; the default is the last."""
-    last = len(data._networks())
-    if wave is not None and check_count("wave", wave) > last:
-        raise DataError(f"There is no wave {wave}: the data have {count(last, 'wave')}.")
-    return wave or last

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 
 from netkit.core.publication import Verbatim
 from netkit.core.version import __version__
@@ -17,6 +17,6 @@ def bibtex(keys: Iterable[str]) -> str:
 
 @cache
 def _entries() -> dict[str, str]:
-    text = (files("netkit.core") / "references.bib").read_text("utf-8")
+    text = Path(__file__).with_suffix(".bib").read_text("utf-8")
     blocks = text.replace("VERSION", __version__).strip().split("\n\n")
     return {re.findall(r"@\w+\{(\w+),", block)[0]: block for block in blocks}

@@ -4,11 +4,12 @@ import ast
 import hashlib
 import time
 from functools import cache
+from importlib.resources import files
 from pathlib import Path
 
 from netkit.core.version import IMPORTED_AT
 
-_ROOT = Path(__file__).parents[2]
+_ROOT = Path(str(files("netkit"))).parent
 
 
 def fingerprint(module: str) -> str | None:

@@ -2,10 +2,11 @@
 
 from typing import Any
 
+from netkit.core.container import pick_wave
 from netkit.core.data import Data, networks_of
 from netkit.core.errors import check_level
 from netkit.core.parallel import check_jobs
-from netkit.core.parameters import name_sets, names, numbers, pick_wave
+from netkit.core.parameters import name_sets, names, numbers
 from netkit.core.requests import Call, Choice, check_view
 from netkit.dependence.pairing import testable, testable_nodes
 from netkit.dependence.positions import walk_matrix

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from netkit.core.container import pick_wave
 from netkit.core.errors import (
     DataError,
     Needless,
@@ -17,7 +18,6 @@ from netkit.core.errors import (
 from netkit.core.network import Network
 from netkit.core.panel import Panel
 from netkit.core.parallel import check_jobs
-from netkit.core.parameters import pick_wave
 from netkit.core.requests import Call, Choice, check_view, spelt_out
 from netkit.core.text import count
 from netkit.imputation.imputers import METHODS

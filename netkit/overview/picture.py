@@ -12,6 +12,7 @@ from matplotlib.colors import is_color_like, to_hex
 
 from netkit.core.attributes import as_numbers, attribute_kind
 from netkit.core.centrality import MEASURES
+from netkit.core.container import pick_wave
 from netkit.core.data import Data, networks_of
 from netkit.core.design import stacked
 from netkit.core.errors import DataError, unknown_name
@@ -20,7 +21,6 @@ from netkit.core.ids import id_text, require_positions
 from netkit.core.network import Network
 from netkit.core.node_table import values_by_id
 from netkit.core.panel import Panel
-from netkit.core.parameters import pick_wave
 from netkit.drawing import style
 from netkit.drawing.labels import label_points
 from netkit.drawing.layout import Layout, layout_of

@@ -9,13 +9,13 @@ import pandas as pd
 
 from netkit.core.activity import Activity
 from netkit.core.attributes import describe_attributes, select_attributes, why_uninformative
+from netkit.core.container import pick_wave
 from netkit.core.data import Data, networks_of, require_data
 from netkit.core.describe import assortativity, describe_data, describe_structure
 from netkit.core.errors import check_choice
 from netkit.core.network import Network
 from netkit.core.notes import INFERRED_DIRECTION, has_kind
 from netkit.core.panel import Panel
-from netkit.core.parameters import pick_wave
 from netkit.core.result import FigSize, Result
 from netkit.core.text import count, series
 

@@ -11,12 +11,14 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 
+from netkit.core.reuse import start_reusing
+from netkit.reports.authorship import start_marking
 from netkit.reports.templates import Template
 
 # Loaded while the caller is still busy with papermill, or with the template before.
 _PRELOAD = "__import__('netkit.reports')"
-_REUSE = "__import__('netkit.core.reuse').core.reuse.start_reusing()"
-_MARK = "__import__('netkit.reports').reports.authorship.start_marking()"
+_REUSE = f"__import__('pkgutil').resolve_name('{start_reusing.__module__}:start_reusing')()"
+_MARK = f"__import__('pkgutil').resolve_name('{start_marking.__module__}:start_marking')()"
 # Imports and figures make many objects that last, and searching them took a tenth of the time.
 _COLLECT_SELDOM = "__import__('gc').set_threshold(100_000)"
 _FORGET = "get_ipython().reset(new_session=True)"

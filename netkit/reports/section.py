@@ -11,6 +11,7 @@ import pandas as pd
 from IPython.display import display
 
 from netkit.core import parameters
+from netkit.core.container import pick_wave
 from netkit.core.data import Data, networks_of
 from netkit.core.display import html_notes, html_table
 from netkit.core.errors import DataError, as_list
@@ -60,11 +61,11 @@ class Section:
 
     def network(self, wave: int | None = None) -> Network:
         """Return the data's network; for a panel that of `wave`, from 1 (the last by default)."""
-        return networks_of(self.data)[parameters.pick_wave(self.data, wave) - 1]
+        return networks_of(self.data)[pick_wave(self.data, wave) - 1]
 
     def when(self, wave: int | None = None) -> str:
         """Return "Wave 3: " or the like, to open a finding; nothing unless the data are a panel."""
-        number = parameters.pick_wave(self.data, wave)
+        number = pick_wave(self.data, wave)
         return f"Wave {number}: " if isinstance(self.data, Panel) else ""
 
     def names(self, value: Any) -> list[Any] | None:

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from netkit.core.attributes import select_attributes
+from netkit.core.container import pick_wave
 from netkit.core.describe import assortativity
 from netkit.core.errors import DataError, Unsuited, as_list, check_count, check_level
 from netkit.core.panel import Panel
 from netkit.core.parallel import parallel_map, progress_bar
-from netkit.core.parameters import pick_wave
 from netkit.core.resampling import Rng, qvalues, resolve_seed
 from netkit.core.text import count, listing
 from netkit.dependence import dependence_test, testable

@@ -9,7 +9,7 @@ from netkit import datasets
 from netkit.core.data import Data
 from netkit.core.design import DESIGN_OPTIONS
 from netkit.core.requests import spelt_out
-from netkit.io.writing.storage import is_saved
+from netkit.io.formats.files import is_saved
 from netkit.reports.source import is_dataset, open_data
 from netkit.widgets.parts import near
 

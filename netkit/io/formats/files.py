@@ -24,6 +24,7 @@ _ALWAYS_UNPACKED = 2 * 10**8
 
 _UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh9": bz2, b"\xfd7zXZ": lzma}
 _PACKED_SUFFIXES = (".gz", ".bz2", ".xz")
+SAVED_HEADER = "netkit.json"  # the first member of a file that `save` wrote
 
 
 def plain_name(source: str | os.PathLike[str]) -> Path:
@@ -101,3 +102,8 @@ def unreadable_as(kind: str, name: str) -> Iterator[None]:
     except Exception as error:
         reason = " ".join(str(error).split())[:200] or type(error).__name__
         raise DataError(f"Cannot read {name} as {kind} ({reason}); save it again.") from error
+
+
+def is_saved(start: bytes) -> bool:
+    """Recognise a saved file by its first 64 bytes, which name the archive's first member."""
+    return start.startswith(b"PK\x03\x04") and start[30:].startswith(SAVED_HEADER.encode())

@@ -31,12 +31,11 @@ from netkit.io.formats import (
 )
 from netkit.io.formats.decoding import decode
 from netkit.io.formats.delimited import read_delimited
-from netkit.io.formats.files import plain_name, read_bytes
+from netkit.io.formats.files import is_saved, plain_name, read_bytes
 from netkit.io.formats.foreign import refuse_foreign
 from netkit.io.formats.stated_ties import StatedTies
 from netkit.io.formats.table import Table, from_frame
 from netkit.io.options import ReadOptions
-from netkit.io.writing.storage import is_saved
 
 Part: TypeAlias = Table | pd.DataFrame | StatedTies
 

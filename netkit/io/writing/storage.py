@@ -20,13 +20,12 @@ from netkit.core.network import Network
 from netkit.core.notes import INFERRED_DIRECTION, WEIGHTS, Note, as_note
 from netkit.core.panel import Panel
 from netkit.core.ties import PairStates
-from netkit.io.formats.files import open_archive, read_bytes, unreadable_as
+from netkit.io.formats.files import SAVED_HEADER, is_saved, open_archive, read_bytes, unreadable_as
 from netkit.io.writing import exact_json
 
 FORMAT_VERSION = 2
 RESULT = "Result"  # the kind of a file that holds no container, but a tree
 
-_HEADER = "netkit.json"
 _TIE_MATRICES = ("values", "unobserved_pairs", "impossible_pairs", "imputed_pairs")
 _PERIODS = ("before", "after", "held_out")
 # Version 1 stored a note as its sentence alone; this is how that release began these two.
@@ -73,7 +72,7 @@ def archive_bytes(kind: str, header: dict[str, Any], members: dict[str, bytes]) 
     """Pack the header, with the format's name and version, and then the other members."""
     header = {"format": "netkit-data", "format_version": FORMAT_VERSION, "kind": kind, **header}
     with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
-        _add(archive, _HEADER, json.dumps(header, allow_nan=False).encode())
+        _add(archive, SAVED_HEADER, json.dumps(header, allow_nan=False).encode())
         for name, member in members.items():
             _add(archive, name, member)
     return content.getvalue()
@@ -95,7 +94,7 @@ def opened(content: bytes, name: str) -> tuple[dict[str, Any], zipfile.ZipFile]:
         raise DataError(f"{name} was not written by netkit.save; for other files use read_network.")
     with unreadable_as("saved netkit data", name):
         archive = open_archive(content, name)
-        header = json.loads(archive.read(_HEADER))
+        header = json.loads(archive.read(SAVED_HEADER))
         if header["format_version"] > FORMAT_VERSION:
             raise DataError(
                 f"{name} has format version {header['format_version']}, and this netkit reads up "
@@ -112,11 +111,6 @@ def container(header: dict[str, Any], archive: zipfile.ZipFile, name: str) -> Da
         raise DataError(f"{name} holds a result, not data to analyse; open it with netkit.load.")
     with unreadable_as("saved netkit data", name):
         return _container(header, archive)
-
-
-def is_saved(start: bytes) -> bool:
-    """Recognise a saved file by its first 64 bytes, which name the archive's first member."""
-    return start.startswith(b"PK\x03\x04") and start[30:].startswith(_HEADER.encode())
 
 
 def _add(archive: zipfile.ZipFile, name: str, content: bytes) -> None:
