@@ -3,16 +3,16 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from netkit.core.version import __version__
+from netkit.core.base.version import __version__
 
 if TYPE_CHECKING:
     from netkit import datasets, dependence, ergm, imputation, pif, randomization, reports
     from netkit.comparison import compare
-    from netkit.core.activity import Activity
-    from netkit.core.errors import DataError
-    from netkit.core.network import Network
-    from netkit.core.notes import Note
-    from netkit.core.panel import Panel
+    from netkit.core.base.errors import DataError
+    from netkit.core.base.notes import Note
+    from netkit.core.data.activity import Activity
+    from netkit.core.data.network import Network
+    from netkit.core.data.panel import Panel
     from netkit.dependence import dependence_test
     from netkit.ergm import find_outliers, fit_ergm
     from netkit.imputation import impute
@@ -62,11 +62,11 @@ __all__ = [
 
 # Names load on first use, which keeps `import netkit` and `netkit --help` quick.
 _HOMES = {
-    "Activity": "core.activity",
-    "DataError": "core.errors",
-    "Network": "core.network",
-    "Note": "core.notes",
-    "Panel": "core.panel",
+    "Activity": "core.data.activity",
+    "DataError": "core.base.errors",
+    "Network": "core.data.network",
+    "Note": "core.base.notes",
+    "Panel": "core.data.panel",
     "compare": "comparison",
     "dependence_test": "dependence",
     "describe": "overview",

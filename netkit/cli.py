@@ -10,11 +10,11 @@ from typing import Any
 
 import click
 
-from netkit.core.console import tolerate_any_encoding
-from netkit.core.errors import DataError
-from netkit.core.notes import as_note
-from netkit.core.text import count
-from netkit.core.version import __version__
+from netkit.core.base.console import tolerate_any_encoding
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import as_note
+from netkit.core.base.text import count
+from netkit.core.base.version import __version__
 
 
 def _by_column(_context: Any, _option: Any, given: tuple[str, ...]) -> Any:
@@ -204,7 +204,7 @@ def report(
     Exits with 2 for bad input, and with 1 if the report was written but an analysis failed.
     """
     from netkit import reports
-    from netkit.core.parameters import from_command_line
+    from netkit.core.methods.template_parameters import from_command_line
 
     written = reports.report(
         data[0] if len(data) == 1 else data,
@@ -259,7 +259,7 @@ def batch(
     Run it again to resume. Exits with 1 if a report failed; the others are still written.
     """
     from netkit import reports
-    from netkit.core.parameters import from_command_line, several_from_command_line
+    from netkit.core.methods.template_parameters import from_command_line, several_from_command_line
     from netkit.reports.listing import read_listing
 
     if data and listed:
@@ -332,7 +332,7 @@ def lab(out: str, copy_only: bool, jupyter_options: tuple[str, ...]) -> None:
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 def inspect(data: tuple[str, ...], nodes: str | None, as_json: bool, **read_options: Any) -> None:
     """Show what is read from DATA, and every assumption made."""
-    from netkit.core.describe import describe_data
+    from netkit.core.data.describe import describe_data
     from netkit.reports.source import open_data
     from netkit.reports.storage import jsonable
 

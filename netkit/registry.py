@@ -7,9 +7,9 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
-from netkit.core.activity import Activity
-from netkit.core.data import Data, networks_of
-from netkit.core.result import Result
+from netkit.core.data.activity import Activity
+from netkit.core.data.containers import Data, networks_of
+from netkit.core.results.result import Result
 
 if TYPE_CHECKING:
     from netkit.drawing.live.view import View

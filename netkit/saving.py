@@ -5,9 +5,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from netkit.core.data import Data
-from netkit.core.errors import DataError
-from netkit.core.forms import Form
+from netkit.core.base.errors import DataError
+from netkit.core.data.containers import Data
+from netkit.core.results.serialization import Form
 from netkit.io.formats.files import read_bytes, unreadable_as
 from netkit.io.writing import storage
 from netkit.io.writing.replacing import replacing

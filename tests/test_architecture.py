@@ -44,7 +44,7 @@ def test_imports_point_one_way():
 
 def test_core_has_one_way_upwards():
     loading = [
-        p.name for p in (PACKAGE / "core").glob("*.py") if "import_module" in p.read_text("utf-8")
+        p.name for p in (PACKAGE / "core").rglob("*.py") if "import_module" in p.read_text("utf-8")
     ]
     assert loading == ["container.py"]
 

@@ -12,7 +12,7 @@ from distributed import Client, LocalCluster
 from support import random_network
 
 import netkit as nk
-from netkit.core.parallel import watcher
+from netkit.core.compute.parallel import watcher
 
 pytestmark = pytest.mark.filterwarnings("default")  # Dask warns freely as workers come and go
 

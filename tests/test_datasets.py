@@ -7,7 +7,7 @@ import pytest
 from support import dataset, noted
 
 import netkit as nk
-from netkit.core.data import networks_of
+from netkit.core.data.containers import networks_of
 from netkit.datasets import entries
 
 

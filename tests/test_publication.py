@@ -14,9 +14,9 @@ from every_result import results
 from matplotlib import pyplot
 
 import netkit as nk
-from netkit.core.latex import escape_latex
-from netkit.core.references import _entries
-from netkit.core.result import Result
+from netkit.core.display.latex import escape_latex
+from netkit.core.results.references import _entries
+from netkit.core.results.result import Result
 
 KARATE = nk.datasets.load("karate")
 AWKWARD = r"[*50% & $a_b^c$ #1 {\x} ~<i>| -- α Ω Α λ ή é ≤"

@@ -14,8 +14,8 @@ from packaging.requirements import Requirement
 import netkit as nk
 from netkit import reports
 from netkit.cli import main
-from netkit.core import progress
-from netkit.core.parallel import progress_bar
+from netkit.core.compute import progress
+from netkit.core.compute.parallel import progress_bar
 
 ROOT = Path(__file__).parents[1]
 # From the lock file for Python 3.11 in repo2docker 2026.4.0.

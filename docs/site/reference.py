@@ -19,7 +19,7 @@ from sphinx.application import Sphinx
 from sphinx.util import logging
 
 import netkit
-from netkit.core.result import Result
+from netkit.core.results.result import Result
 
 PAGE = "docs/reference"
 warn = logging.getLogger(__name__).warning

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from netkit.core.display import html_card
-from netkit.core.errors import check_level
-from netkit.core.publication import ReadableTable
-from netkit.core.result import FigSize, Result
-from netkit.core.text import count, format_number, listing, series
+from netkit.core.base.errors import check_level
+from netkit.core.base.text import count, format_number, listing, series
+from netkit.core.display.reprs import html_card
+from netkit.core.display.tables import ReadableTable
+from netkit.core.results.result import FigSize, Result
 from netkit.ergm import ErgmFit
 
 if TYPE_CHECKING:

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from netkit.comparison.result import Comparison
-from netkit.core.errors import DataError, as_list
-from netkit.core.ids import as_text
-from netkit.core.notes import holders_of, prefixed
-from netkit.core.result import Result
-from netkit.core.text import count, listing
+from netkit.core.base.errors import DataError, as_list
+from netkit.core.base.notes import holders_of, prefixed
+from netkit.core.base.text import count, listing
+from netkit.core.data.ids import as_text
+from netkit.core.results.result import Result
 from netkit.ergm import ErgmFit
 
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from netkit.core.data import networks_of
-from netkit.core.errors import check_choice
-from netkit.core.notes import Note
+from netkit.core.base.errors import check_choice
+from netkit.core.base.notes import Note
+from netkit.core.data.containers import networks_of
 from netkit.datasets.entries import ENTRIES
 
 __all__ = ["catalogue", "load"]

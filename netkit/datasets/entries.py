@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from importlib.resources import files
 from pathlib import Path
 
-from netkit.core.errors import DataError
+from netkit.core.base.errors import DataError
 
 _HOST = "https://raw.githubusercontent.com"
 

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netkit.core.activity import Activity
-from netkit.core.ids import as_text
-from netkit.core.network import Network
-from netkit.core.panel import Panel
+from netkit.core.data.activity import Activity
+from netkit.core.data.ids import as_text
+from netkit.core.data.network import Network
+from netkit.core.data.panel import Panel
 from netkit.io.formats.files import read_bytes
 from netkit.io.formats.r import r_objects
 from netkit.io.network import read_network

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from netkit.core.activity import Activity
-from netkit.core.network import Network
-from netkit.core.panel import Panel
+from netkit.core.data.activity import Activity
+from netkit.core.data.network import Network
+from netkit.core.data.panel import Panel
 from netkit.pif import simulate
 
 _PUPILS, _FRIENDS, _WAVES = 120, 4, 3

@@ -7,11 +7,11 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
-from netkit.core.arrays import Floats, Ints
-from netkit.core.attributes import as_numbers, attribute_kind, why_uninformative
-from netkit.core.errors import DataError
-from netkit.core.memory import require_memory
-from netkit.core.text import count
+from netkit.core.base.arrays import Floats, Ints
+from netkit.core.base.errors import DataError
+from netkit.core.base.text import count
+from netkit.core.compute.memory import require_memory
+from netkit.core.data.attributes import as_numbers, attribute_kind, why_uninformative
 
 Labels = NDArray[np.uint32]
 

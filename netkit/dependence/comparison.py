@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
-from netkit.core.errors import DataError, as_list, check_choice, check_level
-from netkit.core.notes import holders_of
-from netkit.core.resampling import qvalues
-from netkit.core.result import FigSize, Result
-from netkit.core.text import count, format_number, listing, series
+from netkit.core.base.errors import DataError, as_list, check_choice, check_level
+from netkit.core.base.notes import holders_of
+from netkit.core.base.text import count, format_number, listing, series
+from netkit.core.results.result import FigSize, Result
+from netkit.core.stats.resampling import qvalues
 from netkit.dependence.result import DependenceResult
 from netkit.dependence.wording import NO_CAUSE, leading_part, main_finding
 

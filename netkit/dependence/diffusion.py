@@ -3,8 +3,8 @@
 import pandas as pd
 from scipy.spatial.distance import pdist, squareform
 
-from netkit.core.errors import check_count, check_flag
-from netkit.core.network import Network, require_network
+from netkit.core.base.errors import check_count, check_flag
+from netkit.core.data.network import Network, require_network
 from netkit.dependence.positions import require_dense_spectrum, walk_matrix
 from netkit.dependence.settings import LARGEST_EXACT, check_components
 from netkit.dependence.spectra import diffusion_spectrum

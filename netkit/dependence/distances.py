@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.distance import pdist, squareform
 
-from netkit.core.arrays import Floats
+from netkit.core.base.arrays import Floats
 
 TIE_TOLERANCE = 1e-10
 

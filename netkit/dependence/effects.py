@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.special import ndtri
 
-from netkit.core.arrays import Floats
-from netkit.core.text import listing
+from netkit.core.base.arrays import Floats
+from netkit.core.base.text import listing
 from netkit.dependence.structure import Structure
 
 _REACH = -ndtri(0.025)

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netkit.core.arrays import Floats
-from netkit.core.network import Network
-from netkit.core.result import Result
+from netkit.core.base.arrays import Floats
+from netkit.core.data.network import Network
+from netkit.core.results.result import Result
 from netkit.dependence.pairing import Pairing
 from netkit.dependence.settings import STATISTICS
 from netkit.dependence.shuffles import pvalues_by_block

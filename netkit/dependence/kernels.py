@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from netkit.core.arrays import Floats, Ints
-from netkit.core.jit import kernel
+from netkit.core.base.arrays import Floats, Ints
+from netkit.core.compute.jit import kernel
 from netkit.dependence.coding import Labels
 
 Ranks = NDArray[np.uint16]

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from netkit.core.arrays import Floats
-from netkit.core.errors import DataError
+from netkit.core.base.arrays import Floats
+from netkit.core.base.errors import DataError
 from netkit.dependence.coding import Labels, Points
 from netkit.dependence.statistic import Breakdown
 

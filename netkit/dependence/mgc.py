@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 
-from netkit.core.arrays import Floats, Ints
+from netkit.core.base.arrays import Floats, Ints
 from netkit.dependence import kernels
 from netkit.dependence.coding import Labels, Points
 from netkit.dependence.distances import dense_ranks, unit_distances

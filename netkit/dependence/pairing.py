@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netkit.core.arrays import Mask
-from netkit.core.attributes import select_attributes
-from netkit.core.errors import DataError, Unsuited, as_list
-from netkit.core.ids import positions_of
-from netkit.core.network import Network, require_network
-from netkit.core.text import count, listing
-from netkit.core.two_mode import refuse_two_modes
+from netkit.core.base.arrays import Mask
+from netkit.core.base.errors import DataError, Unsuited, as_list
+from netkit.core.base.text import count, listing
+from netkit.core.data.attributes import select_attributes
+from netkit.core.data.ids import positions_of
+from netkit.core.data.network import Network, require_network
+from netkit.core.data.two_mode import refuse_two_modes
 from netkit.dependence.coding import Labels, Points, check_testable, code_attributes
 from netkit.dependence.positions import Positions, find_positions, walk_matrix
 from netkit.dependence.settings import FEWEST_NODES, Settings

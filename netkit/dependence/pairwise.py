@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netkit.core.arrays import Floats
+from netkit.core.base.arrays import Floats
 from netkit.dependence import kernels
 from netkit.dependence.coding import Labels, Points
 from netkit.dependence.distances import dense_ranks, unit_distances

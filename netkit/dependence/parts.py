@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from netkit.core.arrays import Floats
-from netkit.core.resampling import monte_carlo_pvalue
+from netkit.core.base.arrays import Floats
+from netkit.core.stats.resampling import monte_carlo_pvalue
 from netkit.dependence.effects import Effect
 
 # Each part's share of the level. Position is the one that can find any kind of relation.

@@ -12,9 +12,9 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 from scipy.cluster.hierarchy import leaves_list, linkage
 from scipy.spatial.distance import squareform
 
-from netkit.core.arrays import Floats
-from netkit.core.resampling import critical_value, standardize_columns
-from netkit.core.text import format_number
+from netkit.core.base.arrays import Floats
+from netkit.core.base.text import format_number
+from netkit.core.stats.resampling import critical_value, standardize_columns
 from netkit.dependence.distances import unit_distances
 from netkit.dependence.estimates import DependenceEstimates, evenly_spaced
 from netkit.drawing import style

@@ -6,14 +6,14 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from netkit.core.arrays import Floats, Ints, Mask
-from netkit.core.canonical import canonical_order
-from netkit.core.errors import DataError
-from netkit.core.ids import as_text
-from netkit.core.memory import require_memory
-from netkit.core.network import Network
-from netkit.core.text import count
+from netkit.core.base.arrays import Floats, Ints, Mask
+from netkit.core.base.errors import DataError
+from netkit.core.base.text import count
+from netkit.core.compute.memory import require_memory
+from netkit.core.data.ids import as_text
+from netkit.core.data.network import Network
 from netkit.dependence import spectra
+from netkit.dependence.node_order import canonical_order
 from netkit.dependence.spectra import Spectrum
 
 METRICS = {

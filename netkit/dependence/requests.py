@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from netkit.core.container import pick_wave
-from netkit.core.data import Data, networks_of
-from netkit.core.errors import check_level
-from netkit.core.parallel import check_jobs
-from netkit.core.parameters import name_sets, names, numbers
-from netkit.core.requests import Call, Choice, check_view
+from netkit.core.base.errors import check_level
+from netkit.core.compute.parallel import check_jobs
+from netkit.core.data.container import pick_wave
+from netkit.core.data.containers import Data, networks_of
+from netkit.core.methods.interface import Call, Choice, check_view
+from netkit.core.methods.template_parameters import name_sets, names, numbers
 from netkit.dependence.pairing import testable, testable_nodes
 from netkit.dependence.positions import walk_matrix
 from netkit.dependence.runner import dependence_test

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
-from netkit.core.errors import DataError, check_choice, check_level
-from netkit.core.result import FigSize
-from netkit.core.text import series
+from netkit.core.base.errors import DataError, check_choice, check_level
+from netkit.core.base.text import series
+from netkit.core.results.result import FigSize
 from netkit.dependence.estimates import DependenceEstimates
 from netkit.dependence.positions import METRICS
 from netkit.dependence.wording import headline, summarize

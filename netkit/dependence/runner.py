@@ -7,23 +7,23 @@ from functools import cache, partial
 import numpy as np
 import pandas as pd
 
-from netkit.core.arrays import Floats
-from netkit.core.attributes import attribute_kind
-from netkit.core.conversion import as_data
-from netkit.core.errors import DataError
-from netkit.core.given_values import with_values
-from netkit.core.memory import require_memory
-from netkit.core.network import Network, require_network
-from netkit.core.parallel import check_jobs, progress_bar
-from netkit.core.resampling import (
+from netkit.core.base.arrays import Floats
+from netkit.core.base.errors import DataError
+from netkit.core.base.text import count, listing
+from netkit.core.compute.memory import require_memory
+from netkit.core.compute.parallel import check_jobs, progress_bar
+from netkit.core.data.attribute_arguments import with_values
+from netkit.core.data.attributes import attribute_kind
+from netkit.core.data.conversion import as_data
+from netkit.core.data.network import Network, require_network
+from netkit.core.methods.report_cache import reusable
+from netkit.core.stats.resampling import (
     Rng,
     early_looks,
     monte_carlo_pvalue,
     resolve_seed,
     standardize_columns,
 )
-from netkit.core.reuse import reusable
-from netkit.core.text import count, listing
 from netkit.dependence.coding import Points
 from netkit.dependence.effects import Effect, degree_effect, tie_effect
 from netkit.dependence.estimates import TimeSlice

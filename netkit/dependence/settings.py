@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
-from netkit.core.errors import DataError, as_list, check_choice, check_count, check_flag
+from netkit.core.base.errors import DataError, as_list, check_choice, check_count, check_flag
 from netkit.dependence.positions import METRICS
 
 # Here MGC takes about 400 MB, and minutes for ten values of t.

@@ -9,14 +9,14 @@ import pandas as pd
 from scipy import sparse
 from tqdm import tqdm
 
-from netkit.core.arrays import Floats, Ints, Mask
-from netkit.core.errors import DataError
-from netkit.core.groups import groups_for_tests
-from netkit.core.network import Network
-from netkit.core.parallel import parallel_map
-from netkit.core.resampling import block_sizes, monte_carlo_pvalue, stream
-from netkit.core.strata import crossed, strata_codes
-from netkit.core.text import count, listing, series
+from netkit.core.base.arrays import Floats, Ints, Mask
+from netkit.core.base.errors import DataError
+from netkit.core.base.text import count, listing, series
+from netkit.core.compute.parallel import parallel_map
+from netkit.core.data.design_hints import groups_for_tests
+from netkit.core.data.network import Network
+from netkit.core.stats.resampling import block_sizes, monte_carlo_pvalue, stream
+from netkit.core.stats.strata import crossed, strata_codes
 from netkit.dependence.coding import Labels
 from netkit.dependence.statistic import Batched
 

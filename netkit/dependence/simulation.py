@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netkit.core.arrays import Floats
-from netkit.core.errors import DataError, check_choice, check_count, check_flag, check_level
-from netkit.core.memory import require_memory
-from netkit.core.network import Network
-from netkit.core.parallel import parallel_map, progress_bar
-from netkit.core.resampling import Rng, resolve_seed, stream
+from netkit.core.base.arrays import Floats
+from netkit.core.base.errors import DataError, check_choice, check_count, check_flag, check_level
+from netkit.core.compute.memory import require_memory
+from netkit.core.compute.parallel import parallel_map, progress_bar
+from netkit.core.data.network import Network
+from netkit.core.stats.resampling import Rng, resolve_seed, stream
 from netkit.dependence.runner import dependence_test
 
 # The attribute, the hidden variable behind the ties, and each tie's probability.

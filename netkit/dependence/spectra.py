@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import LinearOperator, eigsh
 
-from netkit.core.arrays import Floats
+from netkit.core.base.arrays import Floats
 
 TRUNCATED_COMPONENTS = 50
 LATENT_FACTORS = 3

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from netkit.core.arrays import Floats
+from netkit.core.base.arrays import Floats
 from netkit.dependence.coding import Labels
 
 

@@ -1,6 +1,6 @@
 """What a saved dependence test holds."""
 
-from netkit.core.forms import fields_form
+from netkit.core.results.serialization import fields_form
 from netkit.dependence.coding import Points
 from netkit.dependence.comparison import DependenceComparison
 from netkit.dependence.estimates import TimeSlice

@@ -9,9 +9,9 @@ import scipy
 from scipy import sparse
 from scipy.special import ndtri
 
-from netkit.core.arrays import Floats
-from netkit.core.attributes import as_numbers, attribute_kind
-from netkit.core.network import Network
+from netkit.core.base.arrays import Floats
+from netkit.core.data.attributes import as_numbers, attribute_kind
+from netkit.core.data.network import Network
 from netkit.dependence.coding import Labels
 from netkit.dependence.pairing import Pairing
 from netkit.dependence.positions import walk_matrix

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from netkit.core.arrays import Floats
-from netkit.core.text import format_number
+from netkit.core.base.arrays import Floats
+from netkit.core.base.text import format_number
 from netkit.dependence import plots
 from netkit.dependence.estimates import evenly_spaced
 from netkit.dependence.result import DependenceResult

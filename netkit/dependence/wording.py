@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from netkit.core.notes import Note
-from netkit.core.text import count, format_number, listing, series
+from netkit.core.base.notes import Note
+from netkit.core.base.text import count, format_number, listing, series
 from netkit.dependence.estimates import DependenceEstimates
 
 NO_CAUSE = "This does not show which one shapes the other, or whether something else shapes both."

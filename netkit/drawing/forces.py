@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft, sparse
 from scipy.sparse.csgraph import shortest_path
 
-from netkit.core.arrays import Floats
+from netkit.core.base.arrays import Floats
 
 _PIVOTS, _STEPS = 30, 150
 

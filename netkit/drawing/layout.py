@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, shortest_path
 
-from netkit.core.arrays import Floats, Ints
-from netkit.core.data import Data, networks_of
+from netkit.core.base.arrays import Floats, Ints
+from netkit.core.data.containers import Data, networks_of
 from netkit.drawing.forces import by_forces
 
 MOST_DRAWN = 500

@@ -9,8 +9,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import CenteredNorm
 from scipy import sparse
 
-from netkit.core.attributes import as_numbers, attribute_kind
-from netkit.core.network import Network
+from netkit.core.data.attributes import as_numbers, attribute_kind
+from netkit.core.data.network import Network
 from netkit.drawing import style
 from netkit.drawing.labels import label_points
 from netkit.drawing.layout import Layout, layout_of

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from netkit.core.arrays import Floats, Ints
+from netkit.core.base.arrays import Floats, Ints
 from netkit.drawing import style
 
 

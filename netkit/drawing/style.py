@@ -14,8 +14,8 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 
-from netkit.core.errors import DataError
-from netkit.core.result import FigSize
+from netkit.core.base.errors import DataError
+from netkit.core.results.result import FigSize
 
 # Okabe and Ito's colours, which stay distinct under colour blindness.
 BLUE, ORANGE, GREEN, PINK, SKY, RED, YELLOW = PALETTE = (

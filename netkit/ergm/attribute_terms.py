@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from netkit.core.errors import DataError, check_choice, check_flag
+from netkit.core.base.errors import DataError, check_choice, check_flag
 from netkit.ergm import statistic as shapes
 from netkit.ergm.statistic import Statistic, Words
 from netkit.ergm.term_registry import number_between, term

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netkit.core.arrays import Floats
+from netkit.core.base.arrays import Floats
 
 _MOST_BATCHES, _SHORT_BATCH = 20, 10
 

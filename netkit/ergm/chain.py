@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netkit.core.arrays import Floats, Ints, Mask
-from netkit.core.draws import new_state
-from netkit.core.memory import require_memory
+from netkit.core.base.arrays import Floats, Ints, Mask
+from netkit.core.compute.kernel_rng import new_state
+from netkit.core.compute.memory import require_memory
 from netkit.ergm import kernels, layout
 from netkit.ergm.errors import FitError
 from netkit.ergm.graph import HEAD, LENGTH, OCCUPANT, PARTNERS, TAIL, Graph, empty_graph

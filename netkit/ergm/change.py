@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netkit.core.arrays import Floats, Ints
-from netkit.core.jit import inner
+from netkit.core.base.arrays import Floats, Ints
+from netkit.core.compute.jit import inner
 from netkit.ergm import statistic as shapes
 from netkit.ergm.graph import (
     LENGTH,

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from netkit.core.arrays import Floats
-from netkit.core.errors import DataError
-from netkit.core.text import listing, series
+from netkit.core.base.arrays import Floats
+from netkit.core.base.errors import DataError
+from netkit.core.base.text import listing, series
 from netkit.ergm.constraints import Constraints
 from netkit.ergm.errors import FitError
 from netkit.ergm.logistic import Design, Regression, collinear, infinite_estimate

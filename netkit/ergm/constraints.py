@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from netkit.core.errors import DataError, check_count, unknown_name
-from netkit.core.network import Network
-from netkit.core.text import listing
+from netkit.core.base.errors import DataError, check_count, unknown_name
+from netkit.core.base.text import listing
+from netkit.core.data.network import Network
 from netkit.ergm import statistic as shapes
 from netkit.ergm.formula import Call, parse_formula
 from netkit.ergm.statistic import Statistic

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netkit.core.attributes import attribute_kind, select_attributes, why_uninformative
-from netkit.core.describe import assortativity
-from netkit.core.errors import as_list
-from netkit.core.network import Network
-from netkit.core.text import listing
+from netkit.core.base.errors import as_list
+from netkit.core.base.text import listing
+from netkit.core.data.attributes import attribute_kind, select_attributes, why_uninformative
+from netkit.core.data.describe import assortativity
+from netkit.core.data.network import Network
 from netkit.ergm.checks import infinite_parameters
 from netkit.ergm.errors import FitError
 from netkit.ergm.logistic import Design

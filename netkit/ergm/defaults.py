@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from netkit.core.network import Network
-from netkit.core.notes import SIMPLER_MODEL, Note
-from netkit.core.parallel import progress_bar
-from netkit.core.text import format_number, listing, series
+from netkit.core.base.notes import SIMPLER_MODEL, Note
+from netkit.core.base.text import format_number, listing, series
+from netkit.core.compute.parallel import progress_bar
+from netkit.core.data.network import Network
 from netkit.ergm import default_terms
 from netkit.ergm.constraints import constraints_for
 from netkit.ergm.errors import FitError

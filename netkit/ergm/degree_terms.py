@@ -4,7 +4,7 @@ from typing import Any
 
 from scipy.special import comb
 
-from netkit.core.text import count
+from netkit.core.base.text import count
 from netkit.ergm import statistic as shapes
 from netkit.ergm.statistic import Statistic, Words
 from netkit.ergm.term_registry import fixed_decay, fixed_lambda, geometric, term, whole_numbers

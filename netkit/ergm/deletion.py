@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from netkit.core.arrays import Floats
-from netkit.core.errors import DataError
-from netkit.core.resampling import stream
+from netkit.core.base.arrays import Floats
+from netkit.core.base.errors import DataError
+from netkit.core.stats.resampling import stream
 from netkit.ergm.estimation import Estimate, estimate
 from netkit.ergm.hiding import Conditional
 from netkit.ergm.likelihood import log_likelihood_ratio

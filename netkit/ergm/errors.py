@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from netkit.core.errors import DataError
+from netkit.core.base.errors import DataError
 
 
 class FitError(DataError):

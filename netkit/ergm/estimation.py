@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import chdtri, logsumexp, softmax
 
-from netkit.core.arrays import Floats
+from netkit.core.base.arrays import Floats
 from netkit.ergm import checks
 from netkit.ergm.errors import FitError
 from netkit.ergm.logistic import Design

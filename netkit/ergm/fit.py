@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, ndtr, ndtri
 
-from netkit.core.errors import DataError, check_choice, check_count, check_level
-from netkit.core.network import Network
-from netkit.core.notes import Note
-from netkit.core.resampling import Rng, qvalues, resolve_seed, stream
-from netkit.core.result import FigSize, Result
-from netkit.core.text import count, format_number, listing
+from netkit.core.base.errors import DataError, check_choice, check_count, check_level
+from netkit.core.base.notes import Note
+from netkit.core.base.text import count, format_number, listing
+from netkit.core.data.network import Network
+from netkit.core.results.result import FigSize, Result
+from netkit.core.stats.resampling import Rng, qvalues, resolve_seed, stream
 from netkit.ergm import likelihood, simulation, wording
 from netkit.ergm.estimation import Estimate, Iterate
 from netkit.ergm.goodness import GoodnessOfFit, goodness_of_fit

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from netkit.core.arrays import Floats
-from netkit.core.errors import DataError
-from netkit.core.groups import separate_classes
-from netkit.core.notes import Note
-from netkit.core.parallel import progress_bar
-from netkit.core.resampling import stream
-from netkit.core.text import count, listing
+from netkit.core.base.arrays import Floats
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import Note
+from netkit.core.base.text import count, listing
+from netkit.core.compute.parallel import progress_bar
+from netkit.core.data.design_hints import separate_classes
+from netkit.core.stats.resampling import stream
 from netkit.ergm import checks, estimation
 from netkit.ergm.constraints import FIXED
 from netkit.ergm.errors import FitError

@@ -5,8 +5,8 @@ import re
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
-from netkit.core.errors import DataError
-from netkit.core.ids import id_text
+from netkit.core.base.errors import DataError
+from netkit.core.data.ids import id_text
 
 _TOKEN = re.compile(
     r"""\s*(?:

@@ -9,11 +9,11 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse.csgraph import shortest_path
 
-from netkit.core.arrays import Floats
-from netkit.core.errors import check_choice, check_level
-from netkit.core.resampling import monte_carlo_pvalue, standardize_columns, stream
-from netkit.core.result import FigSize, Result
-from netkit.core.text import format_number, series
+from netkit.core.base.arrays import Floats
+from netkit.core.base.errors import check_choice, check_level
+from netkit.core.base.text import format_number, series
+from netkit.core.results.result import FigSize, Result
+from netkit.core.stats.resampling import monte_carlo_pvalue, standardize_columns, stream
 from netkit.ergm import simulation
 from netkit.ergm.model import Model
 from netkit.ergm.sampling import new_chain

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netkit.core.arrays import Ints
-from netkit.core.jit import inner
+from netkit.core.base.arrays import Ints
+from netkit.core.compute.jit import inner
 
 # Columns of Graph.lists, Graph.entries and Graph.ties.
 START, LENGTH, ROOM = range(3)

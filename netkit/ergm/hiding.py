@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from netkit.core.arrays import Floats, Ints
-from netkit.core.resampling import stream
+from netkit.core.base.arrays import Floats, Ints
+from netkit.core.stats.resampling import stream
 from netkit.ergm.batch_means import Means, best_gain, means_of, spread
 from netkit.ergm.estimation import Estimate
 from netkit.ergm.model import Model

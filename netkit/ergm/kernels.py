@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netkit.core.arrays import Floats, Ints, Mask
-from netkit.core.draws import State, below, uniform
-from netkit.core.jit import inner, kernel
+from netkit.core.base.arrays import Floats, Ints, Mask
+from netkit.core.compute.jit import inner, kernel
+from netkit.core.compute.kernel_rng import State, below, uniform
 from netkit.ergm.change import Tables, fill_change, find
 from netkit.ergm.graph import (
     HEAD,

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse
 
-from netkit.core.arrays import Floats, Ints
+from netkit.core.base.arrays import Floats, Ints
 from netkit.ergm import kernels
 from netkit.ergm import statistic as shapes
 from netkit.ergm.change import Tables

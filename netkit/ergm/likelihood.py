@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import bdtr, logit
 
-from netkit.core.arrays import Floats
+from netkit.core.base.arrays import Floats
 from netkit.ergm.constraints import Constraints
 from netkit.ergm.estimation import Iterate
 from netkit.ergm.logistic import Design

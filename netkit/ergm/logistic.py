@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import logit
 
-from netkit.core.arrays import Floats, Ints, Mask
-from netkit.core.errors import DataError
-from netkit.core.regression import Cases, fit_logistic_in_batches, logistic_likelihood
-from netkit.core.text import listing
+from netkit.core.base.arrays import Floats, Ints, Mask
+from netkit.core.base.errors import DataError
+from netkit.core.base.text import listing
+from netkit.core.stats.logistic import Cases, fit_logistic_in_batches, logistic_likelihood
 from netkit.ergm.errors import FitError
 from netkit.ergm.model import HUGE, Model, pairs_within, row_codes
 from netkit.ergm.sampling import new_chain

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from netkit.core.arrays import Floats, Ints, Mask
+from netkit.core.base.arrays import Floats, Ints, Mask
 from netkit.ergm.constraints import Constraints
 from netkit.ergm.statistic import Statistic, edge_count
 

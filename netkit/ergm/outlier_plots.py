@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from netkit.core.arrays import Floats
-from netkit.core.network import Network
-from netkit.core.resampling import critical_value
-from netkit.core.text import format_number
+from netkit.core.base.arrays import Floats
+from netkit.core.base.text import format_number
+from netkit.core.data.network import Network
+from netkit.core.stats.resampling import critical_value
 from netkit.drawing import style
 from netkit.drawing.labels import label_points, label_rows
 from netkit.drawing.network import draw_network

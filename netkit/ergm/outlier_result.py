@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from netkit.core.arrays import Floats
-from netkit.core.errors import DataError, check_choice, check_level
-from netkit.core.ids import require_positions
-from netkit.core.result import FigSize, Result
-from netkit.core.text import format_number, listing
+from netkit.core.base.arrays import Floats
+from netkit.core.base.errors import DataError, check_choice, check_level
+from netkit.core.base.text import format_number, listing
+from netkit.core.data.ids import require_positions
+from netkit.core.results.result import FigSize, Result
 from netkit.ergm import wording
 from netkit.ergm.fit import ErgmFit
 

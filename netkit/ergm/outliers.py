@@ -6,11 +6,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from netkit.core.arrays import Floats
-from netkit.core.errors import DataError, as_list, check_choice, check_count, check_flag
-from netkit.core.notes import Note
-from netkit.core.parallel import check_jobs
-from netkit.core.resampling import (
+from netkit.core.base.arrays import Floats
+from netkit.core.base.errors import DataError, as_list, check_choice, check_count, check_flag
+from netkit.core.base.notes import Note
+from netkit.core.base.text import listing
+from netkit.core.compute.parallel import check_jobs
+from netkit.core.stats.resampling import (
     Rng,
     block_sizes,
     early_looks,
@@ -20,7 +21,6 @@ from netkit.core.resampling import (
     standardize_columns,
     stream,
 )
-from netkit.core.text import listing
 from netkit.ergm import simulation
 from netkit.ergm.batch_means import Means, joined
 from netkit.ergm.deletion import Deletion, Refits, distance, squared_lengths

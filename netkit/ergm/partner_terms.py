@@ -3,9 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
-from netkit.core.arrays import Floats
-from netkit.core.errors import check_choice
-from netkit.core.text import count
+from netkit.core.base.arrays import Floats
+from netkit.core.base.errors import check_choice
+from netkit.core.base.text import count
 from netkit.ergm import statistic as shapes
 from netkit.ergm.statistic import Statistic, Words
 from netkit.ergm.term_registry import fixed_decay, fixed_lambda, geometric, term, whole_numbers

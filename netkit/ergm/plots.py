@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 from scipy.special import chdtri
 
-from netkit.core.arrays import Floats, Ints
-from netkit.core.text import format_number
+from netkit.core.base.arrays import Floats, Ints
+from netkit.core.base.text import format_number
 from netkit.drawing import style
 from netkit.drawing.labels import label_rows
 

@@ -9,11 +9,11 @@ import pandas as pd
 import scipy
 from scipy.special import chdtri
 
-from netkit.core.errors import DataError, check_count
-from netkit.core.network import Network, require_network
-from netkit.core.parallel import progress_bar
-from netkit.core.resampling import Rng, resolve_seed, stream
-from netkit.core.result import FigSize, Result
+from netkit.core.base.errors import DataError, check_count
+from netkit.core.compute.parallel import progress_bar
+from netkit.core.data.network import Network, require_network
+from netkit.core.results.result import FigSize, Result
+from netkit.core.stats.resampling import Rng, resolve_seed, stream
 from netkit.ergm.errors import FitError
 from netkit.ergm.estimation import inverse
 from netkit.ergm.fit import ErgmFit

@@ -11,8 +11,8 @@ from functools import partial
 
 import numpy as np
 
-from netkit.core.arrays import Floats, Ints
-from netkit.core.resampling import stream
+from netkit.core.base.arrays import Floats, Ints
+from netkit.core.stats.resampling import stream
 from netkit.ergm.batch_means import Means, best_gain, joined, means_of, spread
 from netkit.ergm.estimation import Estimate
 from netkit.ergm.likelihood import moments_at

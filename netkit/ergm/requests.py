@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from netkit.core.activity import Activity
-from netkit.core.attributes import select_attributes
-from netkit.core.container import pick_wave
-from netkit.core.data import Data, networks_of
-from netkit.core.errors import Needless, Unsuited, check_count, check_flag, check_level
-from netkit.core.parallel import check_jobs
-from netkit.core.parameters import names, numbers
-from netkit.core.requests import Call, Choice, check_view, spelt_out
+from netkit.core.base.errors import Needless, Unsuited, check_count, check_flag, check_level
+from netkit.core.compute.parallel import check_jobs
+from netkit.core.data.activity import Activity
+from netkit.core.data.attributes import select_attributes
+from netkit.core.data.container import pick_wave
+from netkit.core.data.containers import Data, networks_of
+from netkit.core.methods.interface import Call, Choice, check_view, spelt_out
+from netkit.core.methods.template_parameters import names, numbers
 from netkit.ergm.constraints import constraints_for
 from netkit.ergm.outliers import check_measures, find_outliers
 from netkit.ergm.runner import fit_ergm

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netkit.core.errors import DataError, check_choice, check_count
-from netkit.core.network import Network, require_network
-from netkit.core.notes import Note
-from netkit.core.resampling import Rng, resolve_seed
+from netkit.core.base.errors import DataError, check_choice, check_count
+from netkit.core.base.notes import Note
+from netkit.core.data.network import Network, require_network
+from netkit.core.stats.resampling import Rng, resolve_seed
 from netkit.ergm import simulation
 from netkit.ergm.defaults import fit_default
 from netkit.ergm.fit import ErgmFit

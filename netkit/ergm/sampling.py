@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 
-from netkit.core.arrays import Floats
+from netkit.core.base.arrays import Floats
 from netkit.ergm.model import Model
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from typing import Any
 
 from joblib import effective_n_jobs
 
-from netkit.core.parallel import parallel_map, progress_bar
+from netkit.core.compute.parallel import parallel_map, progress_bar
 
 _LONG_SECONDS = 10
 

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from netkit.core.arrays import Ints
+from netkit.core.base.arrays import Ints
 from netkit.ergm.errors import FitError
 from netkit.ergm.estimation import Estimate
 from netkit.ergm.model import Model, pairs_within

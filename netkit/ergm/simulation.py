@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from netkit.core.arrays import Floats
-from netkit.core.errors import check_count
-from netkit.core.network import Network
-from netkit.core.resampling import Rng, resolve_seed, stream
+from netkit.core.base.arrays import Floats
+from netkit.core.base.errors import check_count
+from netkit.core.data.network import Network
+from netkit.core.stats.resampling import Rng, resolve_seed, stream
 from netkit.ergm.model import HUGE, Model
 from netkit.ergm.sampling import new_chain, sample_graphs, work_allowance
 from netkit.ergm.specification import Specification

@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netkit.core.arrays import Floats, Ints
-from netkit.core.conversion import as_data
-from netkit.core.errors import DataError
-from netkit.core.network import Network
-from netkit.core.text import listing
-from netkit.core.ties import within_groups
+from netkit.core.base.arrays import Floats, Ints
+from netkit.core.base.errors import DataError
+from netkit.core.base.text import listing
+from netkit.core.data.conversion import as_data
+from netkit.core.data.network import Network
+from netkit.core.data.pair_states import within_groups
 from netkit.ergm.constraints import Constraints, constraints_for
 from netkit.ergm.errors import FitError
 from netkit.ergm.formula import parse_formula

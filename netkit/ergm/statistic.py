@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from netkit.core.arrays import Floats, Ints
+from netkit.core.base.arrays import Floats, Ints
 
 # Sums over ties; the table has a value per node.
 BOTH_ENDS, SENDER, RECEIVER, MATCH, MIX, DIFFERENCE, COVARIATE = range(7)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from netkit.core.forms import fields_form
+from netkit.core.results.serialization import fields_form
 from netkit.ergm.constraints import Constraints
 from netkit.ergm.estimation import Estimate, Iterate
 from netkit.ergm.fit import ErgmFit

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from netkit.core.arrays import Floats
-from netkit.core.errors import DataError, check_count, check_flag
+from netkit.core.base.arrays import Floats
+from netkit.core.base.errors import DataError, check_count, check_flag
 from netkit.ergm.statistic import Statistic
 from netkit.ergm.variables import Variables
 

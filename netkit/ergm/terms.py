@@ -3,8 +3,8 @@
 import inspect
 from dataclasses import replace
 
-from netkit.core.errors import DataError, unknown_name
-from netkit.core.notes import Note
+from netkit.core.base.errors import DataError, unknown_name
+from netkit.core.base.notes import Note
 from netkit.ergm import attribute_terms, degree_terms, partner_terms  # noqa: F401  (they register)
 from netkit.ergm.formula import Call
 from netkit.ergm.statistic import Statistic

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netkit.core.arrays import Floats, Ints
-from netkit.core.attributes import as_numbers, attribute_kind, select_attributes
-from netkit.core.errors import DataError, as_list, unknown_name
-from netkit.core.ids import id_text, require_positions
-from netkit.core.network import Network, by_label
-from netkit.core.text import count, listing, series
-from netkit.core.ties import square_matrix
+from netkit.core.base.arrays import Floats, Ints
+from netkit.core.base.errors import DataError, as_list, unknown_name
+from netkit.core.base.text import count, listing, series
+from netkit.core.data.attributes import as_numbers, attribute_kind, select_attributes
+from netkit.core.data.ids import id_text, require_positions
+from netkit.core.data.network import Network, by_label
+from netkit.core.data.pair_states import square_matrix
 
 _WHOLE = re.compile(r"-?[0-9]+")
 

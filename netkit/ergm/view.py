@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from netkit.core.resampling import critical_value
-from netkit.core.text import format_number
+from netkit.core.base.text import format_number
+from netkit.core.stats.resampling import critical_value
 from netkit.drawing import style
 from netkit.drawing.live.charts import Chart, interval_chart, null_chart
 from netkit.drawing.live.columns import RESULT, Column, flag_column, key_of, result_column

@@ -5,7 +5,7 @@ import re
 
 import pandas as pd
 
-from netkit.core.text import series
+from netkit.core.base.text import series
 
 _PLURAL = re.compile(r"s\b")
 

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse.linalg import svds
 from scipy.special import expit, logit
 
-from netkit.core.arrays import Floats
-from netkit.core.regression import fit_logistic, thinned
+from netkit.core.base.arrays import Floats
+from netkit.core.stats.logistic import fit_logistic, thinned
 from netkit.imputation.survey import Survey, Variable, known_mean
 
 TieImputer = Callable[[Survey, int, np.random.Generator], Floats | float]

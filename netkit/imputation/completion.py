@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netkit.core.arrays import Floats, Mask
-from netkit.core.network import Network
-from netkit.core.notes import Note
-from netkit.core.panel import Panel
-from netkit.core.text import count
+from netkit.core.base.arrays import Floats, Mask
+from netkit.core.base.notes import Note
+from netkit.core.base.text import count
+from netkit.core.data.network import Network
+from netkit.core.data.panel import Panel
 from netkit.imputation.survey import Survey
 
 

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from netkit.core.errors import DataError, check_count, check_level
-from netkit.core.panel import ByWave, Panel, require_panel
-from netkit.core.result import Result
+from netkit.core.base.errors import DataError, check_count, check_level
+from netkit.core.data.panel import ByWave, Panel, require_panel
+from netkit.core.results.result import Result
 from netkit.imputation.completion import attribute_table, completed_panel
 from netkit.imputation.imputers import Imputer
 from netkit.imputation.itergm import Itergm

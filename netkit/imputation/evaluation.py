@@ -9,8 +9,8 @@ import pandas as pd
 import scipy
 from scipy.special import logit
 
-from netkit.core.arrays import Floats, Mask
-from netkit.core.errors import (
+from netkit.core.base.arrays import Floats, Mask
+from netkit.core.base.errors import (
     DataError,
     as_list,
     check_choice,
@@ -18,12 +18,12 @@ from netkit.core.errors import (
     check_level,
     unknown_name,
 )
-from netkit.core.network import Network
-from netkit.core.panel import Panel
-from netkit.core.parallel import parallel_map, progress_bar
-from netkit.core.regression import fit_logistic
-from netkit.core.resampling import Rng, resolve_seed, stream
-from netkit.core.result import FigSize, Result
+from netkit.core.compute.parallel import parallel_map, progress_bar
+from netkit.core.data.network import Network
+from netkit.core.data.panel import Panel
+from netkit.core.results.result import FigSize, Result
+from netkit.core.stats.logistic import fit_logistic
+from netkit.core.stats.resampling import Rng, resolve_seed, stream
 from netkit.imputation.imputers import METHODS, Imputer, sources_of
 from netkit.imputation.runner import as_panel, check_learnable
 from netkit.imputation.survey import Survey, Variable, known_mean, survey_of

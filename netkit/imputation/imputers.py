@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from netkit.core.arrays import Floats, Mask
-from netkit.core.resampling import stream
+from netkit.core.base.arrays import Floats, Mask
+from netkit.core.stats.resampling import stream
 from netkit.imputation import baselines
 from netkit.imputation.itergm import Itergm
 from netkit.imputation.limits import limited_chances, limited_ties, limited_values

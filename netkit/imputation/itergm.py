@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netkit.core.arrays import Floats, Mask
-from netkit.core.errors import DataError
-from netkit.core.resampling import stream
+from netkit.core.base.arrays import Floats, Mask
+from netkit.core.base.errors import DataError
+from netkit.core.stats.resampling import stream
 from netkit.imputation import baselines, link_model, node_model
 from netkit.imputation.link_model import LinkStep, fit_links
 from netkit.imputation.node_model import NodeStep, fit_nodes

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netkit.core.arrays import Floats, Mask
+from netkit.core.base.arrays import Floats, Mask
 from netkit.imputation.survey import Survey
 
 

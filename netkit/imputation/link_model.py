@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from netkit.core.arrays import Floats, Ints, Mask
-from netkit.core.draws import new_state
-from netkit.core.regression import fit_logistic, thinned
+from netkit.core.base.arrays import Floats, Ints, Mask
+from netkit.core.compute.kernel_rng import new_state
+from netkit.core.stats.logistic import fit_logistic, thinned
 
 LINEAR = ("density", "stability", "reciprocity", "transitivity")
 _BURN_IN = 10

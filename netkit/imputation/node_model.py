@@ -7,8 +7,8 @@ import scipy
 from scipy import sparse
 from scipy.special import log_softmax
 
-from netkit.core.arrays import Floats, Ints, Mask
-from netkit.core.draws import new_state
+from netkit.core.base.arrays import Floats, Ints, Mask
+from netkit.core.compute.kernel_rng import new_state
 
 NAMES = ("links", "sim", "dyads")
 _BURN_IN = 10

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from netkit.core.arrays import Floats
-from netkit.core.errors import DataError, check_count, check_level
-from netkit.core.panel import Panel
-from netkit.core.parallel import parallel_map, progress_bar
-from netkit.core.resampling import qvalues
-from netkit.core.result import FigSize, Result
-from netkit.core.text import count, format_number, series, stated_pvalue
+from netkit.core.base.arrays import Floats
+from netkit.core.base.errors import DataError, check_count, check_level
+from netkit.core.base.text import count, format_number, series, stated_pvalue
+from netkit.core.compute.parallel import parallel_map, progress_bar
+from netkit.core.data.panel import Panel
+from netkit.core.results.result import FigSize, Result
+from netkit.core.stats.resampling import qvalues
 from netkit.imputation.imputers import sources_of
 from netkit.imputation.result import ImputationResult
 

@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from netkit.core.container import pick_wave
-from netkit.core.errors import (
+from netkit.core.base.errors import (
     DataError,
     Needless,
     OtherKind,
@@ -15,11 +14,12 @@ from netkit.core.errors import (
     check_flag,
     check_level,
 )
-from netkit.core.network import Network
-from netkit.core.panel import Panel
-from netkit.core.parallel import check_jobs
-from netkit.core.requests import Call, Choice, check_view, spelt_out
-from netkit.core.text import count
+from netkit.core.base.text import count
+from netkit.core.compute.parallel import check_jobs
+from netkit.core.data.container import pick_wave
+from netkit.core.data.network import Network
+from netkit.core.data.panel import Panel
+from netkit.core.methods.interface import Call, Choice, check_view, spelt_out
 from netkit.imputation.imputers import METHODS
 from netkit.imputation.runner import as_panel, check_learnable, impute
 from netkit.imputation.survey import Survey, survey_of

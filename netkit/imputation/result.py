@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
-from netkit.core.errors import DataError, check_choice, check_count, check_level
-from netkit.core.result import FigSize
-from netkit.core.text import count
+from netkit.core.base.errors import DataError, check_choice, check_count, check_level
+from netkit.core.base.text import count
+from netkit.core.results.result import FigSize
 from netkit.imputation.estimates import ImputationEstimates
 from netkit.imputation.imputers import sources_of
 from netkit.io.writing.export import node_table, tie_table

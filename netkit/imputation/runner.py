@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netkit.core.conversion import as_data
-from netkit.core.errors import DataError, check_choice, check_count
-from netkit.core.network import Network
-from netkit.core.panel import Panel, require_panel
-from netkit.core.parallel import progress_bar
-from netkit.core.resampling import Rng, resolve_seed
-from netkit.core.text import listing
+from netkit.core.base.errors import DataError, check_choice, check_count
+from netkit.core.base.text import listing
+from netkit.core.compute.parallel import progress_bar
+from netkit.core.data.conversion import as_data
+from netkit.core.data.network import Network
+from netkit.core.data.panel import Panel, require_panel
+from netkit.core.stats.resampling import Rng, resolve_seed
 from netkit.imputation.imputers import METHODS, Imputer, ItergmOptions
 from netkit.imputation.result import ImputationResult
 from netkit.imputation.survey import Survey, survey_of

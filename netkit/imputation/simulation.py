@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netkit.core.arrays import Ints, Mask
-from netkit.core.errors import check_count, check_level
-from netkit.core.network import Network
-from netkit.core.panel import Panel
-from netkit.core.resampling import Rng, resolve_seed
+from netkit.core.base.arrays import Ints, Mask
+from netkit.core.base.errors import check_count, check_level
+from netkit.core.data.network import Network
+from netkit.core.data.panel import Panel
+from netkit.core.stats.resampling import Rng, resolve_seed
 
 
 def simulate(

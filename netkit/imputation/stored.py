@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from netkit.core.forms import Form, fields_form, without_running
+from netkit.core.results.serialization import Form, fields_form, without_running
 from netkit.imputation.evaluation import Evaluation
 from netkit.imputation.imputers import Imputer
 from netkit.imputation.itergm import Itergm, ScaledAttribute

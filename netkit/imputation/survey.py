@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netkit.core.arrays import Floats, Mask
-from netkit.core.attributes import as_numbers, attribute_kind
-from netkit.core.groups import groups_for_tests
-from netkit.core.memory import require_memory
-from netkit.core.panel import Panel
+from netkit.core.base.arrays import Floats, Mask
+from netkit.core.compute.memory import require_memory
+from netkit.core.data.attributes import as_numbers, attribute_kind
+from netkit.core.data.design_hints import groups_for_tests
+from netkit.core.data.panel import Panel
 
 _MOST_LEVELS, _MOST_CATEGORIES = 12, 30
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.special import logit
 
-from netkit.core.arrays import Floats, Ints
+from netkit.core.base.arrays import Floats, Ints
 from netkit.imputation.survey import Survey, known_mean
 
 _FADING = 0.5  # the weight of a wave, per step away

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 from scipy.special import expit, logit
 
-from netkit.core.arrays import Floats, Ints, Mask
-from netkit.core.regression import fit_logistic, thinned
+from netkit.core.base.arrays import Floats, Ints, Mask
+from netkit.core.stats.logistic import fit_logistic, thinned
 from netkit.imputation.survey import Survey
 from netkit.imputation.tie_features import TieFeatures, compared_attributes
 

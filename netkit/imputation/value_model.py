@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import cho_factor, cho_solve, lapack, solve_triangular
 
-from netkit.core.arrays import Floats, Ints
-from netkit.core.regression import Coefficients
+from netkit.core.base.arrays import Floats, Ints
+from netkit.core.stats.logistic import Coefficients
 from netkit.imputation.survey import Survey, Variable, known_mean
 
 # The priors' medians for the variance that is: one's own and lasting, one's own and drifting,

@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy import sparse
 
-from netkit.core.arrays import Floats
-from netkit.core.errors import check_level
-from netkit.core.text import count
+from netkit.core.base.arrays import Floats
+from netkit.core.base.errors import check_level
+from netkit.core.base.text import count
 from netkit.drawing import style
 from netkit.drawing.live.charts import Chart
 from netkit.drawing.live.columns import (

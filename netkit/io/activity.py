@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netkit.core.activity import Activity
-from netkit.core.design import DESIGN_OPTIONS
-from netkit.core.errors import DataError, as_list, check_choice, check_flag
-from netkit.core.ids import as_text
-from netkit.core.network import Network
-from netkit.core.notes import Note
-from netkit.core.text import count, listing
+from netkit.core.base.errors import DataError, as_list, check_choice, check_flag
+from netkit.core.base.notes import Note
+from netkit.core.base.text import count, listing
+from netkit.core.data.activity import Activity
+from netkit.core.data.design import DESIGN_OPTIONS
+from netkit.core.data.ids import as_text
+from netkit.core.data.network import Network
 from netkit.io.formats.sources import read_table
 from netkit.io.formats.table import Source
 from netkit.io.formats.values import lookalikes

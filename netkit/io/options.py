@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, fields
 from numbers import Real
 from typing import Any
 
-from netkit.core.design import DESIGN_OPTIONS, Design
-from netkit.core.errors import DataError, as_list, check_choice, check_flag, unknown_name
-from netkit.core.ids import id_text
+from netkit.core.base.errors import DataError, as_list, check_choice, check_flag, unknown_name
+from netkit.core.data.design import DESIGN_OPTIONS, Design
+from netkit.core.data.ids import id_text
 from netkit.io.formats.values import NUMBER
 
 SHAPES = ("edges", "matrix", "nominations", "roster", "adjacency")

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from netkit.core.errors import DataError
-from netkit.core.notes import Note
-from netkit.core.panel import Panel
-from netkit.core.text import count, listing
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import Note
+from netkit.core.base.text import count, listing
+from netkit.core.data.panel import Panel
 from netkit.io.assembly.codes import check_coded_columns
 from netkit.io.assembly.direction import settle_ties
 from netkit.io.assembly.join import assemble, under_known_ids, with_everyone

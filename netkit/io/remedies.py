@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, TypeVar
 
-from netkit.core.errors import DataError
-from netkit.core.notes import Note
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import Note
 
 Doubt = TypeVar("Doubt", DataError, Note)
 

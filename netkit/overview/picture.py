@@ -10,17 +10,17 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import is_color_like, to_hex
 
-from netkit.core.attributes import as_numbers, attribute_kind
-from netkit.core.centrality import MEASURES
-from netkit.core.container import pick_wave
-from netkit.core.data import Data, networks_of
-from netkit.core.design import stacked
-from netkit.core.errors import DataError, unknown_name
-from netkit.core.given_values import split_by_wave
-from netkit.core.ids import id_text, require_positions
-from netkit.core.network import Network
-from netkit.core.node_table import values_by_id
-from netkit.core.panel import Panel
+from netkit.core.base.errors import DataError, unknown_name
+from netkit.core.data.attribute_arguments import split_by_wave
+from netkit.core.data.attributes import as_numbers, attribute_kind
+from netkit.core.data.centrality import MEASURES
+from netkit.core.data.container import pick_wave
+from netkit.core.data.containers import Data, networks_of
+from netkit.core.data.design import stacked
+from netkit.core.data.ids import id_text, require_positions
+from netkit.core.data.network import Network
+from netkit.core.data.node_table import values_by_id
+from netkit.core.data.panel import Panel
 from netkit.drawing import style
 from netkit.drawing.labels import label_points
 from netkit.drawing.layout import Layout, layout_of

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from netkit.core.data import Data, networks_of
+from netkit.core.data.containers import Data, networks_of
 from netkit.drawing import style
 from netkit.drawing.layout import layout_of
 from netkit.drawing.network import draw_network

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from netkit.core.attributes import select_attributes
-from netkit.core.data import Data, networks_of
+from netkit.core.data.attributes import select_attributes
+from netkit.core.data.containers import Data, networks_of
 
 
 def check(data: Data, *, colour: Any) -> None:

@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from netkit.core.activity import Activity
-from netkit.core.attributes import describe_attributes, select_attributes, why_uninformative
-from netkit.core.container import pick_wave
-from netkit.core.data import Data, networks_of, require_data
-from netkit.core.describe import assortativity, describe_data, describe_structure
-from netkit.core.errors import check_choice
-from netkit.core.network import Network
-from netkit.core.notes import INFERRED_DIRECTION, has_kind
-from netkit.core.panel import Panel
-from netkit.core.result import FigSize, Result
-from netkit.core.text import count, series
+from netkit.core.base.errors import check_choice
+from netkit.core.base.notes import INFERRED_DIRECTION, has_kind
+from netkit.core.base.text import count, series
+from netkit.core.data.activity import Activity
+from netkit.core.data.attributes import describe_attributes, select_attributes, why_uninformative
+from netkit.core.data.container import pick_wave
+from netkit.core.data.containers import Data, networks_of, require_data
+from netkit.core.data.describe import assortativity, describe_data, describe_structure
+from netkit.core.data.network import Network
+from netkit.core.data.panel import Panel
+from netkit.core.results.result import FigSize, Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

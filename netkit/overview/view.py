@@ -5,7 +5,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from netkit.core.data import networks_of
+from netkit.core.data.containers import networks_of
 from netkit.drawing.live.charts import Chart
 from netkit.drawing.live.columns import ATTRIBUTE, MEASURE, key_of
 from netkit.drawing.live.controls import wave_slider

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from netkit.core.activity import Activity
-from netkit.core.errors import check_choice, check_count
-from netkit.core.text import count
+from netkit.core.base.errors import check_choice, check_count
+from netkit.core.base.text import count
+from netkit.core.data.activity import Activity
 
 # A count is huge if it is so many times the tenth largest, and such a share of the other events.
 _RANK, _TIMES, _SHARE = 10, 10, 0.01

@@ -8,8 +8,8 @@ import scipy
 from scipy import sparse
 from scipy.special import gammaln
 
-from netkit.core.arrays import Floats
-from netkit.core.resampling import stream
+from netkit.core.base.arrays import Floats
+from netkit.core.stats.resampling import stream
 from netkit.pif import models
 from netkit.pif.counts import (
     Counts,

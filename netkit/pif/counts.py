@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import gammaln
 
-from netkit.core.arrays import Floats, Ints
+from netkit.core.base.arrays import Floats, Ints
 
 _CELLS_PER_CALL = 1_000_000  # so that a run can be interrupted
 _EM_STEPS = 25

@@ -7,10 +7,10 @@ from typing import Any, Self
 
 import pandas as pd
 
-from netkit.core.activity import Activity
-from netkit.core.arrays import Floats
-from netkit.core.errors import DataError, as_list
-from netkit.core.result import Result
+from netkit.core.base.arrays import Floats
+from netkit.core.base.errors import DataError, as_list
+from netkit.core.data.activity import Activity
+from netkit.core.results.result import Result
 from netkit.pif import checks
 from netkit.pif.counts import Peers
 from netkit.pif.fitting import fit_influence

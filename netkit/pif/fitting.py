@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netkit.core.activity import Activity
-from netkit.core.arrays import Floats
-from netkit.core.errors import DataError, check_choice, check_count, check_flag
-from netkit.core.parallel import check_jobs, parallel_map, progress_bar
-from netkit.core.resampling import Rng, qvalues, resolve_seed, stream
-from netkit.core.text import count, series
+from netkit.core.base.arrays import Floats
+from netkit.core.base.errors import DataError, check_choice, check_count, check_flag
+from netkit.core.base.text import count, series
+from netkit.core.compute.parallel import check_jobs, parallel_map, progress_bar
+from netkit.core.data.activity import Activity
+from netkit.core.stats.resampling import Rng, qvalues, resolve_seed, stream
 from netkit.pif import models, reference
 from netkit.pif.capping import capped, check_max_count
 from netkit.pif.counts import Peers

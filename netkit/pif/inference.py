@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import digamma, gammaln
 
-from netkit.core.arrays import Floats
+from netkit.core.base.arrays import Floats
 from netkit.pif.counts import Counts
 
 Prior = tuple[float, float | Floats]  # shape, and one rate or a rate per factor

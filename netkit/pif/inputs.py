@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netkit.core.activity import Activity
-from netkit.core.arrays import Floats
-from netkit.core.attributes import as_numbers, attribute_kind, select_attributes
-from netkit.core.conversion import wrong_data
-from netkit.core.errors import DataError, check_choice, check_count
-from netkit.core.groups import groups_for_tests
-from netkit.core.ids import require_positions
-from netkit.core.network import Network
-from netkit.core.text import count
-from netkit.core.two_mode import refuse_two_modes
+from netkit.core.base.arrays import Floats
+from netkit.core.base.errors import DataError, check_choice, check_count
+from netkit.core.base.text import count
+from netkit.core.data.activity import Activity
+from netkit.core.data.attributes import as_numbers, attribute_kind, select_attributes
+from netkit.core.data.conversion import wrong_data
+from netkit.core.data.design_hints import groups_for_tests
+from netkit.core.data.ids import require_positions
+from netkit.core.data.network import Network
+from netkit.core.data.two_mode import refuse_two_modes
 from netkit.pif.counts import Peers
 
 _MOST_GROUPS = 40  # each adds a coefficient to every item

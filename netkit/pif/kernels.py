@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from netkit.core.arrays import Floats, Ints
-from netkit.core.jit import kernel
+from netkit.core.base.arrays import Floats, Ints
+from netkit.core.compute.jit import kernel
 
 Rows = tuple[Ints, Ints, Floats]  # a CSR matrix: row starts, columns, values
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from netkit.core.arrays import Floats
-from netkit.core.resampling import stream
+from netkit.core.base.arrays import Floats
+from netkit.core.stats.resampling import stream
 from netkit.pif.counts import Counts, Peers, symmetric_pairs, thin
 from netkit.pif.inference import Factor, Fixed, Gamma, Poisson, Prior, Stopping
 from netkit.pif.stand_ins import circles

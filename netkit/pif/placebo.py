@@ -12,9 +12,9 @@ import numpy as np
 from scipy import sparse
 from tqdm import tqdm
 
-from netkit.core.arrays import Floats, Mask
-from netkit.core.parallel import parallel_map
-from netkit.core.resampling import stream
+from netkit.core.base.arrays import Floats, Mask
+from netkit.core.compute.parallel import parallel_map
+from netkit.core.stats.resampling import stream
 from netkit.pif.counts import Peers, thin
 from netkit.pif.inference import Stopping
 from netkit.pif.models import Adjustment

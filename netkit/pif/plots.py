@@ -8,7 +8,7 @@ import scipy
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from netkit.core.errors import DataError
+from netkit.core.base.errors import DataError
 from netkit.drawing import style
 from netkit.drawing.labels import label_points, label_rows
 from netkit.drawing.network import draw_network

@@ -9,8 +9,8 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from netkit.core.arrays import Floats, Ints
-from netkit.core.resampling import monte_carlo_pvalue, stream
+from netkit.core.base.arrays import Floats, Ints
+from netkit.core.stats.resampling import monte_carlo_pvalue, stream
 from netkit.pif.counts import Peers
 from netkit.pif.inference import Poisson, Stopping
 from netkit.pif.models import Adjustment

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from netkit.core.activity import Activity
-from netkit.core.errors import DataError, Unsuited, check_choice, check_flag, check_level
-from netkit.core.parallel import check_jobs
-from netkit.core.parameters import attribute_names
-from netkit.core.requests import Call, Choice, spelt_out
+from netkit.core.base.errors import DataError, Unsuited, check_choice, check_flag, check_level
+from netkit.core.compute.parallel import check_jobs
+from netkit.core.data.activity import Activity
+from netkit.core.methods.interface import Call, Choice, spelt_out
+from netkit.core.methods.template_parameters import attribute_names
 from netkit.pif.capping import check_max_count
 from netkit.pif.inputs import check_factors, checked_peers, known_factors
 from netkit.pif.models import METHODS, VARIANTS

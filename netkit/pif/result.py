@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
-from netkit.core.errors import check_choice, check_level
-from netkit.core.result import FigSize
-from netkit.core.text import count
+from netkit.core.base.errors import check_choice, check_level
+from netkit.core.base.text import count
+from netkit.core.results.result import FigSize
 from netkit.pif import wording
 from netkit.pif.estimates import InfluenceEstimates
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from netkit.core.activity import Activity
-from netkit.core.resampling import Rng
+from netkit.core.data.activity import Activity
+from netkit.core.stats.resampling import Rng
 from netkit.pif.fitting import fit_influence
 from netkit.pif.inference import Stopping
 from netkit.pif.result import InfluenceResult

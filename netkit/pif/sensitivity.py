@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from netkit.core.errors import as_list
-from netkit.core.network import Network
-from netkit.core.parallel import parallel_map, progress_bar
-from netkit.core.resampling import Rng, resolve_seed
+from netkit.core.base.errors import as_list
+from netkit.core.compute.parallel import parallel_map, progress_bar
+from netkit.core.data.network import Network
+from netkit.core.stats.resampling import Rng, resolve_seed
 from netkit.pif.runner import estimate_influence
 from netkit.pif.simulation import simulate
 

@@ -11,12 +11,12 @@ from scipy.sparse.csgraph import breadth_first_order
 from scipy.sparse.linalg import eigsh
 from scipy.spatial.distance import cdist
 
-from netkit.core.activity import Activity
-from netkit.core.arrays import Floats, Ints
-from netkit.core.attributes import select_attributes
-from netkit.core.errors import DataError, check_choice, check_count
-from netkit.core.network import Network, require_network
-from netkit.core.resampling import Rng, resolve_seed
+from netkit.core.base.arrays import Floats, Ints
+from netkit.core.base.errors import DataError, check_choice, check_count
+from netkit.core.data.activity import Activity
+from netkit.core.data.attributes import select_attributes
+from netkit.core.data.network import Network, require_network
+from netkit.core.stats.resampling import Rng, resolve_seed
 from netkit.pif.counts import Peers, draw_counts, draw_prompted, from_events, symmetric_pairs
 
 _REGIONS, _CATEGORIES, _SCALE, _LOYALTY = 3, 5, 0.1, 50

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netkit.core.arrays import Ints
+from netkit.core.base.arrays import Ints
 from netkit.pif.counts import from_events
 
 _TRIES, _NEIGHBOURS = 8, 12

@@ -4,7 +4,7 @@ from typing import Any
 
 from scipy import sparse
 
-from netkit.core.forms import Form, fields_form
+from netkit.core.results.serialization import Form, fields_form
 from netkit.pif.counts import Counts, Peers
 from netkit.pif.inference import Fixed, Gamma, Poisson
 from netkit.pif.models import Adjustment

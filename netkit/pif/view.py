@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from netkit.core.errors import check_count
+from netkit.core.base.errors import check_count
 from netkit.drawing import style
 from netkit.drawing.live.charts import Chart
 from netkit.drawing.live.columns import RESULT, Column, flag_column, key_of, result_column

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from netkit.core.errors import DataError
-from netkit.core.text import count, listing, series
+from netkit.core.base.errors import DataError
+from netkit.core.base.text import count, listing, series
 from netkit.pif.estimates import InfluenceEstimates
 
 _PASSING_CHECKS = (0.1, 0.9)

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netkit.core.arrays import Floats, Ints, Mask
-from netkit.core.draws import State, below, new_state, uniform
-from netkit.core.jit import inner, kernel
-from netkit.core.resampling import block_sizes
+from netkit.core.base.arrays import Floats, Ints, Mask
+from netkit.core.compute.jit import inner, kernel
+from netkit.core.compute.kernel_rng import State, below, new_state, uniform
+from netkit.core.stats.resampling import block_sizes
 
 _WORK_PER_CALL = 20_000_000
 _MOST_PATHS = 20

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import scipy
 
-from netkit.core.arrays import Ints
-from netkit.core.panel import Panel
-from netkit.core.resampling import critical_value, stream
+from netkit.core.base.arrays import Ints
+from netkit.core.data.panel import Panel
+from netkit.core.stats.resampling import critical_value, stream
 from netkit.randomization.autocorrelation import TieGain
 from netkit.randomization.controls import Controls
 from netkit.randomization.influence import Influence, influence_test

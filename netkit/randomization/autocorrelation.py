@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from netkit.core.arrays import Floats, Ints, Mask
-from netkit.core.strata import crossed
+from netkit.core.base.arrays import Floats, Ints, Mask
+from netkit.core.stats.strata import crossed
 from netkit.randomization import kernels
 from netkit.randomization.lists import as_lists
 from netkit.randomization.transition import Transition

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import linalg, sparse
 
-from netkit.core.arrays import Floats, Ints, Mask
-from netkit.core.memory import require_memory
-from netkit.core.resampling import stream
+from netkit.core.base.arrays import Floats, Ints, Mask
+from netkit.core.compute.memory import require_memory
+from netkit.core.stats.resampling import stream
 from netkit.randomization.actors import Behaviour, TieRules, evolve
 from netkit.randomization.transition import Transition
 

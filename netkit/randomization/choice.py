@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from netkit.core.arrays import Floats, Ints
-from netkit.core.draws import new_state
-from netkit.core.memory import require_memory
-from netkit.core.ties import pattern, without
+from netkit.core.base.arrays import Floats, Ints
+from netkit.core.compute.kernel_rng import new_state
+from netkit.core.compute.memory import require_memory
+from netkit.core.data.pair_states import pattern, without
 from netkit.randomization.autocorrelation import Snapshot
 from netkit.randomization.greedy import Greedy
 from netkit.randomization.swaps import Swaps

@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netkit.core.arrays import Floats
-from netkit.core.attributes import check_names
-from netkit.core.conversion import as_data, is_graph
-from netkit.core.errors import DataError
-from netkit.core.ids import positions_of
-from netkit.core.network import Network, by_label
-from netkit.core.panel import Panel
-from netkit.core.text import listing
-from netkit.core.ties import square_matrix
+from netkit.core.base.arrays import Floats
+from netkit.core.base.errors import DataError
+from netkit.core.base.text import listing
+from netkit.core.data.attributes import check_names
+from netkit.core.data.conversion import as_data, is_graph
+from netkit.core.data.ids import positions_of
+from netkit.core.data.network import Network, by_label
+from netkit.core.data.pair_states import square_matrix
+from netkit.core.data.panel import Panel
 from netkit.randomization.variables import code_variables, why_untestable
 
 _MOST_DUMMIES, _PEOPLE_PER_CONTROL = 5, 5

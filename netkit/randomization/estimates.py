@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netkit.core.errors import DataError, check_flag, check_level
-from netkit.core.panel import Panel
-from netkit.core.result import Result
+from netkit.core.base.errors import DataError, check_flag, check_level
+from netkit.core.data.panel import Panel
+from netkit.core.results.result import Result
 from netkit.randomization.tables import EFFECTS, ERRORS, KEYS, SIZES, TESTS, Tests
 from netkit.randomization.transition import Transition
 from netkit.randomization.variables import Variables

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netkit.core.arrays import Floats, Ints
-from netkit.core.draws import new_state
-from netkit.core.resampling import block_sizes
+from netkit.core.base.arrays import Floats, Ints
+from netkit.core.compute.kernel_rng import new_state
+from netkit.core.stats.resampling import block_sizes
 from netkit.randomization import kernels
 from netkit.randomization.lists import Lists
 

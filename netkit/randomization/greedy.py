@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from netkit.core.arrays import Ints
-from netkit.core.draws import State, below, uniform
-from netkit.core.jit import inner, kernel
-from netkit.core.ties import pattern
+from netkit.core.base.arrays import Ints
+from netkit.core.compute.jit import inner, kernel
+from netkit.core.compute.kernel_rng import State, below, uniform
+from netkit.core.data.pair_states import pattern
 from netkit.randomization.lists import Lists, as_lists, has
 
 _TRIES = 12

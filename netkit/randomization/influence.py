@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from netkit.core.arrays import Floats, Ints
-from netkit.core.draws import new_state
-from netkit.core.resampling import block_sizes
-from netkit.core.strata import crossed
+from netkit.core.base.arrays import Floats, Ints
+from netkit.core.compute.kernel_rng import new_state
+from netkit.core.stats.resampling import block_sizes
+from netkit.core.stats.strata import crossed
 from netkit.randomization import kernels
 from netkit.randomization.exposure import is_continuous, starting_groups
 from netkit.randomization.people import Adjustment, Circle, always_known, as_columns

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from netkit.core.arrays import Floats, Ints, Mask
-from netkit.core.draws import State, below
-from netkit.core.jit import inner, kernel
+from netkit.core.base.arrays import Floats, Ints, Mask
+from netkit.core.compute.jit import inner, kernel
+from netkit.core.compute.kernel_rng import State, below
 from netkit.randomization.lists import Lists, has
 
 

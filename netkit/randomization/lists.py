@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from netkit.core.arrays import Ints
-from netkit.core.jit import inner
+from netkit.core.base.arrays import Ints
+from netkit.core.compute.jit import inner
 
 
 class Lists(NamedTuple):

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 import scipy
 
-from netkit.core.arrays import Floats
+from netkit.core.base.arrays import Floats
 from netkit.randomization.people import Adjustment, Circle, always_known, as_columns
 
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from netkit.core.arrays import Floats, Ints
-from netkit.core.resampling import block_sizes, stream
+from netkit.core.base.arrays import Floats, Ints
+from netkit.core.stats.resampling import block_sizes, stream
 from netkit.randomization.autocorrelation import Snapshot, TieGain, autocorrelation
 from netkit.randomization.choice import Shuffle, changed_flags, changed_sums
 from netkit.randomization.exposure import Exposure, exposure_test, permuted_within_start

@@ -10,8 +10,8 @@ import numpy as np
 from scipy import sparse
 from scipy.special import logit
 
-from netkit.core.arrays import Floats, Ints, Mask
-from netkit.core.ties import pattern, without
+from netkit.core.base.arrays import Floats, Ints, Mask
+from netkit.core.data.pair_states import pattern, without
 from netkit.randomization import kernels
 from netkit.randomization.lists import as_lists
 from netkit.randomization.transition import Transition

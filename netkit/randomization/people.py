@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import sparse
 
-from netkit.core.arrays import Floats, Ints, Mask
-from netkit.core.strata import crossed, indicators
+from netkit.core.base.arrays import Floats, Ints, Mask
+from netkit.core.stats.strata import crossed, indicators
 from netkit.randomization.controls import Controls, person_columns
 from netkit.randomization.lists import as_lists
 from netkit.randomization.transition import Transition

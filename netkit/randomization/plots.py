@@ -9,10 +9,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator
 
-from netkit.core.arrays import Floats, Mask
-from netkit.core.errors import DataError
-from netkit.core.resampling import critical_value
-from netkit.core.text import count, stated_pvalue
+from netkit.core.base.arrays import Floats, Mask
+from netkit.core.base.errors import DataError
+from netkit.core.base.text import count, stated_pvalue
+from netkit.core.stats.resampling import critical_value
 from netkit.drawing import style
 from netkit.drawing.labels import label_points, label_rows
 from netkit.drawing.null import draw_null

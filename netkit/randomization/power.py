@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from netkit.core.arrays import Floats
-from netkit.core.attributes import why_uninformative
-from netkit.core.errors import as_list, check_choice, check_count, check_level
-from netkit.core.panel import Panel
-from netkit.core.parallel import parallel_map, progress_bar
-from netkit.core.resampling import Rng, resolve_seed, stream
-from netkit.core.result import FigSize, Result
+from netkit.core.base.arrays import Floats
+from netkit.core.base.errors import as_list, check_choice, check_count, check_level
+from netkit.core.compute.parallel import parallel_map, progress_bar
+from netkit.core.data.attributes import why_uninformative
+from netkit.core.data.panel import Panel
+from netkit.core.results.result import FigSize, Result
+from netkit.core.stats.resampling import Rng, resolve_seed, stream
 from netkit.randomization.controls import code_controls
 from netkit.randomization.runner import chosen_method, homophily_influence_test
 from netkit.randomization.simulation import PLANTED, Generator

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from netkit.core.errors import (
+from netkit.core.base.errors import (
     DataError,
     Unsuited,
     check_choice,
@@ -10,11 +10,11 @@ from netkit.core.errors import (
     check_flag,
     check_level,
 )
-from netkit.core.panel import Panel
-from netkit.core.parallel import check_jobs
-from netkit.core.parameters import attribute_names, named_numbers
-from netkit.core.requests import Call, Choice, check_view
-from netkit.core.two_mode import refuse_two_modes
+from netkit.core.compute.parallel import check_jobs
+from netkit.core.data.panel import Panel
+from netkit.core.data.two_mode import refuse_two_modes
+from netkit.core.methods.interface import Call, Choice, check_view
+from netkit.core.methods.template_parameters import attribute_names, named_numbers
 from netkit.randomization.controls import code_controls
 from netkit.randomization.runner import check_null, chosen_method, homophily_influence_test
 from netkit.randomization.variables import code_variables

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
-from netkit.core.errors import check_choice, check_flag, check_level, unknown_name
-from netkit.core.result import FigSize
+from netkit.core.base.errors import check_choice, check_flag, check_level, unknown_name
+from netkit.core.results.result import FigSize
 from netkit.randomization import wording
 from netkit.randomization.estimates import HomophilyInfluenceEstimates
 from netkit.randomization.tables import EFFECTS, ERRORS, SIZES, TESTS

@@ -6,17 +6,17 @@ from typing import Any
 
 import pandas as pd
 
-from netkit.core.arrays import Ints
-from netkit.core.errors import DataError, as_list, check_choice, check_count, check_flag
-from netkit.core.given_values import with_values
-from netkit.core.groups import groups_for_tests
-from netkit.core.panel import Panel, require_panel
-from netkit.core.parallel import check_jobs, parallel_map, progress_bar
-from netkit.core.resampling import Rng, resolve_seed
-from netkit.core.reuse import reusable
-from netkit.core.strata import crossed, strata_codes
-from netkit.core.text import count, listing
-from netkit.core.two_mode import refuse_two_modes
+from netkit.core.base.arrays import Ints
+from netkit.core.base.errors import DataError, as_list, check_choice, check_count, check_flag
+from netkit.core.base.text import count, listing
+from netkit.core.compute.parallel import check_jobs, parallel_map, progress_bar
+from netkit.core.data.attribute_arguments import with_values
+from netkit.core.data.design_hints import groups_for_tests
+from netkit.core.data.panel import Panel, require_panel
+from netkit.core.data.two_mode import refuse_two_modes
+from netkit.core.methods.report_cache import reusable
+from netkit.core.stats.resampling import Rng, resolve_seed
+from netkit.core.stats.strata import crossed, strata_codes
 from netkit.randomization.controls import code_controls, control_items
 from netkit.randomization.result import HomophilyInfluenceResult
 from netkit.randomization.tables import KEYS, Outcomes, Tests, outcomes_of_gains, tabulate

@@ -12,8 +12,8 @@ import scipy
 from scipy import sparse
 from scipy.special import expit, logit
 
-from netkit.core.arrays import Floats
-from netkit.core.regression import Coefficients, fit_logistic
+from netkit.core.base.arrays import Floats
+from netkit.core.stats.logistic import Coefficients, fit_logistic
 from netkit.randomization.autocorrelation import similarity_sums
 from netkit.randomization.controls import Controls, person_columns
 from netkit.randomization.opportunities import Opportunities, opportunities

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netkit.core.arrays import Floats, Ints
-from netkit.core.errors import DataError, check_choice, check_count
-from netkit.core.groups import groups_for_tests
-from netkit.core.network import Network
-from netkit.core.panel import Panel, require_panel
-from netkit.core.resampling import Rng, resolve_seed
+from netkit.core.base.arrays import Floats, Ints
+from netkit.core.base.errors import DataError, check_choice, check_count
+from netkit.core.data.design_hints import groups_for_tests
+from netkit.core.data.network import Network
+from netkit.core.data.panel import Panel, require_panel
+from netkit.core.stats.resampling import Rng, resolve_seed
 from netkit.randomization.transition import Transition
 from netkit.randomization.variables import code_variables
 

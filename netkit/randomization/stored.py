@@ -1,6 +1,6 @@
 """What a saved test of homophily and influence holds."""
 
-from netkit.core.forms import fields_form
+from netkit.core.results.serialization import fields_form
 from netkit.randomization.power import PowerStudy
 from netkit.randomization.result import HomophilyInfluenceResult
 from netkit.randomization.tables import Tests

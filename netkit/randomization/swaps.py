@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from netkit.core.arrays import Ints
-from netkit.core.draws import State, below, uniform
-from netkit.core.jit import inner, kernel
-from netkit.core.ties import pattern, without
+from netkit.core.base.arrays import Ints
+from netkit.core.compute.jit import inner, kernel
+from netkit.core.compute.kernel_rng import State, below, uniform
+from netkit.core.data.pair_states import pattern, without
 from netkit.randomization.lists import Lists, as_lists, has
 
 # Each change has two ends. Two directed ties that changed together are one change with MUTUAL

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from netkit.core.arrays import Floats
-from netkit.core.resampling import monte_carlo_pvalue, qvalues
+from netkit.core.base.arrays import Floats
+from netkit.core.stats.resampling import monte_carlo_pvalue, qvalues
 from netkit.randomization.variables import Variables
 
 if TYPE_CHECKING:

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from netkit.core.arrays import Ints
-from netkit.core.panel import Panel
-from netkit.core.strata import crossed, indicators
-from netkit.core.ties import pattern, within_groups, without
+from netkit.core.base.arrays import Ints
+from netkit.core.data.pair_states import pattern, within_groups, without
+from netkit.core.data.panel import Panel
+from netkit.core.stats.strata import crossed, indicators
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netkit.core.arrays import Floats, Ints, Mask
-from netkit.core.attributes import as_numbers, attribute_kind, check_names, why_uninformative
-from netkit.core.errors import DataError, unknown_name
-from netkit.core.panel import Panel
+from netkit.core.base.arrays import Floats, Ints, Mask
+from netkit.core.base.errors import DataError, unknown_name
+from netkit.core.data.attributes import as_numbers, attribute_kind, check_names, why_uninformative
+from netkit.core.data.panel import Panel
 
 
 @dataclass(frozen=True)

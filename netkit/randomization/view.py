@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from scipy import sparse
 
-from netkit.core.arrays import Floats
+from netkit.core.base.arrays import Floats
 from netkit.drawing import style
 from netkit.drawing.live.charts import Chart, interval_chart, null_chart
 from netkit.drawing.live.columns import ATTRIBUTE, RESULT, Column, key_of, result_column

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from netkit.core.text import count, format_number, listing, series, stated_pvalue
+from netkit.core.base.text import count, format_number, listing, series, stated_pvalue
 
 _MOST_NAMED = 3
 _PHRASES = {

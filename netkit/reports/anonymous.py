@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netkit.core.activity import Activity
-from netkit.core.attributes import attribute_kind, unused_name
-from netkit.core.data import Data, networks_of
-from netkit.core.errors import DataError, as_list, check_flag, unknown_name
-from netkit.core.ids import as_text
-from netkit.core.network import Network
-from netkit.core.notes import LEFT_OUT, PSEUDONYMS, Note, as_note, warning, warnings_in
-from netkit.core.panel import Panel
-from netkit.core.text import count, listing
+from netkit.core.base.errors import DataError, as_list, check_flag, unknown_name
+from netkit.core.base.notes import LEFT_OUT, PSEUDONYMS, Note, as_note, warning, warnings_in
+from netkit.core.base.text import count, listing
+from netkit.core.data.activity import Activity
+from netkit.core.data.attributes import attribute_kind, unused_name
+from netkit.core.data.containers import Data, networks_of
+from netkit.core.data.ids import as_text
+from netkit.core.data.network import Network
+from netkit.core.data.panel import Panel
 from netkit.reports.guard import Guard
 from netkit.reports.mentions import People
 from netkit.reports.source import open_data

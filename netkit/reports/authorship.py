@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 from IPython.display import display
 
-from netkit.core.data import Data, networks_of
-from netkit.core.notes import as_note
-from netkit.core.result import Result, sentence_listeners
+from netkit.core.base.notes import as_note
+from netkit.core.data.containers import Data, networks_of
+from netkit.core.results.result import Result, sentence_listeners
 
 MIME_TYPE = "application/vnd.netkit.authorship+json"
 

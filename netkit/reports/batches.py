@@ -15,14 +15,14 @@ from typing import Any, NamedTuple
 import pandas as pd
 from joblib import Parallel
 
-from netkit.core.cluster import connect, on_cluster
-from netkit.core.data import networks_of
-from netkit.core.display import text_card
-from netkit.core.errors import DataError, as_list, explain
-from netkit.core.parallel import check_jobs, self_contained
-from netkit.core.resampling import Rng, resolve_seed
-from netkit.core.text import count, listing
-from netkit.core.version import __version__
+from netkit.core.base.errors import DataError, as_list, explain
+from netkit.core.base.text import count, listing
+from netkit.core.base.version import __version__
+from netkit.core.compute.cluster import connect, on_cluster
+from netkit.core.compute.parallel import check_jobs, self_contained
+from netkit.core.data.containers import networks_of
+from netkit.core.display.reprs import text_card
+from netkit.core.stats.resampling import Rng, resolve_seed
 from netkit.io.shapes.ties import name_of
 from netkit.io.writing.storage import from_bytes, to_bytes
 from netkit.registry import METHODS

@@ -11,12 +11,12 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from netkit.core.cluster import SCHEDULER_VARIABLE
-from netkit.core.data import Data, networks_of
-from netkit.core.notes import LEFT_OUT, PSEUDONYMS, as_note, warnings_in
-from netkit.core.parallel import progress_bar
-from netkit.core.text import count
-from netkit.core.version import __version__
+from netkit.core.base.notes import LEFT_OUT, PSEUDONYMS, as_note, warnings_in
+from netkit.core.base.text import count
+from netkit.core.base.version import __version__
+from netkit.core.compute.cluster import SCHEDULER_VARIABLE
+from netkit.core.compute.parallel import progress_bar
+from netkit.core.data.containers import Data, networks_of
 from netkit.io.writing.storage import to_bytes
 from netkit.reports.folder import DATA, PAGE, checksum
 from netkit.reports.guard import Guard

@@ -10,8 +10,8 @@ from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from netkit.core.errors import DataError
-from netkit.core.text import listing
+from netkit.core.base.errors import DataError
+from netkit.core.base.text import listing
 from netkit.io.writing.replacing import DRAFTS, current_content, write_together, writing_to
 from netkit.reports.guard import Guard
 

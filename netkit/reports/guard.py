@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from copy import copy
 from typing import Any
 
-from netkit.core.ids import id_text
+from netkit.core.data.ids import id_text
 from netkit.reports.mentions import People
 
 _ENCODED = re.compile(r"([A-Za-z0-9+/]{200,})")  # a picture spells every short name by chance

@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from netkit.core.errors import DataError
-from netkit.core.notes import holders_of
-from netkit.core.resampling import qvalues
-from netkit.core.text import listing
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import holders_of
+from netkit.core.base.text import listing
+from netkit.core.stats.resampling import qvalues
 from netkit.io.writing.export import as_csv
 from netkit.io.writing.replacing import current_content, write_together
 from netkit.reports.folder import RESULTS, checksum, is_untouched, publish, replace_files

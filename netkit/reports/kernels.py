@@ -11,7 +11,7 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 
-from netkit.core.reuse import start_reusing
+from netkit.core.methods.report_cache import start_reusing
 from netkit.reports.authorship import start_marking
 from netkit.reports.templates import Template
 

@@ -11,7 +11,7 @@ from urllib.parse import quote
 import psutil
 from jupyter_core.paths import jupyter_runtime_dir
 
-from netkit.core.display import html_card
+from netkit.core.display.reprs import html_card
 
 # Inside a widget, JupyterLab makes a link look like text.
 _STYLE = "color: var(--jp-content-link-color, #0061a0); text-decoration: underline"

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from netkit.core.errors import DataError, unknown_name
+from netkit.core.base.errors import DataError, unknown_name
 from netkit.datasets.entries import ENTRIES
 from netkit.io.formats.sources import read_table
 from netkit.io.options import ReadOptions

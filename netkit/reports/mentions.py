@@ -10,8 +10,8 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from netkit.core.attributes import attribute_kind
-from netkit.core.ids import as_text
+from netkit.core.data.attributes import attribute_kind
+from netkit.core.data.ids import as_text
 
 # In a text's outline: a word (a capital starts a new one), a number, or a letter without case.
 _TOKEN = re.compile(r"A+(?!a)|A?a+|9+|o")

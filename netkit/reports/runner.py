@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from netkit.core.cluster import connect
-from netkit.core.data import networks_of
-from netkit.core.display import text_card
-from netkit.core.errors import DataError
-from netkit.core.notes import warning
-from netkit.core.resampling import Rng, resolve_seed
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import warning
+from netkit.core.compute.cluster import connect
+from netkit.core.data.containers import networks_of
+from netkit.core.display.reprs import text_card
+from netkit.core.stats.resampling import Rng, resolve_seed
 from netkit.reports.anonymous import Choices, guard_for, people_of, pseudonymised, safe_inputs
 from netkit.reports.draft import run_templates, title_of
 from netkit.reports.folder import (

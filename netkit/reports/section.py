@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 from IPython.display import display
 
-from netkit.core import parameters
-from netkit.core.container import pick_wave
-from netkit.core.data import Data, networks_of
-from netkit.core.display import html_notes, html_table
-from netkit.core.errors import DataError, as_list
-from netkit.core.network import Network
-from netkit.core.panel import Panel
-from netkit.core.result import Result, table_of_tests
-from netkit.core.reuse import reusable
+from netkit.core.base.errors import DataError, as_list
+from netkit.core.data.container import pick_wave
+from netkit.core.data.containers import Data, networks_of
+from netkit.core.data.network import Network
+from netkit.core.data.panel import Panel
+from netkit.core.display.reprs import html_notes, html_table
+from netkit.core.methods import template_parameters
+from netkit.core.methods.report_cache import reusable
+from netkit.core.results.result import Result, table_of_tests
 from netkit.io.writing.export import as_csv
 from netkit.registry import view_of
 from netkit.reports.authorship import mark_of
@@ -70,19 +70,23 @@ class Section:
 
     def names(self, value: Any) -> list[Any] | None:
         """Read a parameter such as "age,sex" as a list; None stays None."""
-        return parameters.attribute_names(value, self.network().nodes.columns)
+        return template_parameters.attribute_names(value, self.network().nodes.columns)
 
     def name_sets(self, value: Any) -> list[list[Any]] | None:
         """Read a parameter such as "age,x+y" as ``[["age"], ["x", "y"]]``; None stays None."""
-        return None if value is None else parameters.name_sets(value, self.network().nodes.columns)
+        return (
+            None
+            if value is None
+            else template_parameters.name_sets(value, self.network().nodes.columns)
+        )
 
     def numbers(self, value: Any) -> list[Any]:
         """Read a parameter such as "1-10" or "1,2.5,5" as a list."""
-        return parameters.numbers("The parameter", value)
+        return template_parameters.numbers("The parameter", value)
 
     def named_numbers(self, value: Any) -> dict[str, Any] | None:
         """Read a parameter such as "alcohol=3,smoking=2" as a dict; None stays None."""
-        return parameters.named_numbers("The parameter", value) or None
+        return template_parameters.named_numbers("The parameter", value) or None
 
     def finding(self, text: str) -> None:
         """Add a sentence or two to the findings that open the report."""

@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from netkit.core.errors import DataError, check_choice
+from netkit.core.base.errors import DataError, check_choice
 from netkit.io.writing.replacing import writing_to
 from netkit.registry import METHODS
 

@@ -12,14 +12,14 @@ import pandas as pd
 import pooch
 
 from netkit import datasets
-from netkit.core.activity import Activity
-from netkit.core.attributes import attribute_kind
-from netkit.core.conversion import as_data
-from netkit.core.data import Data
-from netkit.core.design import DESIGN_OPTIONS
-from netkit.core.errors import DataError, as_list, unknown_name
-from netkit.core.ids import as_text
-from netkit.core.network import Network
+from netkit.core.base.errors import DataError, as_list, unknown_name
+from netkit.core.data.activity import Activity
+from netkit.core.data.attributes import attribute_kind
+from netkit.core.data.containers import Data
+from netkit.core.data.conversion import as_data
+from netkit.core.data.design import DESIGN_OPTIONS
+from netkit.core.data.ids import as_text
+from netkit.core.data.network import Network
 from netkit.datasets.entries import ENTRIES
 from netkit.io.activity import read_activity
 from netkit.io.formats.files import is_saved

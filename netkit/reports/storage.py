@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netkit.core.display import with_index_as_column
+from netkit.core.display.reprs import with_index_as_column
 
 FORMAT_VERSION = 1
 

@@ -9,9 +9,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from netkit.core.data import Data
-from netkit.core.errors import DataError, Needless, OtherKind, Unsuited, check_flag, unknown_name
-from netkit.core.notes import LEFT_OUT, as_note
+from netkit.core.base.errors import (
+    DataError,
+    Needless,
+    OtherKind,
+    Unsuited,
+    check_flag,
+    unknown_name,
+)
+from netkit.core.base.notes import LEFT_OUT, as_note
+from netkit.core.data.containers import Data
 from netkit.registry import METHODS, Method
 from netkit.reports.shipped import built_in_template
 

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
-from netkit.core.errors import check_level
-from netkit.core.result import FigSize, Result
-from netkit.core.text import count, format_number, series
+from netkit.core.base.errors import check_level
+from netkit.core.base.text import count, format_number, series
+from netkit.core.results.result import FigSize, Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

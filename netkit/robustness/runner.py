@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netkit.core.attributes import select_attributes
-from netkit.core.container import pick_wave
-from netkit.core.describe import assortativity
-from netkit.core.errors import DataError, Unsuited, as_list, check_count, check_level
-from netkit.core.panel import Panel
-from netkit.core.parallel import parallel_map, progress_bar
-from netkit.core.resampling import Rng, qvalues, resolve_seed
-from netkit.core.text import count, listing
+from netkit.core.base.errors import DataError, Unsuited, as_list, check_count, check_level
+from netkit.core.base.text import count, listing
+from netkit.core.compute.parallel import parallel_map, progress_bar
+from netkit.core.data.attributes import select_attributes
+from netkit.core.data.container import pick_wave
+from netkit.core.data.describe import assortativity
+from netkit.core.data.panel import Panel
+from netkit.core.stats.resampling import Rng, qvalues, resolve_seed
 from netkit.dependence import dependence_test, testable
 from netkit.imputation import ImputationResult
 from netkit.imputation.pooling import as_table, pool_tables

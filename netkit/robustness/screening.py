@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from netkit.core.arrays import Mask
-from netkit.core.attributes import as_numbers, attribute_kind
-from netkit.core.panel import Panel
-from netkit.core.resampling import qvalues
+from netkit.core.base.arrays import Mask
+from netkit.core.data.attributes import as_numbers, attribute_kind
+from netkit.core.data.panel import Panel
+from netkit.core.stats.resampling import qvalues
 
 # A share f of further data moves a normal score by about √f, and shuffling afresh by a little.
 _SDS, _NOISE = 3, 0.25

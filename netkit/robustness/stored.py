@@ -1,6 +1,6 @@
 """What a saved retest holds."""
 
-from netkit.core.forms import fields_form
+from netkit.core.results.serialization import fields_form
 from netkit.robustness.result import Retest
 
 FORMS = (fields_form("robustness.retest", Retest, "_table"),)

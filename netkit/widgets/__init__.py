@@ -5,10 +5,10 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from netkit.core.conversion import as_data
-from netkit.core.data import Data
-from netkit.core.errors import DataError, check_flag
-from netkit.core.result import Result
+from netkit.core.base.errors import DataError, check_flag
+from netkit.core.data.containers import Data
+from netkit.core.data.conversion import as_data
+from netkit.core.results.result import Result
 from netkit.registry import view_of
 from netkit.widgets.explorer import Explorer
 from netkit.widgets.workbench import Workbench

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from netkit.core.requests import Call, Choice, spelt_out
+from netkit.core.methods.interface import Call, Choice, spelt_out
 from netkit.registry import METHODS
 from netkit.reports import Report, report
 from netkit.reports.draft import title_of

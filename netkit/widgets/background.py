@@ -10,8 +10,8 @@ from html import escape
 import ipywidgets as widgets
 from markupsafe import Markup
 
-from netkit.core.errors import explain
-from netkit.core.parallel import watcher
+from netkit.core.base.errors import explain
+from netkit.core.compute.parallel import watcher
 
 _ALERT = "; white-space: pre-wrap; border-left: 4px solid #d55e00; padding-left: 8px"
 

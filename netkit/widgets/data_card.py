@@ -2,11 +2,11 @@
 
 from html import escape
 
-from netkit.core.data import Data
-from netkit.core.display import html_notes
-from netkit.core.network import Network, attributes_line
-from netkit.core.notes import routine_in, warnings_in
-from netkit.core.text import count
+from netkit.core.base.notes import routine_in, warnings_in
+from netkit.core.base.text import count
+from netkit.core.data.containers import Data
+from netkit.core.data.network import Network, attributes_line
+from netkit.core.display.reprs import html_notes
 
 _STYLE = (
     "<style>.netkit-card { line-height: 1.4; margin: 2px 0 } .netkit-card ul { margin: 2px 0 }"

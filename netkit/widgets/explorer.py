@@ -5,8 +5,8 @@ from typing import Any
 import ipywidgets as widgets
 import traitlets
 
-from netkit.core.errors import DataError, as_list, explain
-from netkit.core.ids import require_positions
+from netkit.core.base.errors import DataError, as_list, explain
+from netkit.core.data.ids import require_positions
 from netkit.drawing.live.controls import Control
 from netkit.drawing.live.view import View
 from netkit.widgets.faces import LiveFace, PictureFace, picture_of

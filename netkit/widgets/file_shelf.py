@@ -6,7 +6,7 @@ from pathlib import Path
 
 import ipywidgets as widgets
 
-from netkit.core.errors import DataError
+from netkit.core.base.errors import DataError
 from netkit.widgets.file_browser import FileBrowser
 from netkit.widgets.parts import button, chip, in_natural_order, near, refill, row, show
 from netkit.widgets.upload_button import UploadButton

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from netkit import datasets
-from netkit.core.data import Data
-from netkit.core.design import DESIGN_OPTIONS
-from netkit.core.requests import spelt_out
+from netkit.core.data.containers import Data
+from netkit.core.data.design import DESIGN_OPTIONS
+from netkit.core.methods.interface import spelt_out
 from netkit.io.formats.files import is_saved
 from netkit.reports.source import is_dataset, open_data
 from netkit.widgets.parts import near

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netkit.core.errors import DataError, as_list
+from netkit.core.base.errors import DataError, as_list
 from netkit.io.formats.column import Column
 from netkit.io.formats.sources import Part, as_table, open_source
 from netkit.io.formats.stated_ties import StatedTies

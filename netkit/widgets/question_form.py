@@ -4,9 +4,9 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from netkit.core.attributes import why_uninformative
-from netkit.core.data import Data, networks_of
-from netkit.core.requests import Choice
+from netkit.core.data.attributes import why_uninformative
+from netkit.core.data.containers import Data, networks_of
+from netkit.core.methods.interface import Choice
 from netkit.registry import METHODS
 from netkit.widgets.parts import row, show
 

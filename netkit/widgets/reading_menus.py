@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from textwrap import shorten
 from typing import Any, NamedTuple
 
-from netkit.core.errors import as_list
+from netkit.core.base.errors import as_list
 from netkit.io.formats.values import NUMBER
 from netkit.io.shapes.log import ROLES
 from netkit.io.shapes.nominees import CODE

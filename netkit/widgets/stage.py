@@ -7,9 +7,9 @@ from typing import Any
 import ipywidgets as widgets
 import traitlets
 
-from netkit.core.data import Data
-from netkit.core.errors import DataError
-from netkit.core.result import Result
+from netkit.core.base.errors import DataError
+from netkit.core.data.containers import Data
+from netkit.core.results.result import Result
 from netkit.registry import view_of
 from netkit.widgets.explorer import Explorer
 from netkit.widgets.parts import refill

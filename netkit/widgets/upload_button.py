@@ -7,7 +7,7 @@ from typing import Any
 import anywidget
 import traitlets
 
-from netkit.core.errors import DataError
+from netkit.core.base.errors import DataError
 from netkit.widgets.uploads import Upload
 
 

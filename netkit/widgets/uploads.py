@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path, PureWindowsPath
 
-from netkit.core.errors import DataError
+from netkit.core.base.errors import DataError
 
 FOLDER = Path("uploads")
 

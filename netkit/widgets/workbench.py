@@ -12,9 +12,9 @@ import traitlets
 from markupsafe import Markup
 
 from netkit import datasets
-from netkit.core.data import Data, networks_of
-from netkit.core.errors import DataError
-from netkit.core.notes import warnings_in
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import warnings_in
+from netkit.core.data.containers import Data, networks_of
 from netkit.io.remedies import Remedy, remedies_of
 from netkit.reports.links import link_to
 from netkit.reports.source import open_data

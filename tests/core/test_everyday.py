@@ -8,7 +8,7 @@ from matplotlib import pyplot
 from matplotlib.collections import PathCollection
 
 import netkit as nk
-from netkit.core import centrality
+from netkit.core.data import centrality
 
 
 @pytest.fixture(autouse=True)

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import netkit as nk
 
-HELPER = "from netkit.core.jit import inner\n@inner\ndef answer():\n    return {}\n"
+HELPER = "from netkit.core.compute.jit import inner\n@inner\ndef answer():\n    return {}\n"
 KERNEL = """
 from netkit.core import between
-from netkit.core.jit import kernel
+from netkit.core.compute.jit import kernel
 @kernel
 def ask():
     return between.answer()
@@ -33,7 +33,7 @@ def test_a_kernel_follows_a_helper_in_another_file(tmp_path):
         return tuple(map(int, shown.split()))
 
     assert answer_and_hits() == (1, 0)
-    (core / "text.py").write_text("# no kernel can reach this")
+    (core / "base" / "text.py").write_text("# no kernel can reach this")
     assert answer_and_hits() == (1, 1)
     # An upgrade under a running session must not file the old helper under the new sources.
     upgrade = f"import netkit.core.helper as h; open(h.__file__, 'w').write({HELPER.format(2)!r}); "

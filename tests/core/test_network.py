@@ -10,7 +10,7 @@ from scipy import sparse
 from support import noted, random_network, tie_set
 
 import netkit as nk
-from netkit.core.describe import assortativity, describe_structure
+from netkit.core.data.describe import assortativity, describe_structure
 
 ABSENT, PRESENT, UNOBSERVED, IMPOSSIBLE = range(4)
 

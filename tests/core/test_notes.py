@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import netkit as nk
-from netkit.core.notes import INFERRED_DIRECTION, WEIGHTS, has_kind
+from netkit.core.base.notes import INFERRED_DIRECTION, WEIGHTS, has_kind
 
 
 def described(data):

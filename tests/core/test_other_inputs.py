@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import netkit as nk
-from netkit.core.conversion import as_data
+from netkit.core.data.conversion import as_data
 from netkit.reports.source import open_data
 
 KARATE = nk.datasets.load("karate")

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
 
-from netkit.core.canonical import canonical_order
-from netkit.core.resampling import critical_value, monte_carlo_pvalue, qvalues
+from netkit.core.stats.resampling import critical_value, monte_carlo_pvalue, qvalues
+from netkit.dependence.node_order import canonical_order
 
 
 def test_a_tie_within_rounding_counts_against_the_observed_value():

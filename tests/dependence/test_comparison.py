@@ -7,7 +7,7 @@ from scipy.stats import false_discovery_control
 from support import noted, random_network
 
 import netkit as nk
-from netkit.core.resampling import early_looks
+from netkit.core.stats.resampling import early_looks
 
 
 def test_the_stopping_rule_holds_every_level():

@@ -8,7 +8,7 @@ import pytest
 from support import command, noted, tie_set
 
 import netkit as nk
-from netkit.core.notes import warnings_in
+from netkit.core.base.notes import warnings_in
 
 CASES = Path(__file__).with_name("cases")
 ADD_HEALTH_CODES = [77777777, 88888888, 99999999]

@@ -15,7 +15,7 @@ from toy_method import oddness
 
 import netkit as nk
 from netkit import saving
-from netkit.core.result import Result
+from netkit.core.results.result import Result
 from netkit.drawing.style import new_figure
 from netkit.ergm.fitting import refitted
 

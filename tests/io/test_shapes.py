@@ -7,7 +7,7 @@ import pytest
 from support import noted, tie_set, workbook
 
 import netkit as nk
-from netkit.core.notes import warnings_in
+from netkit.core.base.notes import warnings_in
 
 NAMED = "Ann>Bo Ann>Cy Bo>Ann Cy>Ann Cy>Di Di>Bo"
 NUMBERED = "1>2 1>3 2>1 3>1 3>4 4>2"

@@ -5,7 +5,7 @@ from click.testing import CliRunner
 
 import netkit as nk
 from netkit.cli import main
-from netkit.core.notes import warnings_in
+from netkit.core.base.notes import warnings_in
 
 
 def doubted():

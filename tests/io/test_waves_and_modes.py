@@ -10,7 +10,7 @@ import rdata
 from support import command, noted, tie_set
 
 import netkit as nk
-from netkit.core.notes import warnings_in
+from netkit.core.base.notes import warnings_in
 
 WAVES = [{("a", "b"), ("b", "a")}, {("a", "b"), ("b", "c")}]
 TIMED = [(*pair, wave) for wave, ties in enumerate(WAVES, 1) for pair in sorted(ties)]

@@ -3,8 +3,8 @@ import pytest
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 from support import own_template
 
-from netkit.core.data import networks_of
-from netkit.core.describe import describe_data
+from netkit.core.data.containers import networks_of
+from netkit.core.data.describe import describe_data
 from netkit.reports import execution, kernels, section
 
 

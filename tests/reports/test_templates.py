@@ -15,7 +15,7 @@ from panel_worlds import panel_world
 from support import command, own_template, random_network, results_of, tie_set
 
 import netkit as nk
-from netkit.core import reuse
+from netkit.core.methods import report_cache
 from netkit.registry import METHODS, Method
 from netkit.reports import section
 from netkit.reports.shipped import built_in_template
@@ -137,8 +137,8 @@ def test_a_few_missing_values_bring_no_imputation_unless_it_is_asked_for():
 
 
 def test_the_templates_of_one_report_share_their_tests(studies, monkeypatch):
-    monkeypatch.setattr(reuse, "_kept", {})
-    monkeypatch.setattr(reuse, "_opened", set())
+    monkeypatch.setattr(report_cache, "_kept", {})
+    monkeypatch.setattr(report_cache, "_opened", set())
     first, second = (nk.reports.Section(str(studies["dependence"][0])) for _ in range(2))
     assert first.data is second.data
     options = {"n_resamples": 19, "rng": 0}
@@ -146,9 +146,11 @@ def test_the_templates_of_one_report_share_their_tests(studies, monkeypatch):
     nk.homophily_influence_test(
         first.data, ["ordinal"], controls=["auto"], progress=True, **options
     )
-    n_kept = len(reuse._kept)
+    n_kept = len(report_cache._kept)
     retested = nk.retest(nk.impute(second.data, rng=0), "ordinal", m=2, **options).to_frame()
-    assert len(reuse._kept) == n_kept  # neither the observed tests again, nor the imputations'
+    assert (
+        len(report_cache._kept) == n_kept
+    )  # neither the observed tests again, nor the imputations'
     assert retested.loc[("ordinal", "dependence"), "observed_pvalue"] == result.pvalue
     for other in ({"rng": 1}, {"t": 2}, {"n_resamples": 20}):
         assert nk.dependence_test(first.network(), "ordinal", **options | other) is not result

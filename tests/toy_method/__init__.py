@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 from scipy.stats import binomtest
 
-from netkit.core.result import Result
+from netkit.core.results.result import Result
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

@@ -1,4 +1,4 @@
-from netkit.core.requests import Call
+from netkit.core.methods.interface import Call
 from toy_method import oddness
 
 

@@ -9,7 +9,7 @@ import pytest
 from workbenches import choose, move, press, rerun, said, upload
 
 import netkit as nk
-from netkit.core.parallel import progress_bar, watcher
+from netkit.core.compute.parallel import progress_bar, watcher
 from netkit.registry import view_of
 from netkit.reports import Section
 from netkit.reports.templates import find_template

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from netkit.core.arrays import Floats
-from netkit.core.text import format_number
+from netkit.core.base.arrays import Floats
+from netkit.core.base.text import format_number
 from netkit.drawing import style
 from netkit.drawing.live.columns import ramp, rounded
 from netkit.drawing.null import null_histogram

@@ -9,9 +9,9 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 from numpy.typing import ArrayLike
 
-from netkit.core.arrays import Floats
-from netkit.core.attributes import attribute_kind
-from netkit.core.ids import id_text
+from netkit.core.base.arrays import Floats
+from netkit.core.data.attributes import attribute_kind
+from netkit.core.data.ids import id_text
 from netkit.drawing import style
 from netkit.drawing.network import category_tints
 

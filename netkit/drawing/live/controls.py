@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from netkit.core.errors import DataError, check_level
-from netkit.core.text import listing
+from netkit.core.base.errors import DataError, check_level
+from netkit.core.base.text import listing
 
 _LEVELS = (0.001, 0.005, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2)
 

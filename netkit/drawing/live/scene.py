@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from netkit.core.ids import id_text
+from netkit.core.data.ids import id_text
 from netkit.drawing.layout import whole_layout_of
 from netkit.drawing.live.charts import Chart
 from netkit.drawing.live.view import View

@@ -11,11 +11,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 from scipy import sparse
 
-from netkit.core.data import Data, networks_of
-from netkit.core.errors import unknown_name
-from netkit.core.network import Network
-from netkit.core.result import Result
-from netkit.core.text import count
+from netkit.core.base.errors import unknown_name
+from netkit.core.base.text import count
+from netkit.core.data.containers import Data, networks_of
+from netkit.core.data.network import Network
+from netkit.core.results.result import Result
 from netkit.drawing import style
 from netkit.drawing.live import columns
 from netkit.drawing.live.charts import Chart

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from netkit.core.arrays import Mask
-from netkit.core.attributes import attribute_kind, select_attributes
-from netkit.core.errors import DataError
-from netkit.core.ids import id_text
-from netkit.core.notes import Note, warning
-from netkit.core.text import count, listing, series
+from netkit.core.base.arrays import Mask
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import Note, warning
+from netkit.core.base.text import count, listing, series
+from netkit.core.data.attributes import attribute_kind, select_attributes
+from netkit.core.data.ids import id_text
 from netkit.io.formats.stated_ties import StatedTies
 from netkit.io.formats.values import NUMBER
 from netkit.io.options import ReadOptions

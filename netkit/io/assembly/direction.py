@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from netkit.core.notes import Note
-from netkit.core.text import count
-from netkit.core.ties import inferred_direction_note
+from netkit.core.base.notes import Note
+from netkit.core.base.text import count
+from netkit.core.data.pair_states import inferred_direction_note
 from netkit.io.assembly.codes import apply_threshold, decode_ties
 from netkit.io.assembly.two_mode import resolve_modes
 from netkit.io.formats.stated_ties import StatedTies

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netkit.core.arrays import Ints
-from netkit.core.errors import DataError
-from netkit.core.ids import checked_ids
-from netkit.core.network import Network
-from netkit.core.notes import Note, warning
-from netkit.core.text import count, listing
+from netkit.core.base.arrays import Ints
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import Note, warning
+from netkit.core.base.text import count, listing
+from netkit.core.data.ids import checked_ids
+from netkit.core.data.network import Network
 from netkit.io.assembly.codes import decode_attributes, named_nonrespondents
 from netkit.io.assembly.outcome import doubts
 from netkit.io.formats.stated_ties import StatedTies, numbered

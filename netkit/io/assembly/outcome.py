@@ -4,9 +4,9 @@ import re
 
 import pandas as pd
 
-from netkit.core.network import Network
-from netkit.core.notes import Note, warning
-from netkit.core.text import listing
+from netkit.core.base.notes import Note, warning
+from netkit.core.base.text import listing
+from netkit.core.data.network import Network
 from netkit.io.formats.values import is_date, lookalikes
 
 _FEWEST_PAIRS_TO_DOUBT = 10

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netkit.core.arrays import Mask
-from netkit.core.attributes import unused_name
-from netkit.core.errors import DataError
-from netkit.core.ids import checked_ids
-from netkit.core.memory import require_memory
-from netkit.core.notes import Note
-from netkit.core.text import count, listing
-from netkit.core.two_mode import pairs_within_modes, two_mode_warning
+from netkit.core.base.arrays import Mask
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import Note
+from netkit.core.base.text import count, listing
+from netkit.core.compute.memory import require_memory
+from netkit.core.data.attributes import unused_name
+from netkit.core.data.ids import checked_ids
+from netkit.core.data.two_mode import pairs_within_modes, two_mode_warning
 from netkit.io.formats.stated_ties import StatedTies
 from netkit.io.remedies import Remedy, offering
 

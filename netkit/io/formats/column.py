@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from netkit.core.arrays import Floats, Ints, Mask
-from netkit.core.errors import DataError, unknown_name
+from netkit.core.base.arrays import Floats, Ints, Mask
+from netkit.core.base.errors import DataError, unknown_name
 from netkit.io.formats.values import MISSING, YES_NO, Cells, is_date, parse_numbers
 
 _SAMPLE = 200

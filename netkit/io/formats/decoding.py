@@ -5,8 +5,8 @@ import unicodedata
 
 import numpy as np
 
-from netkit.core.errors import DataError
-from netkit.core.notes import Note
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import Note
 
 _MARKED_ENCODINGS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netkit.core.errors import DataError
-from netkit.core.notes import Note
-from netkit.core.text import count
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import Note
+from netkit.core.base.text import count
 from netkit.io.formats.table import Table, index_words
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")

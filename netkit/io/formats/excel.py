@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netkit.core.errors import DataError
-from netkit.core.ids import id_text
+from netkit.core.base.errors import DataError
+from netkit.core.data.ids import id_text
 from netkit.io.formats import files
 from netkit.io.formats.decoding import usual_spelling
 from netkit.io.formats.delimited import table_start, titles_note

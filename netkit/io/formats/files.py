@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from netkit.core.errors import DataError, check_path
+from netkit.core.base.errors import DataError, check_path
 
 MAX_BYTES = 2 * 10**9
 MAX_NODES = 10**7

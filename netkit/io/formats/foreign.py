@@ -2,7 +2,7 @@
 
 import re
 
-from netkit.core.errors import DataError
+from netkit.core.base.errors import DataError
 
 _AS_TABLE, _AS_GRAPH = "save the table as CSV", "export the network as GraphML or a CSV edge list"
 

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from netkit.core.errors import DataError, unknown_name
-from netkit.core.ids import as_text, checked_ids, id_text
-from netkit.core.network import Network
-from netkit.core.notes import WEIGHTS, Note, as_note
-from netkit.core.text import count, listing
-from netkit.core.two_mode import marked_second_mode
+from netkit.core.base.errors import DataError, unknown_name
+from netkit.core.base.notes import WEIGHTS, Note, as_note
+from netkit.core.base.text import count, listing
+from netkit.core.data.ids import as_text, checked_ids, id_text
+from netkit.core.data.network import Network
+from netkit.core.data.two_mode import marked_second_mode
 from netkit.io.formats.column import Column
 from netkit.io.formats.stated_ties import StatedTies
 
@@ -130,7 +130,7 @@ def from_igraph(graph: Any, weight: str | None) -> StatedTies:
 
 def from_networkx(graph: Any, weight: str | None) -> StatedTies:
     """Read a NetworkX graph, with whatever `Network.to_networkx` stored in it."""
-    from netkit.core.graphs import plain_network
+    from netkit.core.data.networkx_conversion import plain_network
 
     described = {key for *_, data in graph.edges(data=True) for key in data} - {"weight", weight}
     is_ours = any(str(key).startswith("netkit_") for key in graph.graph)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from netkit.core.errors import DataError
+from netkit.core.base.errors import DataError
 from netkit.io.formats.files import declared_nodes, unreadable_as
 from netkit.io.formats.stated_ties import StatedTies
 

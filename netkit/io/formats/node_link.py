@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from netkit.core.errors import DataError
+from netkit.core.base.errors import DataError
 from netkit.io.formats.files import unreadable_as
 from netkit.io.formats.graphs import Edge, from_nodes_and_edges
 from netkit.io.formats.stated_ties import StatedTies

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netkit.core.errors import DataError
-from netkit.core.notes import Note
-from netkit.core.text import listing
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import Note
+from netkit.core.base.text import listing
 from netkit.io.formats.files import declared_nodes
 from netkit.io.formats.spells import MAX_WAVES, Spell, turning_points, wave_titles
 from netkit.io.formats.stated_ties import StatedTies, numbered

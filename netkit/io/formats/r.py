@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netkit.core.errors import DataError
+from netkit.core.base.errors import DataError
 from netkit.io.formats import siena
 from netkit.io.formats.files import unreadable_as
 from netkit.io.formats.graphs import Edge, from_nodes_and_edges

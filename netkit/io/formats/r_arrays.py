@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netkit.core.errors import DataError
+from netkit.core.base.errors import DataError
 from netkit.io.formats.graphs import text_as_categories
 from netkit.io.formats.stated_ties import StatedTies
 

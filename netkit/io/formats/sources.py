@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netkit.core.conversion import comes_from
-from netkit.core.errors import DataError, unknown_name
-from netkit.core.memory import require_memory
-from netkit.core.network import Network
-from netkit.core.text import listing
-from netkit.core.ties import square_matrix
+from netkit.core.base.errors import DataError, unknown_name
+from netkit.core.base.text import listing
+from netkit.core.compute.memory import require_memory
+from netkit.core.data.conversion import comes_from
+from netkit.core.data.network import Network
+from netkit.core.data.pair_states import square_matrix
 from netkit.io.formats import (
     excel,
     gml,

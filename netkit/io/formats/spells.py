@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from netkit.core.errors import DataError
+from netkit.core.base.errors import DataError
 from netkit.io.formats.graphs import Edge
 from netkit.io.formats.stated_ties import StatedTies
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netkit.core.arrays import Floats, Ints, Mask
-from netkit.core.design import Design
-from netkit.core.notes import Note
+from netkit.core.base.arrays import Floats, Ints, Mask
+from netkit.core.base.notes import Note
+from netkit.core.data.design import Design
 from netkit.io.formats.column import Column
 
 

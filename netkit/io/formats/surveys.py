@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from netkit.core.errors import DataError
+from netkit.core.base.errors import DataError
 from netkit.io.formats.files import unreadable_as
 from netkit.io.formats.graphs import text_as_categories
 

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from netkit.core.arrays import Ints, Mask
-from netkit.core.errors import DataError
-from netkit.core.ids import id_text
-from netkit.core.notes import Note
+from netkit.core.base.arrays import Ints, Mask
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import Note
+from netkit.core.data.ids import id_text
 from netkit.io.formats.column import Column, find_column, header_key
 from netkit.io.formats.values import Cells
 

@@ -4,7 +4,7 @@ import math
 import re
 from typing import TypeVar
 
-from netkit.core.errors import DataError
+from netkit.core.base.errors import DataError
 from netkit.io.formats.values import MISSING, NUMBER
 
 _Item = TypeVar("_Item")

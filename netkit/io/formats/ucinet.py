@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netkit.core.errors import DataError
-from netkit.core.notes import Note
-from netkit.core.text import count
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import Note
+from netkit.core.base.text import count
 from netkit.io.formats.files import declared_nodes
 from netkit.io.formats.stated_ties import StatedTies, numbered
 from netkit.io.formats.tokens import add_named, number, split_tokens

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from netkit.core.arrays import Floats, Mask
-from netkit.core.notes import Note, warning
-from netkit.core.text import count, listing
+from netkit.core.base.arrays import Floats, Mask
+from netkit.core.base.notes import Note, warning
+from netkit.core.base.text import count, listing
 
 Cells = NDArray[np.object_]
 

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from defusedxml import ElementTree, EntitiesForbidden
 
-from netkit.core.errors import DataError
-from netkit.core.ids import checked_ids, id_text
+from netkit.core.base.errors import DataError
+from netkit.core.data.ids import checked_ids, id_text
 from netkit.io.formats.decoding import decode
 from netkit.io.formats.files import unreadable_as
 from netkit.io.formats.graphs import Edge, from_nodes_and_edges

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from netkit.core.notes import Note
+from netkit.core.base.notes import Note
 from netkit.io.formats.stated_ties import StatedTies
 from netkit.io.shapes.names import named_ends
 from netkit.io.shapes.readings import Fit, Reading, TieTable, Waves

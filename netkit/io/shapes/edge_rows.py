@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from netkit.core.arrays import Floats, Mask
-from netkit.core.errors import DataError
-from netkit.core.notes import Note, warning
-from netkit.core.text import count, listing
+from netkit.core.base.arrays import Floats, Mask
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import Note, warning
+from netkit.core.base.text import count, listing
 from netkit.io.formats.column import Column
 from netkit.io.formats.stated_ties import StatedTies
 from netkit.io.remedies import Remedy, offering, text_remedies

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from netkit.core.errors import DataError
+from netkit.core.base.errors import DataError
 from netkit.io.formats.column import Column
 from netkit.io.shapes import names
 from netkit.io.shapes.edge_rows import read_edges

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from netkit.core.arrays import Ints
-from netkit.core.design import Design
-from netkit.core.notes import Note, warning
-from netkit.core.text import count
+from netkit.core.base.arrays import Ints
+from netkit.core.base.notes import Note, warning
+from netkit.core.base.text import count
+from netkit.core.data.design import Design
 from netkit.io.formats.column import Column
 from netkit.io.formats.stated_ties import StatedTies
 from netkit.io.formats.values import NUMBER, Cells, without_float_suffix

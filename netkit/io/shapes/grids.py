@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from netkit.core.arrays import Mask
+from netkit.core.base.arrays import Mask
 from netkit.io.formats.column import Column, header_key
 from netkit.io.formats.values import MISSING, Cells, without_float_suffix
 from netkit.io.shapes.headers import spelling_pattern

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from netkit.core.notes import Note
-from netkit.core.text import listing
+from netkit.core.base.notes import Note
+from netkit.core.base.text import listing
 from netkit.io.formats.column import Column
 from netkit.io.formats.table import Table
 from netkit.io.formats.values import is_date, parse_numbers

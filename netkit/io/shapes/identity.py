@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from netkit.core.errors import DataError
-from netkit.core.text import count
+from netkit.core.base.errors import DataError
+from netkit.core.base.text import count
 from netkit.io.formats.column import Column
 from netkit.io.formats.table import Table
 from netkit.io.formats.values import Cells, without_float_suffix

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from netkit.core.arrays import Ints, Mask
-from netkit.core.errors import DataError
-from netkit.core.notes import Note, warning
-from netkit.core.text import count, listing
+from netkit.core.base.arrays import Ints, Mask
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import Note, warning
+from netkit.core.base.text import count, listing
 from netkit.io.formats.column import Column, find_column, header_key, lookup
 from netkit.io.formats.stated_ties import StatedTies
 from netkit.io.formats.values import MISSING

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netkit.core.errors import DataError, as_list
-from netkit.core.notes import Note
-from netkit.core.text import count, listing, series
+from netkit.core.base.errors import DataError, as_list
+from netkit.core.base.notes import Note
+from netkit.core.base.text import count, listing, series
 from netkit.io.formats.column import Column, find_column
 from netkit.io.formats.table import Table
 from netkit.io.formats.values import is_date, parse_numbers, without_float_suffix

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from netkit.core.errors import DataError
-from netkit.core.notes import Note
-from netkit.core.text import listing
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import Note
+from netkit.core.base.text import listing
 from netkit.io.formats.stated_ties import StatedTies, numbered
 from netkit.io.formats.values import NUMBER, Cells, parse_numbers
 from netkit.io.shapes.names import is_id_name, named_ends

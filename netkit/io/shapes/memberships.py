@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netkit.core.errors import DataError
-from netkit.core.text import listing
+from netkit.core.base.errors import DataError
+from netkit.core.base.text import listing
 from netkit.io.formats.sources import open_source
 from netkit.io.formats.stated_ties import StatedTies
 from netkit.io.formats.table import Table, from_frame

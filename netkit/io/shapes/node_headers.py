@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from netkit.core.errors import DataError
-from netkit.core.notes import Note, warning
-from netkit.core.text import count, listing
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import Note, warning
+from netkit.core.base.text import count, listing
 from netkit.io.formats.column import Column
 from netkit.io.formats.stated_ties import StatedTies, numbered
 from netkit.io.formats.table import Table, index_words

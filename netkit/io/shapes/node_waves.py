@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netkit.core.errors import DataError
-from netkit.core.notes import Note
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import Note
 from netkit.io.formats.column import Column, lookup
 from netkit.io.options import ReadOptions
 from netkit.io.shapes import names

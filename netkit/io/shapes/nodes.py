@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from netkit.core.errors import DataError
-from netkit.core.notes import Note
-from netkit.core.text import listing
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import Note
+from netkit.core.base.text import listing
 from netkit.io.formats.column import Column, header_key, lookup
 from netkit.io.formats.r_arrays import UNNAMED
 from netkit.io.formats.stated_ties import StatedTies

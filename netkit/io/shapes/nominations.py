@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from netkit.core.errors import DataError
-from netkit.core.notes import Note, warning
-from netkit.core.text import count, listing
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import Note, warning
+from netkit.core.base.text import count, listing
 from netkit.io.formats.column import Column
 from netkit.io.formats.stated_ties import StatedTies
 from netkit.io.formats.values import MISSING

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
-from netkit.core.errors import DataError
-from netkit.core.text import listing
+from netkit.core.base.errors import DataError
+from netkit.core.base.text import listing
 from netkit.io.formats.column import Column, header_key, lookup
 from netkit.io.remedies import Remedy, offering
 from netkit.io.shapes.readings import TieTable

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from netkit.core.errors import DataError
-from netkit.core.notes import Note
-from netkit.core.requests import spelt_out
-from netkit.core.text import count
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import Note
+from netkit.core.base.text import count
+from netkit.core.methods.interface import spelt_out
 from netkit.io.formats.column import Column, find_column
 from netkit.io.formats.stated_ties import StatedTies
 from netkit.io.formats.table import Table

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from netkit.core.arrays import Floats, Ints
-from netkit.core.design import Design
-from netkit.core.errors import DataError
-from netkit.core.notes import Note
+from netkit.core.base.arrays import Floats, Ints
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import Note
+from netkit.core.data.design import Design
 from netkit.io.formats.column import Column, lookup
 from netkit.io.formats.stated_ties import StatedTies
 from netkit.io.formats.values import Cells, without_float_suffix

@@ -5,9 +5,9 @@ from collections import Counter
 
 import pandas as pd
 
-from netkit.core.errors import DataError
-from netkit.core.notes import Note
-from netkit.core.text import listing
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import Note
+from netkit.core.base.text import listing
 from netkit.io.formats.column import header_key
 from netkit.io.formats.r_arrays import UNNAMED
 from netkit.io.formats.sources import Contents, open_source, whole_of

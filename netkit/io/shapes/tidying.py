@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from netkit.core.notes import Note, warning
-from netkit.core.text import count
+from netkit.core.base.notes import Note, warning
+from netkit.core.base.text import count
 from netkit.io.formats.column import header_key
 from netkit.io.formats.table import Table
 from netkit.io.formats.values import NUMBER, is_date, parse_numbers

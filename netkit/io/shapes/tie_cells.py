@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from netkit.core.arrays import Floats, Mask
-from netkit.core.errors import DataError
-from netkit.core.notes import Note
+from netkit.core.base.arrays import Floats, Mask
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import Note
 from netkit.io.formats.values import MISSING, NUMBER, YES_NO, Cells, parse_numbers
 from netkit.io.remedies import offering, text_remedies
 from netkit.io.shapes.readings import TieTable

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from netkit.core.errors import DataError
-from netkit.core.notes import Note, warning
-from netkit.core.text import listing
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import Note, warning
+from netkit.core.base.text import listing
 from netkit.io.formats.column import Column
 from netkit.io.remedies import Remedy, offering
 from netkit.io.shapes import names

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netkit.core.conversion import comes_from
-from netkit.core.errors import DataError
-from netkit.core.ids import as_text, checked_ids
-from netkit.core.network import Network
-from netkit.core.notes import Note
-from netkit.core.text import listing
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import Note
+from netkit.core.base.text import listing
+from netkit.core.data.conversion import comes_from
+from netkit.core.data.ids import as_text, checked_ids
+from netkit.core.data.network import Network
 from netkit.io.formats.column import Column, find_column, lookup
 from netkit.io.formats.files import plain_name
 from netkit.io.formats.sources import Part

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netkit.core.arrays import Floats
-from netkit.core.errors import DataError
-from netkit.core.notes import Note
+from netkit.core.base.arrays import Floats
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import Note
 from netkit.io.formats.table import Table
 from netkit.io.formats.values import MISSING, parse_numbers
 from netkit.io.remedies import Remedy, offering

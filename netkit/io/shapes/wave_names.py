@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from netkit.core.errors import DataError
-from netkit.core.text import listing
+from netkit.core.base.errors import DataError
+from netkit.core.base.text import listing
 from netkit.io.formats.column import header_key
 
 # What `export` calls the column of waves if an attribute is called "wave".

@@ -5,8 +5,8 @@ from collections.abc import Collection
 
 import pandas as pd
 
-from netkit.core.notes import Note, warning
-from netkit.core.text import count, listing
+from netkit.core.base.notes import Note, warning
+from netkit.core.base.text import count, listing
 from netkit.io.formats.column import header_key
 from netkit.io.shapes.wave_names import digits, has_time_order, in_time_order, split_wave_mark
 

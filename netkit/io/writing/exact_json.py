@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netkit.core.errors import DataError
+from netkit.core.base.errors import DataError
 
 # A value that JSON lacks is stored as {tag: content}. Subclasses come before their bases.
 _TAGS: dict[str, tuple[type, Callable[[Any], Any], Callable[[Any], Any]]] = {

@@ -13,15 +13,15 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netkit.core.activity import Activity
-from netkit.core.attributes import attribute_kind, unused_name
-from netkit.core.conversion import as_data
-from netkit.core.data import Data, networks_of
-from netkit.core.display import with_index_as_column
-from netkit.core.errors import DataError, check_flag, check_path
-from netkit.core.ids import as_text, id_text
-from netkit.core.network import Network
-from netkit.core.panel import Panel
+from netkit.core.base.errors import DataError, check_flag, check_path
+from netkit.core.data.activity import Activity
+from netkit.core.data.attributes import attribute_kind, unused_name
+from netkit.core.data.containers import Data, networks_of
+from netkit.core.data.conversion import as_data
+from netkit.core.data.ids import as_text, id_text
+from netkit.core.data.network import Network
+from netkit.core.data.panel import Panel
+from netkit.core.display.reprs import with_index_as_column
 from netkit.io.formats.column import header_key
 from netkit.io.formats.xml import STATES
 from netkit.io.shapes.wave_names import PANEL_WAVE

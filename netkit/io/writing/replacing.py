@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from netkit.core.errors import DataError, check_path
+from netkit.core.base.errors import DataError, check_path
 
 # What a killed run can leave beside its target.
 DRAFTS = f".{'[0-9a-f]' * 16}.part"

@@ -12,14 +12,14 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netkit.core.activity import Activity
-from netkit.core.data import Data, networks_of
-from netkit.core.design import Design
-from netkit.core.errors import DataError
-from netkit.core.network import Network
-from netkit.core.notes import INFERRED_DIRECTION, WEIGHTS, Note, as_note
-from netkit.core.panel import Panel
-from netkit.core.ties import PairStates
+from netkit.core.base.errors import DataError
+from netkit.core.base.notes import INFERRED_DIRECTION, WEIGHTS, Note, as_note
+from netkit.core.data.activity import Activity
+from netkit.core.data.containers import Data, networks_of
+from netkit.core.data.design import Design
+from netkit.core.data.network import Network
+from netkit.core.data.pair_states import PairStates
+from netkit.core.data.panel import Panel
 from netkit.io.formats.files import SAVED_HEADER, is_saved, open_archive, read_bytes, unreadable_as
 from netkit.io.writing import exact_json
 

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netkit.core.data import Data
-from netkit.core.forms import Form
-from netkit.core.notes import Note
+from netkit.core.base.notes import Note
+from netkit.core.data.containers import Data
+from netkit.core.results.serialization import Form
 from netkit.io.writing import exact_json, storage
 
 

@@ -3,8 +3,8 @@
 from inspect import signature
 from typing import Any
 
-from netkit.core.data import Data
-from netkit.core.result import Result
+from netkit.core.data.containers import Data
+from netkit.core.results.result import Result
 from netkit.reports.section import Section
 
 

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from netkit.core.errors import DataError
+from netkit.core.base.errors import DataError
 from netkit.pif import estimate_influence
 from netkit.reports.section import Section
 from netkit.reports.sections import Adapter

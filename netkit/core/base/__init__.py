@@ -1,0 +1,1 @@
+"""What every other module may use: errors, notes, wording helpers and the version number."""

@@ -1,0 +1,71 @@
+"""How numba kernels are compiled. Import this module only where a kernel is about to run."""
+
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import event
+
+from netkit.core.compute.cache_key import fingerprint
+
+
+def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:
+    """Compile without the GIL, and cache on disk where a folder is writable."""
+    if function is None:
+        return partial(kernel, **options)
+    options = {"nogil": True, "error_model": "numpy", **options}
+    if (key := fingerprint(function.__module__)) is not None:
+        # numba watches only the kernel's own file, but it names a cache after the function.
+        function.__qualname__ += f"_from_{key}"
+        with suppress(RuntimeError):
+            compiled = numba.njit(cache=True, **options)(function)
+            _remove_earlier_caches(compiled, key)
+            return compiled
+    return numba.njit(**options)(function)
+
+
+def _remove_earlier_caches(compiled: Any, key: str) -> None:
+    if hasattr(compiled, "stats"):  # NUMBA_DISABLE_JIT leaves a plain function
+        stem = f"{compiled.__module__.rpartition('.')[2]}.{compiled.__name__}_from_"
+        for file in Path(compiled.stats.cache_path).glob(f"{stem}*.nb[ci]"):
+            if key not in file.name:
+                with suppress(OSError):
+                    file.unlink()
+
+
+def inner(function: Callable[..., Any]) -> Any:
+    """Compile a helper that only kernels call and that allocates nothing.
+
+    Without numba's reference counting, a call that passes many arrays is several times cheaper.
+    """
+    options: dict[str, Any] = {
+        "_nrt": False,
+        "no_cpython_wrapper": True,
+        "no_cfunc_wrapper": True,
+        "forceinline": True,
+    }
+    return numba.njit(error_model="numpy", fastmath={"arcp", "contract"}, **options)(function)
+
+
+class _CompileNotice(event.Listener):
+    """Explain the pause, once per method, when its kernels are not in the cache."""
+
+    def __init__(self) -> None:
+        self.announced: set[str] = set()
+
+    def on_start(self, event: Any) -> None:
+        package, _, module = event.data["dispatcher"].py_func.__module__.partition(".")
+        method = module.partition(".")[0]
+        if package == "netkit" and method not in {"core", *self.announced}:
+            self.announced.add(method)
+            print(f"Compiling netkit's {method} code for this computer, once.", file=sys.stderr)
+
+    def on_end(self, event: Any) -> None:
+        """Nothing to say."""
+
+
+event.register("numba:compile", _CompileNotice())

@@ -1,0 +1,1 @@
+"""How tables and reprs are written, as text, HTML and LaTeX. Plots belong in `drawing`."""

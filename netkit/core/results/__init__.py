@@ -1,0 +1,1 @@
+"""What all results share: the base class, their citations and their saved form."""
