@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 class Method:
     """What netkit knows of a method before importing it.
 
-    `package` has a module `requests`. Its `check(data, **parameters)` raises for what the template
+    `package` has a module `interface`. Its `check(data, **parameters)` raises for what the template
     cannot do, and its `call(choice)` gives the workbench's `Call`.
     """
 
@@ -33,9 +33,9 @@ class Method:
     template: Path | None = None  # by default the shipped one of the same name
 
     @property
-    def requests(self) -> Any:
-        """The package's module `requests`."""
-        return import_module(f"{self.package}.requests")
+    def interface(self) -> Any:
+        """The package's module `interface`."""
+        return import_module(f"{self.package}.interface")
 
 
 def _has_gaps(data: Data) -> bool:

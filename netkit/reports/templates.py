@@ -51,7 +51,7 @@ class Template:
             raise OtherKind(self.method.needs)
         values = {**self.defaults, **self.own(parameters)}
         check_flag("live", values.pop("live", False))  # every template's, so no method checks it
-        self.method.requests.check(data, **{n: values[n] for n in values if n not in SUPPLIED})
+        self.method.interface.check(data, **{n: values[n] for n in values if n not in SUPPLIED})
 
 
 def find_template(wanted: str | os.PathLike[str]) -> Template:

@@ -30,7 +30,7 @@ class Analysis:
     @classmethod
     def run(cls, question: str, choice: Choice) -> "Analysis":
         """Answer a question."""
-        return cls(question, choice, METHODS[question].requests.call(choice).run())
+        return cls(question, choice, METHODS[question].interface.call(choice).run())
 
     def at(self, settings: Mapping[str, Any], shown: Any) -> "Analysis":
         """Follow a view to its settings, and to the result that it shows there."""
@@ -39,7 +39,7 @@ class Analysis:
 
     @property
     def _call(self) -> Call:
-        return METHODS[self.question].requests.call(self.choice)
+        return METHODS[self.question].interface.call(self.choice)
 
     @property
     def code(self) -> str:
