@@ -13,11 +13,11 @@ import pandas as pd
 from scipy import sparse
 
 import netkit as nk
-from netkit.ergm.deletion import distance
+from netkit.ergm.outliers.refit_measures import distance
 from netkit.ergm.fitting import refitted
-from netkit.ergm.removal import simulated_afresh
-from netkit.ergm.sampling import effective_sizes, new_chain
-from netkit.ergm.specification import Specification
+from netkit.ergm.outliers.removed_node import simulated_afresh
+from netkit.ergm.mcmc.sampling import effective_sizes, new_chain
+from netkit.ergm.model.specification import Specification
 
 FORMULAS = {
     "lazega": "edges + nodecov('seniority') + nodecov('practice') + nodematch('practice') + "

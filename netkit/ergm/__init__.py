@@ -1,11 +1,11 @@
 """Exponential random graph models, and the nodes that drive them (Koskinen et al.)."""
 
 from netkit.ergm.errors import FitError
-from netkit.ergm.fit import ErgmFit
 from netkit.ergm.goodness import GoodnessOfFit
-from netkit.ergm.outlier_result import OutlierResult
-from netkit.ergm.outliers import find_outliers
+from netkit.ergm.outliers.result import OutlierResult
+from netkit.ergm.outliers.runner import find_outliers
 from netkit.ergm.profile import LambdaProfile, profile_lambda
+from netkit.ergm.result import ErgmFit
 from netkit.ergm.runner import fit_ergm, refit, simulate, statistics
 
 __all__ = [

@@ -10,10 +10,10 @@ from netkit.core.base.text import listing
 from netkit.core.data.attributes import attribute_kind, select_attributes, why_uninformative
 from netkit.core.data.describe import assortativity
 from netkit.core.data.network import Network
-from netkit.ergm.checks import infinite_parameters
 from netkit.ergm.errors import FitError
-from netkit.ergm.logistic import Design
-from netkit.ergm.specification import Specification
+from netkit.ergm.estimation.checks import infinite_parameters
+from netkit.ergm.estimation.logistic import Design
+from netkit.ergm.model.specification import Specification
 
 _TIES_PER_ATTRIBUTE, _MOST_ATTRIBUTES, _MOST_LEVELS = 10, 6, 6
 _MOST_ACTIVITY_TERMS, _MOST_HUBS = 3, 5

@@ -12,15 +12,15 @@ from netkit.core.base.text import count, listing
 from netkit.core.compute.parallel import progress_bar
 from netkit.core.data.design_hints import separate_classes
 from netkit.core.stats.resampling import stream
-from netkit.ergm import checks, estimation
-from netkit.ergm.constraints import FIXED
 from netkit.ergm.errors import FitError
-from netkit.ergm.fit import ErgmFit
-from netkit.ergm.formula import parse_formula
-from netkit.ergm.model import Model
-from netkit.ergm.second_mode import second_mode
-from netkit.ergm.specification import Specification
-from netkit.ergm.terms import differences_from_r
+from netkit.ergm.estimation import checks, mle
+from netkit.ergm.estimation.second_mode import second_mode
+from netkit.ergm.model.constraints import FIXED
+from netkit.ergm.model.model import Model
+from netkit.ergm.model.specification import Specification
+from netkit.ergm.result import ErgmFit
+from netkit.ergm.terms.build import differences_from_r
+from netkit.ergm.terms.formula import parse_formula
 
 
 def fitted(
@@ -31,7 +31,7 @@ def fitted(
     seed: int,
     start: Floats | None = None,
     near: ErgmFit | None = None,
-    tolerance: float = estimation.TOLERANCE,
+    tolerance: float = mle.TOLERANCE,
     progress: bool = False,
 ) -> ErgmFit:
     """Estimate a model, from a `start` for every statistic or from a fit `near` this one."""
@@ -50,11 +50,11 @@ def fitted(
     if method == "mple":
         if model.constraints.fixed:
             raise DataError("No single tie can change if their number is fixed; use method='mle'.")
-        found = estimation.pseudo_estimate(model)
+        found = mle.pseudo_estimate(model)
     else:
         start = None if start is None else np.where(np.isinf(start), 0, start)[is_free]
         with progress_bar(None, "Fitting the model", progress) as bar:
-            found = estimation.estimate(
+            found = mle.estimate(
                 model, stream(seed, 0), effective_size=effective_size, start=start,
                 interval=interval, tolerance=tolerance, on_iteration=bar.update,
             )  # fmt: skip

@@ -14,15 +14,15 @@ from netkit.core.base.errors import check_choice, check_level
 from netkit.core.base.text import format_number, series
 from netkit.core.results.result import FigSize, Result
 from netkit.core.stats.resampling import monte_carlo_pvalue, standardize_columns, stream
-from netkit.ergm import simulation
-from netkit.ergm.model import Model
-from netkit.ergm.sampling import new_chain
+from netkit.ergm.mcmc import simulation
+from netkit.ergm.mcmc.sampling import new_chain
+from netkit.ergm.model.model import Model
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from netkit.ergm.chain import Chain
+    from netkit.ergm.mcmc.chain import Chain
 
 _MOST_SOURCES = 300
 _COMPLETIONS = 20

@@ -10,11 +10,11 @@ from netkit.core.data.container import pick_wave
 from netkit.core.data.containers import Data, networks_of
 from netkit.core.methods.interface import Call, Choice, check_view, spelt_out
 from netkit.core.methods.template_parameters import names, numbers
-from netkit.ergm.constraints import constraints_for
-from netkit.ergm.outliers import check_measures, find_outliers
+from netkit.ergm.model.constraints import constraints_for
+from netkit.ergm.model.specification import Specification
+from netkit.ergm.outliers.runner import check_measures, find_outliers
 from netkit.ergm.runner import fit_ergm
-from netkit.ergm.specification import Specification
-from netkit.ergm.term_registry import check_lambda
+from netkit.ergm.terms.registry import check_lambda
 
 _LARGEST_UNASKED, _FEWEST_TIES = 200, 10
 # The effective size is the template's, so that a report has the numbers that the workbench showed.

@@ -15,11 +15,11 @@ from netkit.core.data.network import Network, require_network
 from netkit.core.results.result import FigSize, Result
 from netkit.core.stats.resampling import Rng, resolve_seed, stream
 from netkit.ergm.errors import FitError
-from netkit.ergm.estimation import inverse
-from netkit.ergm.fit import ErgmFit
+from netkit.ergm.estimation.likelihood import moments_at
+from netkit.ergm.estimation.mle import inverse
 from netkit.ergm.fitting import fitted, refitted
-from netkit.ergm.likelihood import moments_at
-from netkit.ergm.specification import Specification
+from netkit.ergm.model.specification import Specification
+from netkit.ergm.result import ErgmFit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,13 +11,13 @@ from netkit.core.base.errors import DataError, check_choice, check_count
 from netkit.core.base.notes import Note
 from netkit.core.data.network import Network, require_network
 from netkit.core.stats.resampling import Rng, resolve_seed
-from netkit.ergm import simulation
-from netkit.ergm.defaults import fit_default
-from netkit.ergm.fit import ErgmFit
+from netkit.ergm.default_model import fit_default
 from netkit.ergm.fitting import fitted, refitted
-from netkit.ergm.sampling import new_chain
-from netkit.ergm.specification import Specification, as_parameters
-from netkit.ergm.term_registry import check_lambda
+from netkit.ergm.mcmc import simulation
+from netkit.ergm.mcmc.sampling import new_chain
+from netkit.ergm.model.specification import Specification, as_parameters
+from netkit.ergm.result import ErgmFit
+from netkit.ergm.terms.registry import check_lambda
 
 EFFECTIVE_SIZE = 500
 

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 
 from netkit.core.results.serialization import fields_form
-from netkit.ergm.constraints import Constraints
-from netkit.ergm.estimation import Estimate, Iterate
-from netkit.ergm.fit import ErgmFit
+from netkit.ergm.estimation.mle import Estimate, Iterate
 from netkit.ergm.goodness import GoodnessOfFit
-from netkit.ergm.outlier_result import OutlierResult
+from netkit.ergm.mcmc.sampling import Sample
+from netkit.ergm.model.constraints import Constraints
+from netkit.ergm.model.specification import Specification
+from netkit.ergm.outliers.result import OutlierResult
 from netkit.ergm.profile import LambdaProfile
-from netkit.ergm.sampling import Sample
-from netkit.ergm.specification import Specification
+from netkit.ergm.result import ErgmFit
 
 
 def _fit(**fields: Any) -> ErgmFit:

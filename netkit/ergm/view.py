@@ -14,12 +14,12 @@ from netkit.drawing.live.charts import Chart, interval_chart, null_chart
 from netkit.drawing.live.columns import RESULT, Column, flag_column, key_of, result_column
 from netkit.drawing.live.controls import alpha_slider, menu, slider
 from netkit.drawing.live.view import View
-from netkit.ergm.fit import ErgmFit
-from netkit.ergm.outlier_result import OutlierResult
-from netkit.ergm.outliers import find_outliers
+from netkit.ergm.outliers.result import OutlierResult
+from netkit.ergm.outliers.runner import find_outliers
 from netkit.ergm.profile import LAMBDAS
+from netkit.ergm.result import ErgmFit
 from netkit.ergm.runner import refit
-from netkit.ergm.term_registry import check_lambda
+from netkit.ergm.terms.registry import check_lambda
 
 _OVERVIEW, _TEST = "overview", "the test"
 # Enough for a first look, and quick enough for a slider.

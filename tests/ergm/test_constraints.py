@@ -6,8 +6,8 @@ from scipy import sparse
 from support import dataset, noted, random_network
 
 import netkit as nk
-from netkit.ergm.sampling import effective_sizes, new_chain
-from netkit.ergm.specification import Specification
+from netkit.ergm.mcmc.sampling import effective_sizes, new_chain
+from netkit.ergm.model.specification import Specification
 
 DIRECTED = np.array([[0, 1, 1, 0], [1, 0, 1, 0], [0, 0, 0, 1], [1, 0, 0, 0]], float)
 UNDIRECTED = np.zeros((6, 6))

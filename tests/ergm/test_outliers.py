@@ -10,9 +10,10 @@ from scipy.stats import spearmanr
 from support import dataset, noted, random_network
 
 import netkit as nk
-from netkit.ergm import removal, schedule, simulation
-from netkit.ergm.deletion import squared_lengths
-from netkit.ergm.hiding import Conditional
+from netkit.ergm.mcmc import simulation
+from netkit.ergm.outliers import removed_node, schedule
+from netkit.ergm.outliers.missing_node import Conditional
+from netkit.ergm.outliers.refit_measures import squared_lengths
 
 LAZEGA = (
     "edges + nodecov('seniority') + nodecov('practice') + nodematch('practice') + "
@@ -204,7 +205,9 @@ def test_november_17s_expected_statistics_are_table_4s():
 
 @pytest.mark.parametrize("cost", [0, 1e6])
 def test_both_ways_to_remove_a_node_agree_with_exact_enumeration(monkeypatch, cost):
-    monkeypatch.setattr(removal, "_COST_OF_OWN_CHAIN", cost)  # own chains, or one shared sample
+    monkeypatch.setattr(
+        removed_node, "_COST_OF_OWN_CHAIN", cost
+    )  # own chains, or one shared sample
     matrix = nx.to_numpy_array(nx.disjoint_union(nx.lollipop_graph(3, 1), nx.path_graph(2)))
     terms = ["edges", "gwesp(0.4)", "nodematch('g')"]
     exact = reference.Exact(6, False, terms)

@@ -8,9 +8,9 @@ import numpy as np
 from netkit.core.base.errors import DataError, check_count, unknown_name
 from netkit.core.base.text import listing
 from netkit.core.data.network import Network
-from netkit.ergm import statistic as shapes
-from netkit.ergm.formula import Call, parse_formula
-from netkit.ergm.statistic import Statistic
+from netkit.ergm.terms import statistic as shapes
+from netkit.ergm.terms.formula import Call, parse_formula
+from netkit.ergm.terms.statistic import Statistic
 
 FIXED = {
     "edges": "the number of ties",

@@ -7,8 +7,8 @@ from typing import Any
 
 from netkit.core.base.arrays import Floats
 from netkit.core.base.errors import DataError, check_count, check_flag
-from netkit.ergm.statistic import Statistic
-from netkit.ergm.variables import Variables
+from netkit.ergm.terms.statistic import Statistic
+from netkit.ergm.terms.variables import Variables
 
 Builder = Callable[..., list[Statistic]]
 

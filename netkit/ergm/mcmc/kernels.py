@@ -7,8 +7,8 @@ import numpy as np
 from netkit.core.base.arrays import Floats, Ints, Mask
 from netkit.core.compute.jit import inner, kernel
 from netkit.core.compute.kernel_rng import State, below, uniform
-from netkit.ergm.change import Tables, fill_change, find
-from netkit.ergm.graph import (
+from netkit.ergm.mcmc.change_statistics import Tables, fill_change, find
+from netkit.ergm.mcmc.graph import (
     HEAD,
     LENGTH,
     NEIGHBOUR,

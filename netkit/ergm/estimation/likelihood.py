@@ -6,11 +6,16 @@ import numpy as np
 from scipy.special import bdtr, logit
 
 from netkit.core.base.arrays import Floats
-from netkit.ergm.constraints import Constraints
-from netkit.ergm.estimation import Iterate
-from netkit.ergm.logistic import Design
-from netkit.ergm.model import Model
-from netkit.ergm.sampling import new_chain, sample_given_observed, sample_graphs, work_allowance
+from netkit.ergm.estimation.logistic import Design
+from netkit.ergm.estimation.mle import Iterate
+from netkit.ergm.mcmc.sampling import (
+    new_chain,
+    sample_given_observed,
+    sample_graphs,
+    work_allowance,
+)
+from netkit.ergm.model.constraints import Constraints
+from netkit.ergm.model.model import Model
 
 
 def moments_at(

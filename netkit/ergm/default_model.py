@@ -11,11 +11,11 @@ from netkit.core.base.text import format_number, listing, series
 from netkit.core.compute.parallel import progress_bar
 from netkit.core.data.network import Network
 from netkit.ergm import default_terms
-from netkit.ergm.constraints import constraints_for
 from netkit.ergm.errors import FitError
-from netkit.ergm.fit import ErgmFit
 from netkit.ergm.fitting import fitted
-from netkit.ergm.specification import Specification
+from netkit.ergm.model.constraints import constraints_for
+from netkit.ergm.model.specification import Specification
+from netkit.ergm.result import ErgmFit
 
 _STRONG, _WEAK = "gwesp(0.693, fixed=TRUE)", "gwesp(0.25, fixed=TRUE)"
 # A rough fit and a small sample are enough to compare models.

@@ -9,12 +9,12 @@ from netkit.core.base.arrays import Floats
 from netkit.core.base.errors import check_count
 from netkit.core.data.network import Network
 from netkit.core.stats.resampling import Rng, resolve_seed, stream
-from netkit.ergm.model import HUGE, Model
-from netkit.ergm.sampling import new_chain, sample_graphs, work_allowance
-from netkit.ergm.specification import Specification
+from netkit.ergm.mcmc.sampling import new_chain, sample_graphs, work_allowance
+from netkit.ergm.model.model import HUGE, Model
+from netkit.ergm.model.specification import Specification
 
 if TYPE_CHECKING:
-    from netkit.ergm.chain import Chain
+    from netkit.ergm.mcmc.chain import Chain
 
 # A simulation may be far denser than the network that it starts from.
 _ROOM_FOR_TIES = 200_000

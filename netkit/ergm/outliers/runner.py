@@ -21,16 +21,16 @@ from netkit.core.stats.resampling import (
     standardize_columns,
     stream,
 )
-from netkit.ergm import simulation
-from netkit.ergm.batch_means import Means, joined
-from netkit.ergm.deletion import Deletion, Refits, distance, squared_lengths
-from netkit.ergm.estimation import Estimate, inverse
-from netkit.ergm.fit import ErgmFit
-from netkit.ergm.hiding import Conditional
-from netkit.ergm.model import Model
-from netkit.ergm.outlier_result import MEASURES, OutlierResult
-from netkit.ergm.removal import Removal
-from netkit.ergm.schedule import Schedule, Stage
+from netkit.ergm.estimation.mle import Estimate, inverse
+from netkit.ergm.mcmc import simulation
+from netkit.ergm.model.model import Model
+from netkit.ergm.outliers.batch_means import Means, joined
+from netkit.ergm.outliers.missing_node import Conditional
+from netkit.ergm.outliers.refit_measures import Deletion, Refits, distance, squared_lengths
+from netkit.ergm.outliers.removed_node import Removal
+from netkit.ergm.outliers.result import MEASURES, OutlierResult
+from netkit.ergm.outliers.schedule import Schedule, Stage
+from netkit.ergm.result import ErgmFit
 
 _TESTABLE = ("mdmvp", "acmvp", "jn")
 _GRAPHS_PER_BLOCK, _NODES_PER_BLOCK = 16, 32

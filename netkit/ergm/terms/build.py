@@ -5,11 +5,15 @@ from dataclasses import replace
 
 from netkit.core.base.errors import DataError, unknown_name
 from netkit.core.base.notes import Note
-from netkit.ergm import attribute_terms, degree_terms, partner_terms  # noqa: F401  (they register)
-from netkit.ergm.formula import Call
-from netkit.ergm.statistic import Statistic
-from netkit.ergm.term_registry import TERMS
-from netkit.ergm.variables import Variables
+from netkit.ergm.terms import (  # noqa: F401  (importing them fills TERMS)
+    attribute_terms,
+    degree_terms,
+    partner_terms,
+)
+from netkit.ergm.terms.formula import Call
+from netkit.ergm.terms.registry import TERMS
+from netkit.ergm.terms.statistic import Statistic
+from netkit.ergm.terms.variables import Variables
 
 _OTHER_NAMES = {
     "triangles": "triangle", "ttriad": "ttriple", "ctriad": "ctriple", "nodemain": "nodecov",

@@ -9,10 +9,10 @@ import numpy as np
 from netkit.core.base.arrays import Floats, Ints, Mask
 from netkit.core.compute.kernel_rng import new_state
 from netkit.core.compute.memory import require_memory
-from netkit.ergm import kernels, layout
 from netkit.ergm.errors import FitError
-from netkit.ergm.graph import HEAD, LENGTH, OCCUPANT, PARTNERS, TAIL, Graph, empty_graph
-from netkit.ergm.model import HUGE, Model
+from netkit.ergm.mcmc import kernels, model_arrays
+from netkit.ergm.mcmc.graph import HEAD, LENGTH, OCCUPANT, PARTNERS, TAIL, Graph, empty_graph
+from netkit.ergm.model.model import HUGE, Model
 
 _WORK_PER_SLICE = 2e6  # proposals in a sparse graph: about a tenth of a second
 _NO_GRAPH = empty_graph(0, False, 0, with_paths=False)
@@ -50,12 +50,12 @@ class Chain:
         self.model, self.work, self._p = model, 0.0, len(model.statistics)
         expected = len(model.ties) * (model.n_pairs + 1) / (model.n_observed + 1)
         self._most_ties = min(model.n_pairs, max(most_ties, int(8 * expected) + 5000))
-        self._tables, self._space = layout.tables_of(model), layout.space_of(model)
+        self._tables, self._space = model_arrays.tables_of(model), model_arrays.space_of(model)
         self._mixtures: dict[bytes, kernels.Mixture] = {}
         self._held = np.clip([value for _, value in model.offsets], -HUGE, HUGE)
         self._states = np.append(new_state(rng), new_state(rng))
         self._change = np.empty(len(model.columns))
-        self._with_paths = layout.keeps_paths(model)
+        self._with_paths = model_arrays.keeps_paths(model)
         # Far pairs are seldom tied, so a sweep need seldom look at them.
         density = expected / max(1, model.n_pairs)
         self._share = 1.0 if model.is_independent else min(1.0, 3 * density + 0.01)
@@ -101,7 +101,9 @@ class Chain:
         if self.model.constraints.fixed:
             return self._swap(theta, self._all_blocks, n_draws, interval)
         if (key := theta.tobytes()) not in self._mixtures:
-            self._mixtures = {key: layout.mixture_of(self.model, np.append(theta, self._held))}
+            self._mixtures = {
+                key: model_arrays.mixture_of(self.model, np.append(theta, self._held))
+            }
         arguments = (*self._arguments(theta), self._mixtures[key])
         return self._in_slices(
             lambda steps, rows: self._check(kernels.metropolis(*arguments, steps, rows)),
@@ -113,7 +115,7 @@ class Chain:
         """Let only the unobserved ties change, and return the statistics after each pass."""
         model = self.model
         if model.constraints.fixed:
-            blocks = layout.swap_blocks(model, model.unobserved)
+            blocks = model_arrays.swap_blocks(model, model.unobserved)
             return self._swap(theta, blocks, n_sweeps, max(1, len(model.unobserved)))
         return self._sweep(theta, self._unobserved, len(model.unobserved), -1, n_sweeps)[0][1:]
 
@@ -122,7 +124,7 @@ class Chain:
 
         Chains with one seed meet the same random numbers at each pair, whoever is absent.
         """
-        runs = layout.runs_of_all_pairs(self.model, self._space)
+        runs = model_arrays.runs_of_all_pairs(self.model, self._space)
         levels, drifts = self._sweep(theta, runs, self.model.n_pairs, absent, n_sweeps)
         return Sweeps(levels[:-1], drifts)
 
@@ -189,7 +191,9 @@ class Chain:
             return np.tile(self.current, (n_sweeps, 1))
         pairs = self.model.pairs_of(node)
         before = self.changes(pairs).tied
-        levels = self._swap(theta, layout.swap_blocks(self.model, pairs), n_sweeps, len(pairs))
+        levels = self._swap(
+            theta, model_arrays.swap_blocks(self.model, pairs), n_sweeps, len(pairs)
+        )
         after = self.changes(pairs).tied
         self._visit(pairs[after], flip=True)
         levels[0] = self.current
@@ -235,14 +239,14 @@ class Chain:
 
     @cached_property
     def _unobserved(self) -> kernels.Runs:
-        return layout.runs_of(self.model.unobserved, self._space)
+        return model_arrays.runs_of(self.model.unobserved, self._space)
 
     @cached_property
     def _all_blocks(self) -> tuple[Ints, Ints]:
         require_memory(
             100 * self.model.n_pairs, "Fixing numbers of ties", "use bd(maxout=) in its place"
         )
-        return layout.swap_blocks(self.model, self.model.possible_pairs())
+        return model_arrays.swap_blocks(self.model, self.model.possible_pairs())
 
     def _rows_in_use(self) -> Ints:
         table = self._graph.ties

@@ -9,17 +9,17 @@ import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 
 from netkit.core.base.arrays import Floats
-from netkit.ergm.model import Model
+from netkit.ergm.model.model import Model
 
 if TYPE_CHECKING:
-    from netkit.ergm.chain import Chain
+    from netkit.ergm.mcmc.chain import Chain
 
 _MOST_ROWS = 8192
 
 
 def new_chain(model: Model, rng: np.random.Generator, *, most_ties: int = 0) -> "Chain":
     """Start a chain. This is where numba is first imported."""
-    from netkit.ergm.chain import Chain
+    from netkit.ergm.mcmc.chain import Chain
 
     return Chain(model, rng, most_ties=most_ties)
 

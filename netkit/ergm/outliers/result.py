@@ -13,7 +13,7 @@ from netkit.core.base.text import format_number, listing
 from netkit.core.data.ids import require_positions
 from netkit.core.results.result import FigSize, Result
 from netkit.ergm import wording
-from netkit.ergm.fit import ErgmFit
+from netkit.ergm.result import ErgmFit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -193,7 +193,7 @@ class OutlierResult(Result):
         matplotlib Axes
         """
         from netkit.drawing.style import drawing_on
-        from netkit.ergm.outlier_plots import VIEWS, View
+        from netkit.ergm.outliers.plots import VIEWS, View
 
         draw, computed = VIEWS[check_choice("kind of plot", kind, VIEWS)], self.settings["measures"]
         if kind == "null" and self.pvalue is None:

@@ -5,10 +5,10 @@ from typing import Any
 from scipy.special import comb
 
 from netkit.core.base.text import count
-from netkit.ergm import statistic as shapes
-from netkit.ergm.statistic import Statistic, Words
-from netkit.ergm.term_registry import fixed_decay, fixed_lambda, geometric, term, whole_numbers
-from netkit.ergm.variables import Variables
+from netkit.ergm.terms import statistic as shapes
+from netkit.ergm.terms.registry import fixed_decay, fixed_lambda, geometric, term, whole_numbers
+from netkit.ergm.terms.statistic import Statistic, Words
+from netkit.ergm.terms.variables import Variables
 
 # By shape: the letter in statnet's names, the ties meant, and the node of a pair that has them.
 _SIDES = {

@@ -13,8 +13,8 @@ from netkit.core.base.errors import DataError
 from netkit.core.base.text import listing
 from netkit.core.stats.logistic import Cases, fit_logistic_in_batches, logistic_likelihood
 from netkit.ergm.errors import FitError
-from netkit.ergm.model import HUGE, Model, pairs_within, row_codes
-from netkit.ergm.sampling import new_chain
+from netkit.ergm.mcmc.sampling import new_chain
+from netkit.ergm.model.model import HUGE, Model, pairs_within, row_codes
 
 _MOST_CACHED_CELLS = 12_000_000
 

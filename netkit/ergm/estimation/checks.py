@@ -7,12 +7,12 @@ import numpy as np
 from netkit.core.base.arrays import Floats
 from netkit.core.base.errors import DataError
 from netkit.core.base.text import listing, series
-from netkit.ergm.constraints import Constraints
 from netkit.ergm.errors import FitError
-from netkit.ergm.logistic import Design, Regression, collinear, infinite_estimate
-from netkit.ergm.model import HUGE, Model
-from netkit.ergm.sampling import Sample, new_chain
-from netkit.ergm.statistic import PAIR_PARTNERS, TIE_PARTNERS, Statistic
+from netkit.ergm.estimation.logistic import Design, Regression, collinear, infinite_estimate
+from netkit.ergm.mcmc.sampling import Sample, new_chain
+from netkit.ergm.model.constraints import Constraints
+from netkit.ergm.model.model import HUGE, Model
+from netkit.ergm.terms.statistic import PAIR_PARTNERS, TIE_PARTNERS, Statistic
 
 _PAIRS_TRIED = 200_000
 

@@ -13,12 +13,12 @@ import numpy as np
 
 from netkit.core.base.arrays import Floats, Ints
 from netkit.core.stats.resampling import stream
-from netkit.ergm.batch_means import Means, best_gain, joined, means_of, spread
-from netkit.ergm.estimation import Estimate
-from netkit.ergm.likelihood import moments_at
-from netkit.ergm.model import Model, row_codes
-from netkit.ergm.sampling import effective_sizes, new_chain
-from netkit.ergm.schedule import Schedule, Stage
+from netkit.ergm.estimation.likelihood import moments_at
+from netkit.ergm.estimation.mle import Estimate
+from netkit.ergm.mcmc.sampling import effective_sizes, new_chain
+from netkit.ergm.model.model import Model, row_codes
+from netkit.ergm.outliers.batch_means import Means, best_gain, joined, means_of, spread
+from netkit.ergm.outliers.schedule import Schedule, Stage
 
 _BLOCKS, _LOOKS_PER_DRAW = 20, 6
 _PILOT_DRAWS, _PILOT_CLASSES, _PILOT_BATCHES, _FEWEST_BATCHES = 4, 4, 24, 8

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from netkit.core.base.errors import DataError, check_choice, check_flag
-from netkit.ergm import statistic as shapes
-from netkit.ergm.statistic import Statistic, Words
-from netkit.ergm.term_registry import number_between, term
-from netkit.ergm.variables import Variables, pick
+from netkit.ergm.terms import statistic as shapes
+from netkit.ergm.terms.registry import number_between, term
+from netkit.ergm.terms.statistic import Statistic, Words
+from netkit.ergm.terms.variables import Variables, pick
 
 _MOST_DIFFERENCES = 100
 _SIGN_ACTIONS = {

@@ -11,13 +11,13 @@ import numpy as np
 
 from netkit.core.base.arrays import Floats, Ints
 from netkit.core.stats.resampling import stream
-from netkit.ergm.batch_means import Means, best_gain, means_of, spread
-from netkit.ergm.estimation import Estimate
-from netkit.ergm.model import Model
-from netkit.ergm.sampling import new_chain
+from netkit.ergm.estimation.mle import Estimate
+from netkit.ergm.mcmc.sampling import new_chain
+from netkit.ergm.model.model import Model
+from netkit.ergm.outliers.batch_means import Means, best_gain, means_of, spread
 
 if TYPE_CHECKING:
-    from netkit.ergm.chain import Chain
+    from netkit.ergm.mcmc.chain import Chain
 
 _BURN_IN, _PILOT_NODES, _PILOT_SWEEPS = 20, 24, 160
 # A simulated network gets this share of the independent draws that the data get.

@@ -7,10 +7,10 @@ import numpy as np
 from netkit.core.base.arrays import Floats
 from netkit.core.base.errors import DataError
 from netkit.core.stats.resampling import stream
-from netkit.ergm.estimation import Estimate, estimate
-from netkit.ergm.hiding import Conditional
-from netkit.ergm.likelihood import log_likelihood_ratio
-from netkit.ergm.model import Model
+from netkit.ergm.estimation.likelihood import log_likelihood_ratio
+from netkit.ergm.estimation.mle import Estimate, estimate
+from netkit.ergm.model.model import Model
+from netkit.ergm.outliers.missing_node import Conditional
 
 
 @dataclass

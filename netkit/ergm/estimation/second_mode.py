@@ -6,9 +6,9 @@ import numpy as np
 
 from netkit.core.base.arrays import Ints
 from netkit.ergm.errors import FitError
-from netkit.ergm.estimation import Estimate
-from netkit.ergm.model import Model, pairs_within
-from netkit.ergm.sampling import new_chain
+from netkit.ergm.estimation.mle import Estimate
+from netkit.ergm.mcmc.sampling import new_chain
+from netkit.ergm.model.model import Model, pairs_within
 
 # A dense start must melt within some proposals for each of its ties, and then as much work as the
 # independent draws of a usual fit take.

@@ -6,11 +6,11 @@ import numpy as np
 from scipy import sparse
 
 from netkit.core.base.arrays import Floats, Ints
-from netkit.ergm import kernels
-from netkit.ergm import statistic as shapes
-from netkit.ergm.change import Tables
-from netkit.ergm.graph import empty_graph
-from netkit.ergm.model import Model
+from netkit.ergm.mcmc import kernels
+from netkit.ergm.mcmc.change_statistics import Tables
+from netkit.ergm.mcmc.graph import empty_graph
+from netkit.ergm.model.model import Model
+from netkit.ergm.terms import statistic as shapes
 
 _MOST_READY_VALUES = 300_000  # beyond a processor's cache, looking up is no quicker than computing
 _MOST_NODES_WITH_PATHS = 3000

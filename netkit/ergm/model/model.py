@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from netkit.core.base.arrays import Floats, Ints, Mask
-from netkit.ergm.constraints import Constraints
-from netkit.ergm.statistic import Statistic, edge_count
+from netkit.ergm.model.constraints import Constraints
+from netkit.ergm.terms.statistic import Statistic, edge_count
 
 _PAIRS_PER_CHUNK = 200_000
 # Stands for an infinite parameter, whose product with a change of 0 must be 0.

@@ -15,13 +15,15 @@ from netkit.core.base.text import count, format_number, listing
 from netkit.core.data.network import Network
 from netkit.core.results.result import FigSize, Result
 from netkit.core.stats.resampling import Rng, qvalues, resolve_seed, stream
-from netkit.ergm import likelihood, simulation, wording
-from netkit.ergm.estimation import Estimate, Iterate
+from netkit.ergm import wording
+from netkit.ergm.estimation import likelihood
+from netkit.ergm.estimation.mle import Estimate, Iterate
 from netkit.ergm.goodness import GoodnessOfFit, goodness_of_fit
-from netkit.ergm.model import Model
-from netkit.ergm.sampling import effective_sizes
-from netkit.ergm.specification import Specification
-from netkit.ergm.statistic import Words
+from netkit.ergm.mcmc import simulation
+from netkit.ergm.mcmc.sampling import effective_sizes
+from netkit.ergm.model.model import Model
+from netkit.ergm.model.specification import Specification
+from netkit.ergm.terms.statistic import Words
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,8 +6,7 @@ import numpy as np
 
 from netkit.core.base.arrays import Floats, Ints
 from netkit.core.compute.jit import inner
-from netkit.ergm import statistic as shapes
-from netkit.ergm.graph import (
+from netkit.ergm.mcmc.graph import (
     LENGTH,
     NEIGHBOUR,
     PARTNERS,
@@ -17,6 +16,7 @@ from netkit.ergm.graph import (
     mark,
     span,
 )
+from netkit.ergm.terms import statistic as shapes
 
 # Columns of Tables.parts.
 COLUMN, SHAPE, KIND = range(3)

@@ -17,13 +17,13 @@ from netkit.core.base.text import listing
 from netkit.core.data.conversion import as_data
 from netkit.core.data.network import Network
 from netkit.core.data.pair_states import within_groups
-from netkit.ergm.constraints import Constraints, constraints_for
 from netkit.ergm.errors import FitError
-from netkit.ergm.formula import parse_formula
-from netkit.ergm.model import Model
-from netkit.ergm.statistic import Statistic
-from netkit.ergm.terms import build_term
-from netkit.ergm.variables import Variables
+from netkit.ergm.model.constraints import Constraints, constraints_for
+from netkit.ergm.model.model import Model
+from netkit.ergm.terms.build import build_term
+from netkit.ergm.terms.formula import parse_formula
+from netkit.ergm.terms.statistic import Statistic
+from netkit.ergm.terms.variables import Variables
 
 
 @dataclass(frozen=True, eq=False)

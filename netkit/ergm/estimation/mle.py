@@ -8,17 +8,17 @@ import numpy as np
 from scipy.special import chdtri, logsumexp, softmax
 
 from netkit.core.base.arrays import Floats
-from netkit.ergm import checks
 from netkit.ergm.errors import FitError
-from netkit.ergm.logistic import Design
-from netkit.ergm.model import Model
-from netkit.ergm.sampling import (
+from netkit.ergm.estimation import checks
+from netkit.ergm.estimation.logistic import Design
+from netkit.ergm.mcmc.sampling import (
     Sample,
     new_chain,
     sample_given_observed,
     sample_graphs,
     work_allowance,
 )
+from netkit.ergm.model.model import Model
 
 # Converged: with 99% confidence, the last sample was drawn this many SEs from the estimate at most.
 TOLERANCE = 0.5

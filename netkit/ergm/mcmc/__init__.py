@@ -1,0 +1,1 @@
+"""Drawing networks from a model: change statistics, the compiled samplers and their chains."""
