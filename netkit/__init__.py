@@ -72,7 +72,7 @@ _HOMES = {
     "describe": "overview",
     "estimate_influence": "pif",
     "explore": "widgets",
-    "export": "io.writing.export",
+    "export": "io.storage.export",
     "load": "saving",
     "save": "saving",
     "find_outliers": "ergm",

@@ -8,10 +8,10 @@ from typing import Any
 from netkit.core.base.errors import DataError
 from netkit.core.data.containers import Data
 from netkit.core.results.serialization import Form
-from netkit.io.formats.files import read_bytes, unreadable_as
-from netkit.io.writing import storage
-from netkit.io.writing.replacing import replacing
-from netkit.io.writing.trees import TreeReader, TreeWriter
+from netkit.io.formats.common.files import read_bytes, unreadable_as
+from netkit.io.storage import archive
+from netkit.io.storage.replacing import replacing
+from netkit.io.storage.result_tree import TreeReader, TreeWriter
 
 # The only classes that a file can name are the FORMS in these packages' `stored.py`. A stored name
 # starts with a key here, which stays as it is if the package is renamed.
@@ -54,7 +54,7 @@ def save(data: Any, path: str | os.PathLike[str]) -> None:
             f"{type(data).__name__}."
         )
     with replacing(path) as draft:
-        draft.write_bytes(storage.to_bytes(data) if isinstance(data, Data) else _result_bytes(data))
+        draft.write_bytes(archive.to_bytes(data) if isinstance(data, Data) else _result_bytes(data))
 
 
 def load(path: str | os.PathLike[str]) -> Any:
@@ -77,9 +77,9 @@ def load(path: str | os.PathLike[str]) -> Any:
     'Panel'
     """
     content, name = read_bytes(path), Path(path).name
-    header, archive = storage.opened(content, name)
-    if header["kind"] != storage.RESULT:
-        return storage.container(header, archive, name)
+    header, members = archive.opened(content, name)
+    if header["kind"] != archive.RESULT:
+        return archive.container(header, members, name)
 
     def form_named(stored: str) -> Form:
         for form in _forms(PACKAGES.get(stored.split(".")[0])):
@@ -88,7 +88,7 @@ def load(path: str | os.PathLike[str]) -> Any:
         raise DataError(f"{name} holds a {stored!r}, which this netkit does not know; upgrade it.")
 
     with unreadable_as("a saved netkit result", name):
-        return TreeReader(archive, name, form_named).load(header["result"])
+        return TreeReader(members, name, form_named).load(header["result"])
 
 
 def _result_bytes(result: Any) -> bytes:
@@ -97,7 +97,7 @@ def _result_bytes(result: Any) -> bytes:
         tree = writer.dump(result)
     except DataError as error:
         raise DataError(f"Cannot save this result: {error}") from None
-    return storage.archive_bytes(storage.RESULT, {"result": tree}, writer.members)
+    return archive.archive_bytes(archive.RESULT, {"result": tree}, writer.members)
 
 
 def _forms(package: str | None) -> tuple[Form, ...]:

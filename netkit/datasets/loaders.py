@@ -11,8 +11,8 @@ from netkit.core.data.activity import Activity
 from netkit.core.data.ids import as_text
 from netkit.core.data.network import Network
 from netkit.core.data.panel import Panel
-from netkit.io.formats.files import read_bytes
-from netkit.io.formats.r import r_objects
+from netkit.io.formats.common.files import read_bytes
+from netkit.io.formats.r.objects import r_objects
 from netkit.io.network import read_network
 
 # RSiena's codes in a tie matrix.

@@ -11,7 +11,7 @@ from netkit.core.base.text import count
 from netkit.core.results.result import FigSize
 from netkit.imputation.estimates import ImputationEstimates
 from netkit.imputation.imputers import sources_of
-from netkit.io.writing.export import node_table, tie_table
+from netkit.io.storage.export import node_table, tie_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -15,12 +15,12 @@ from netkit.core.data.activity import Activity
 from netkit.core.data.design import DESIGN_OPTIONS
 from netkit.core.data.ids import as_text
 from netkit.core.data.network import Network
-from netkit.io.formats.sources import read_table
-from netkit.io.formats.table import Source
-from netkit.io.formats.values import lookalikes
+from netkit.io.formats.detect import read_table
 from netkit.io.network import read_network
 from netkit.io.options import ReadOptions
-from netkit.io.shapes.log import ROLES, read_log
+from netkit.io.raw.table import Source
+from netkit.io.raw.values import lookalikes
+from netkit.io.shapes.events.log import ROLES, read_log
 
 
 def read_activity(

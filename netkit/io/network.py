@@ -13,16 +13,21 @@ from netkit.core.data.network import Network
 from netkit.io.assembly.codes import check_coded_columns
 from netkit.io.assembly.direction import settle_ties
 from netkit.io.assembly.join import assemble, under_known_ids
-from netkit.io.formats.sources import open_source
-from netkit.io.formats.stated_ties import StatedTies
-from netkit.io.formats.table import Source
+from netkit.io.formats.detect import open_source
 from netkit.io.options import ReadOptions
-from netkit.io.shapes.identity import SeveralWaves
+from netkit.io.raw.stated_ties import StatedTies
+from netkit.io.raw.table import Source
+from netkit.io.shapes.choose_parts import (
+    node_table_of,
+    own_node_tables,
+    own_node_values,
+    tie_titles,
+)
+from netkit.io.shapes.common.repeated_ids import SeveralWaves
+from netkit.io.shapes.detect import name_of, read_ties
 from netkit.io.shapes.memberships import read_memberships
-from netkit.io.shapes.node_headers import Members
-from netkit.io.shapes.sheets import node_table_of, own_node_tables, own_node_values, tie_titles
-from netkit.io.shapes.ties import name_of, read_ties
-from netkit.io.shapes.wide import stem_and_wave
+from netkit.io.shapes.node_tables.missing_headers import Members
+from netkit.io.shapes.node_tables.wide_columns import stem_and_wave
 
 
 def read_network(

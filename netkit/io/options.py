@@ -8,7 +8,7 @@ from typing import Any
 from netkit.core.base.errors import DataError, as_list, check_choice, check_flag, unknown_name
 from netkit.core.data.design import DESIGN_OPTIONS, Design
 from netkit.core.data.ids import id_text
-from netkit.io.formats.values import NUMBER
+from netkit.io.raw.values import NUMBER
 
 SHAPES = ("edges", "matrix", "nominations", "roster", "adjacency")
 TWO_MODE = ("rows", "columns", "keep")

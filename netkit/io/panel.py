@@ -13,26 +13,26 @@ from netkit.core.data.panel import Panel
 from netkit.io.assembly.codes import check_coded_columns
 from netkit.io.assembly.direction import settle_ties
 from netkit.io.assembly.join import assemble, under_known_ids, with_everyone
-from netkit.io.formats.column import lookup
-from netkit.io.formats.sources import Contents, open_source
-from netkit.io.formats.stated_ties import StatedTies
-from netkit.io.formats.table import Source
+from netkit.io.formats.detect import Contents, open_source
 from netkit.io.network import for_node_table
 from netkit.io.options import ReadOptions
-from netkit.io.shapes.memberships import read_memberships
-from netkit.io.shapes.node_headers import Members
-from netkit.io.shapes.node_waves import attributes_by_wave
-from netkit.io.shapes.readings import Waves
-from netkit.io.shapes.sheets import (
+from netkit.io.raw.column import lookup
+from netkit.io.raw.stated_ties import StatedTies
+from netkit.io.raw.table import Source
+from netkit.io.shapes.choose_parts import (
     node_table_of,
     own_node_tables,
     own_node_values,
     tie_titles,
     wave_labels,
 )
-from netkit.io.shapes.ties import name_of, read_ties, read_waves
-from netkit.io.shapes.wave_names import match_waves
-from netkit.io.shapes.wide import unstack_wide
+from netkit.io.shapes.common.candidates import Waves
+from netkit.io.shapes.common.wave_names import match_waves
+from netkit.io.shapes.detect import name_of, read_ties, read_waves
+from netkit.io.shapes.memberships import read_memberships
+from netkit.io.shapes.node_tables.by_wave import attributes_by_wave
+from netkit.io.shapes.node_tables.missing_headers import Members
+from netkit.io.shapes.node_tables.wide_columns import unstack_wide
 
 
 def read_panel(

@@ -23,8 +23,8 @@ from netkit.core.compute.parallel import check_jobs, self_contained
 from netkit.core.data.containers import networks_of
 from netkit.core.display.reprs import text_card
 from netkit.core.stats.resampling import Rng, resolve_seed
-from netkit.io.shapes.ties import name_of
-from netkit.io.writing.storage import from_bytes, to_bytes
+from netkit.io.shapes.detect import name_of
+from netkit.io.storage.archive import from_bytes, to_bytes
 from netkit.registry import METHODS
 from netkit.reports.anonymous import Choices, guard_for, people_of, pseudonymised, safe_inputs
 from netkit.reports.draft import Draft, run_templates

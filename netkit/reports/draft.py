@@ -17,7 +17,7 @@ from netkit.core.base.version import __version__
 from netkit.core.compute.cluster import SCHEDULER_VARIABLE
 from netkit.core.compute.parallel import progress_bar
 from netkit.core.data.containers import Data, networks_of
-from netkit.io.writing.storage import to_bytes
+from netkit.io.storage.archive import to_bytes
 from netkit.reports.folder import DATA, PAGE, checksum
 from netkit.reports.guard import Guard
 from netkit.reports.kernels import kernels_for

@@ -12,7 +12,7 @@ from typing import Any
 
 from netkit.core.base.errors import DataError
 from netkit.core.base.text import listing
-from netkit.io.writing.replacing import DRAFTS, current_content, write_together, writing_to
+from netkit.io.storage.replacing import DRAFTS, current_content, write_together, writing_to
 from netkit.reports.guard import Guard
 
 RESULTS, PAGE = "results.json", "report.html"

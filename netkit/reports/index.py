@@ -11,8 +11,8 @@ from netkit.core.base.errors import DataError
 from netkit.core.base.notes import holders_of
 from netkit.core.base.text import listing
 from netkit.core.stats.resampling import qvalues
-from netkit.io.writing.export import as_csv
-from netkit.io.writing.replacing import current_content, write_together
+from netkit.io.storage.export import as_csv
+from netkit.io.storage.replacing import current_content, write_together
 from netkit.reports.folder import RESULTS, checksum, is_untouched, publish, replace_files
 from netkit.reports.guard import Guard
 from netkit.reports.mentions import People

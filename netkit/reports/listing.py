@@ -5,9 +5,9 @@ from typing import Any
 
 from netkit.core.base.errors import DataError, unknown_name
 from netkit.datasets.entries import ENTRIES
-from netkit.io.formats.sources import read_table
+from netkit.io.formats.detect import read_table
 from netkit.io.options import ReadOptions
-from netkit.io.shapes.ties import name_of
+from netkit.io.shapes.detect import name_of
 
 _FILES = ("data", "nodes", "events", "memberships")
 

@@ -19,7 +19,7 @@ from netkit.core.display.reprs import html_notes, html_table
 from netkit.core.methods import template_parameters
 from netkit.core.methods.report_cache import reusable
 from netkit.core.results.result import Result, table_of_tests
-from netkit.io.writing.export import as_csv
+from netkit.io.storage.export import as_csv
 from netkit.registry import view_of
 from netkit.reports.authorship import mark_of
 from netkit.reports.source import open_data

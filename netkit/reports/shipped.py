@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 from netkit.core.base.errors import DataError, check_choice
-from netkit.io.writing.replacing import writing_to
+from netkit.io.storage.replacing import writing_to
 from netkit.registry import METHODS
 
 

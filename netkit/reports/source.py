@@ -22,13 +22,13 @@ from netkit.core.data.ids import as_text
 from netkit.core.data.network import Network
 from netkit.datasets.entries import ENTRIES
 from netkit.io.activity import read_activity
-from netkit.io.formats.files import is_saved
+from netkit.io.formats.common.files import is_saved
 from netkit.io.network import read_network
 from netkit.io.options import ReadOptions
 from netkit.io.panel import read_panel
-from netkit.io.shapes.identity import SeveralWaves
-from netkit.io.shapes.ties import OneWave
-from netkit.io.writing.storage import load, to_bytes
+from netkit.io.shapes.common.repeated_ids import SeveralWaves
+from netkit.io.shapes.detect import OneWave
+from netkit.io.storage.archive import load, to_bytes
 
 # The reading options that pick one network from a file that holds several.
 _SELECTING = ("part", "node_part", "source", "target", "weight", "nominations", "where", "two_mode")

@@ -9,7 +9,7 @@ from netkit import datasets
 from netkit.core.data.containers import Data
 from netkit.core.data.design import DESIGN_OPTIONS
 from netkit.core.methods.interface import spelt_out
-from netkit.io.formats.files import is_saved
+from netkit.io.formats.common.files import is_saved
 from netkit.reports.source import is_dataset, open_data
 from netkit.widgets.parts import near
 

@@ -11,14 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netkit.core.base.errors import DataError, as_list
-from netkit.io.formats.column import Column
-from netkit.io.formats.sources import Part, as_table, open_source
-from netkit.io.formats.stated_ties import StatedTies
-from netkit.io.formats.values import NUMBER
+from netkit.io.formats.detect import Part, as_table, open_source
 from netkit.io.options import ReadOptions
-from netkit.io.shapes.headers import starts_with_header
-from netkit.io.shapes.nominees import CODE
-from netkit.io.shapes.tidying import tidied
+from netkit.io.raw.column import Column
+from netkit.io.raw.stated_ties import StatedTies
+from netkit.io.raw.values import NUMBER
+from netkit.io.shapes.common.headers import starts_with_header
+from netkit.io.shapes.common.non_data_rows import tidied
+from netkit.io.shapes.surveys.nomination_columns import CODE
 from netkit.widgets.origin import Files, stamp_of
 
 _MOST_PARTS, _FEW, _MOST_VALUES = 50, 12, 200

@@ -5,9 +5,9 @@ from textwrap import shorten
 from typing import Any, NamedTuple
 
 from netkit.core.base.errors import as_list
-from netkit.io.formats.values import NUMBER
-from netkit.io.shapes.log import ROLES
-from netkit.io.shapes.nominees import CODE
+from netkit.io.raw.values import NUMBER
+from netkit.io.shapes.events.log import ROLES
+from netkit.io.shapes.surveys.nomination_columns import CODE
 from netkit.widgets.outline import Heading, Outline
 
 Entries = list[tuple[str, Any]]

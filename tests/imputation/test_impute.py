@@ -12,7 +12,7 @@ from netkit.imputation.evaluation import MECHANISMS, area_under_curve, hidden_pe
 from netkit.imputation.imputers import METHODS, Imputer
 from netkit.imputation.pooling import pooled_pvalues, rubins_rules
 from netkit.imputation.survey import survey_of
-from netkit.io.writing.export import node_table, tie_table
+from netkit.io.storage.export import node_table, tie_table
 
 
 def gappy_panel(seed=0, directed=True, n_waves=3, n=14):

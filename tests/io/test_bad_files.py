@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import netkit as nk
-from netkit.io.formats import files
+from netkit.io.formats.common import files
 
 SAMPLES = {
     "a.paj": '*Network n\n*Vertices 3\n1 "a"\n2 "b"\n*Arcs :1 "r"\n1 2 1\n1: 2 3\n'

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from support import random_network
 
 import netkit as nk
-from netkit.io.writing import storage
+from netkit.io.storage import archive
 
 AWKWARD = [
     "007",
@@ -134,15 +134,15 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, karate, monkeypatch):
     def fail(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(storage, "_add", fail)
+    monkeypatch.setattr(archive, "_add", fail)
     with pytest.raises(nk.DataError, match="No space left"):
         nk.save(random_network(4), tmp_path / "k")
     assert nk.load(tmp_path / "k").n_ties == 78 and len(list(tmp_path.iterdir())) == 1
 
 
 def test_newer_damaged_and_foreign_files_are_refused(tmp_path, karate, write):
-    with zipfile.ZipFile(tmp_path / "new", "w") as archive:
-        archive.writestr("netkit.json", json.dumps({"format_version": 3}))
+    with zipfile.ZipFile(tmp_path / "new", "w") as later:
+        later.writestr("netkit.json", json.dumps({"format_version": 3}))
     nk.save(karate, tmp_path / "k")
     cut = write("cut", (tmp_path / "k").read_bytes()[:500])
     cases = {tmp_path / "new": "upgrade", cut: "Cannot read", write("t", "a,b"): "not written by"}

@@ -6,7 +6,7 @@ import pytest
 from workbenches import choose, labels, pick, press, rerun, said, untidy_survey, upload
 
 import netkit as nk
-from netkit.io.writing.storage import to_bytes
+from netkit.io.storage.archive import to_bytes
 from netkit.widgets.uploads import kept
 
 TIES, MORE = "from,to\na,b\nb,c\nc,a\n", "from,to\na,b\nb,c\nc,d\nd,e\n"

@@ -12,9 +12,9 @@ from netkit.core.base.notes import Note, warning
 from netkit.core.base.text import count, listing, series
 from netkit.core.data.attributes import attribute_kind, select_attributes
 from netkit.core.data.ids import id_text
-from netkit.io.formats.stated_ties import StatedTies
-from netkit.io.formats.values import NUMBER
 from netkit.io.options import ReadOptions
+from netkit.io.raw.stated_ties import StatedTies
+from netkit.io.raw.values import NUMBER
 from netkit.io.remedies import Remedy, offering
 
 _CUSTOMARY = (9, 10, 11, 88, 99, 999, 9999, -1, -9, -99, -999, -9999)

@@ -10,8 +10,8 @@ from netkit.core.base.text import count
 from netkit.core.data.pair_states import inferred_direction_note
 from netkit.io.assembly.codes import apply_threshold, decode_ties
 from netkit.io.assembly.two_mode import resolve_modes
-from netkit.io.formats.stated_ties import StatedTies
 from netkit.io.options import ReadOptions
+from netkit.io.raw.stated_ties import StatedTies
 
 
 def settle_ties(

@@ -14,9 +14,9 @@ from netkit.core.base.text import count, listing
 from netkit.core.data.ids import checked_ids
 from netkit.core.data.network import Network
 from netkit.io.assembly.codes import decode_attributes, named_nonrespondents
-from netkit.io.assembly.outcome import doubts
-from netkit.io.formats.stated_ties import StatedTies, numbered
+from netkit.io.assembly.plausibility import doubts
 from netkit.io.options import ReadOptions
+from netkit.io.raw.stated_ties import StatedTies, numbered
 
 
 def assemble(

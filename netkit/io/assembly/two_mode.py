@@ -14,7 +14,7 @@ from netkit.core.compute.memory import require_memory
 from netkit.core.data.attributes import unused_name
 from netkit.core.data.ids import checked_ids
 from netkit.core.data.two_mode import pairs_within_modes, two_mode_warning
-from netkit.io.formats.stated_ties import StatedTies
+from netkit.io.raw.stated_ties import StatedTies
 from netkit.io.remedies import Remedy, offering
 
 _ONE_KIND = Remedy("All nodes are of one kind", {"two_mode": False})

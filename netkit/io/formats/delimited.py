@@ -14,7 +14,7 @@ import pandas as pd
 from netkit.core.base.errors import DataError
 from netkit.core.base.notes import Note
 from netkit.core.base.text import count
-from netkit.io.formats.table import Table, index_words
+from netkit.io.raw.table import Table, index_words
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _SAMPLE_LINES = 200

@@ -9,10 +9,10 @@ import pandas as pd
 
 from netkit.core.base.errors import DataError
 from netkit.core.data.ids import id_text
-from netkit.io.formats import files
-from netkit.io.formats.decoding import usual_spelling
+from netkit.io.formats.common import files
+from netkit.io.formats.common.decoding import usual_spelling
 from netkit.io.formats.delimited import table_start, titles_note
-from netkit.io.formats.table import Table, index_words
+from netkit.io.raw.table import Table, index_words
 
 
 def read_workbook(content: bytes, name: str) -> dict[str, Table]:

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from netkit.io.formats.delimited import read_delimited
-from netkit.io.formats.table import Table
+from netkit.io.raw.table import Table
 
 FIRST_LINE = re.compile(r"\s*% ?(sym|asym|bip)[ \t]+[a-z]+\s*\n")
 

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from netkit.core.base.errors import DataError
-from netkit.io.formats.files import declared_nodes, unreadable_as
-from netkit.io.formats.stated_ties import StatedTies
+from netkit.io.formats.common.files import declared_nodes, unreadable_as
+from netkit.io.raw.stated_ties import StatedTies
 
 
 def read_matrix_market(text: str, name: str) -> StatedTies:

@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from netkit.core.base.errors import DataError
-from netkit.io.formats.files import unreadable_as
-from netkit.io.formats.graphs import Edge, from_nodes_and_edges
-from netkit.io.formats.stated_ties import StatedTies
+from netkit.io.formats.common.files import unreadable_as
+from netkit.io.formats.common.node_edge_lists import Edge, from_nodes_and_edges
+from netkit.io.raw.stated_ties import StatedTies
 
 
 def read_node_link(text: str, name: str, weight: str | None) -> StatedTies:

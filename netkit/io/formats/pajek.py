@@ -12,10 +12,10 @@ import pandas as pd
 from netkit.core.base.errors import DataError
 from netkit.core.base.notes import Note
 from netkit.core.base.text import listing
-from netkit.io.formats.files import declared_nodes
-from netkit.io.formats.spells import MAX_WAVES, Spell, turning_points, wave_titles
-from netkit.io.formats.stated_ties import StatedTies, numbered
-from netkit.io.formats.tokens import add_named, number, split_tokens
+from netkit.io.formats.common.files import declared_nodes
+from netkit.io.formats.common.spells import MAX_WAVES, Spell, turning_points, wave_titles
+from netkit.io.formats.common.tokens import add_named, number, split_tokens
+from netkit.io.raw.stated_ties import StatedTies, numbered
 
 _TIE_SECTIONS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
 _ATTRIBUTE_SECTIONS = ("partition", "vector")

@@ -10,9 +10,9 @@ from scipy import sparse
 from netkit.core.base.errors import DataError
 from netkit.core.base.notes import Note
 from netkit.core.base.text import count
-from netkit.io.formats.files import declared_nodes
-from netkit.io.formats.stated_ties import StatedTies, numbered
-from netkit.io.formats.tokens import add_named, number, split_tokens
+from netkit.io.formats.common.files import declared_nodes
+from netkit.io.formats.common.tokens import add_named, number, split_tokens
+from netkit.io.raw.stated_ties import StatedTies, numbered
 
 _DATA = re.compile(r"\bdata\s*:|^[ \t]*data[ \t]*$", re.I | re.M)
 _LABELS = re.compile(r"\b(?:(row|col|column|level|matrix)\s+)?labels\s*:(?!\s*embedded)", re.I)

@@ -13,14 +13,21 @@ from defusedxml import ElementTree, EntitiesForbidden
 
 from netkit.core.base.errors import DataError
 from netkit.core.data.ids import checked_ids, id_text
-from netkit.io.formats.decoding import decode
-from netkit.io.formats.files import unreadable_as
-from netkit.io.formats.graphs import Edge, from_nodes_and_edges
-from netkit.io.formats.spells import ACTIVE, Changing, Spell, by_wave, spells_in, turning_points
-from netkit.io.formats.stated_ties import StatedTies
-from netkit.io.formats.tokens import add_named
-from netkit.io.formats.values import MISSING, NUMBER
+from netkit.io.formats.common.decoding import decode
+from netkit.io.formats.common.files import unreadable_as
+from netkit.io.formats.common.node_edge_lists import Edge, from_nodes_and_edges
+from netkit.io.formats.common.spells import (
+    ACTIVE,
+    Changing,
+    Spell,
+    by_wave,
+    spells_in,
+    turning_points,
+)
+from netkit.io.formats.common.tokens import add_named
 from netkit.io.options import ReadOptions
+from netkit.io.raw.stated_ties import StatedTies
+from netkit.io.raw.values import MISSING, NUMBER
 
 # The graph attribute in which an export lists what GraphML has no place for.
 STATES = "netkit_states"

@@ -7,12 +7,12 @@ import pandas as pd
 
 from netkit.core.base.errors import DataError
 from netkit.core.base.text import listing
-from netkit.io.formats.sources import open_source
-from netkit.io.formats.stated_ties import StatedTies
-from netkit.io.formats.table import Table, from_frame
+from netkit.io.formats.detect import open_source
 from netkit.io.options import ReadOptions
-from netkit.io.shapes.layers import rows_by_wave, wave_column
-from netkit.io.shapes.ties import OneWave, read_ties, read_waves
+from netkit.io.raw.stated_ties import StatedTies
+from netkit.io.raw.table import Table, from_frame
+from netkit.io.shapes.common.layers import rows_by_wave, wave_column
+from netkit.io.shapes.detect import OneWave, read_ties, read_waves
 
 
 def read_memberships(

@@ -1,0 +1,1 @@
+"""R's data files, and the objects of statnet and RSiena in them."""

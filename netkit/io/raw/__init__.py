@@ -1,0 +1,1 @@
+"""What a file states, before it is interpreted: a table of text cells, or a list of ties."""

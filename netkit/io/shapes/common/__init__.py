@@ -1,0 +1,1 @@
+"""What several shapes share: candidate readings, headers, and the names of columns and waves."""

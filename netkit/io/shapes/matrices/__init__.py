@@ -1,0 +1,1 @@
+"""Adjacency matrices, and two-mode matrices such as people × clubs."""

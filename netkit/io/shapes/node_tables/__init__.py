@@ -1,0 +1,1 @@
+"""Tables with a row of attributes for each node, in one wave or several."""

@@ -1,0 +1,1 @@
+"""Tables with a row for each respondent: nomination sheets and rosters."""

@@ -1,0 +1,1 @@
+"""The saved format, `export`, and writing files so that none is left half done."""
