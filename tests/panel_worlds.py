@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import netkit as nk
-from netkit.randomization.actors import Behaviour, TieRules, evolve
+from netkit.randomization.simulation.actors import Behaviour, TieRules, evolve
 
 LEVELS = {"ordinal": 5, "binary": 2, "categorical": 3}
 # Across its whole range a scale of five moves four times as far as the others do in one step.

@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from netkit.core.base.arrays import Floats
 from netkit.core.base.text import listing
-from netkit.dependence.structure import Structure
+from netkit.dependence.ties_and_degree import Structure
 
 _REACH = -ndtri(0.025)
 _GIVES = {"degree": "have", "in-degree": "receive", "out-degree": "send"}

@@ -12,7 +12,7 @@ from netkit.core.results.result import Result
 from netkit.dependence.pairing import Pairing
 from netkit.dependence.settings import STATISTICS
 from netkit.dependence.shuffles import pvalues_by_block
-from netkit.dependence.statistic import Breakdown
+from netkit.dependence.statistics.protocol import Breakdown
 
 _METHOD_NAMES = {**STATISTICS, "low-rank-dcor": "low-rank dCor"}
 _MAP_PIXELS = 200
@@ -82,7 +82,7 @@ class DependenceEstimates(Result):
 
     def _pvalue_map(self, t: int | None) -> Floats:
         """Return the p-value of each local correlation in the thinned map."""
-        from netkit.dependence.mgc import LocalProducts
+        from netkit.dependence.statistics.mgc import LocalProducts
 
         if t not in self._pvalue_maps:
             pairing, shape = self._pairing, self._slices[t].map_shape

@@ -20,7 +20,7 @@ from netkit.dependence.estimates import DependenceEstimates, evenly_spaced
 from netkit.drawing import style
 from netkit.drawing.labels import label_rows
 from netkit.drawing.network import draw_network
-from netkit.drawing.null import draw_null
+from netkit.drawing.null_distribution import draw_null
 
 MOST_EFFECTS = 30
 _MOST_MATRIX_ROWS = 250

@@ -25,15 +25,15 @@ from netkit.core.stats.resampling import (
     standardize_columns,
 )
 from netkit.dependence.coding import Points
+from netkit.dependence.combined_pvalue import Part, either_way, tabulate
 from netkit.dependence.effects import Effect, degree_effect, tie_effect
 from netkit.dependence.estimates import TimeSlice
 from netkit.dependence.pairing import Pairing, pair_with_attributes, pair_with_network
-from netkit.dependence.parts import Part, either_way, tabulate
 from netkit.dependence.result import DependenceResult
 from netkit.dependence.settings import LARGEST_EXACT, STATISTICS, Settings
 from netkit.dependence.shuffles import Shuffles, blocks_of
-from netkit.dependence.statistic import Batched, Breakdown, Statistic
-from netkit.dependence.structure import MOST_CATEGORIES, Structure
+from netkit.dependence.statistics.protocol import Batched, Breakdown, Statistic
+from netkit.dependence.ties_and_degree import MOST_CATEGORIES, Structure
 from netkit.dependence.wording import STOPPED
 
 # Evaluates a statistic, which the first argument names, on the data and then on every shuffle.
@@ -241,7 +241,7 @@ def _choose_method(settings: Settings, n: int) -> tuple[str, list[str]]:
 
 def _prepare(method: str, positions: Floats, other: Points) -> Statistic:
     # Imported here, so that numba loads only when a test runs.
-    from netkit.dependence import lowrank, mgc, pairwise
+    from netkit.dependence.statistics import lowrank, mgc, pairwise
 
     if method in ("dcor", "dcor-unbiased"):
         return pairwise.Dcor(positions, other, unbiased=method == "dcor-unbiased")

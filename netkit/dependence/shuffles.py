@@ -18,7 +18,7 @@ from netkit.core.data.network import Network
 from netkit.core.stats.resampling import block_sizes, monte_carlo_pvalue, stream
 from netkit.core.stats.strata import crossed, strata_codes
 from netkit.dependence.coding import Labels
-from netkit.dependence.statistic import Batched
+from netkit.dependence.statistics.protocol import Batched
 
 _BLOCK = 64  # divides the numbers of shuffles at which a test may stop
 _MOST_NODES_KEPT = 5000

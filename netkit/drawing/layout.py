@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components, shortest_path
 
 from netkit.core.base.arrays import Floats, Ints
 from netkit.core.data.containers import Data, networks_of
-from netkit.drawing.forces import by_forces
+from netkit.drawing.force_layout import by_forces
 
 MOST_DRAWN = 500
 # Among many nodes, a larger component is placed by forces, which take far less time.

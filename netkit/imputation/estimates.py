@@ -11,7 +11,7 @@ from netkit.core.data.panel import ByWave, Panel, require_panel
 from netkit.core.results.result import Result
 from netkit.imputation.completion import attribute_table, completed_panel
 from netkit.imputation.imputers import Imputer
-from netkit.imputation.itergm import Itergm
+from netkit.imputation.itergm.algorithm import Itergm
 from netkit.imputation.survey import survey_of
 
 

@@ -10,11 +10,11 @@ import numpy as np
 from netkit.core.base.arrays import Floats, Mask
 from netkit.core.stats.resampling import stream
 from netkit.imputation import baselines
-from netkit.imputation.itergm import Itergm
+from netkit.imputation.itergm.algorithm import Itergm
 from netkit.imputation.limits import limited_chances, limited_ties, limited_values
 from netkit.imputation.survey import Filled, Survey
-from netkit.imputation.tie_model import TieModel
-from netkit.imputation.value_model import ValueModel, network_kernel
+from netkit.imputation.two_way.tie_model import TieModel
+from netkit.imputation.two_way.value_model import ValueModel, network_kernel
 
 METHODS = ("auto", "itergm", *baselines.BASELINES)
 _SOURCES = {

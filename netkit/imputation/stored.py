@@ -5,7 +5,7 @@ from typing import Any
 from netkit.core.results.serialization import Form, fields_form, without_running
 from netkit.imputation.evaluation import Evaluation
 from netkit.imputation.imputers import Imputer
-from netkit.imputation.itergm import Itergm, ScaledAttribute
+from netkit.imputation.itergm.algorithm import Itergm, ScaledAttribute
 from netkit.imputation.pooling import PooledResult
 from netkit.imputation.result import ImputationResult
 from netkit.imputation.survey import Filled, Survey, survey_of

@@ -10,7 +10,7 @@ from netkit.core.base.arrays import Floats
 from netkit.core.stats.resampling import stream
 from netkit.pif.counts import Counts, Peers, symmetric_pairs, thin
 from netkit.pif.inference import Factor, Fixed, Gamma, Poisson, Prior, Stopping
-from netkit.pif.stand_ins import circles
+from netkit.pif.matched_controls import circles
 
 METHODS = ("pif-joint", "pif-net", "network-only", "mspf", "unadjusted", "oracle")
 PIF = ("pif-joint", "pif-net")

@@ -13,8 +13,8 @@ from netkit.core.base.arrays import Floats, Ints
 from netkit.core.stats.resampling import monte_carlo_pvalue, stream
 from netkit.pif.counts import Peers
 from netkit.pif.inference import Poisson, Stopping
+from netkit.pif.matched_controls import stand_in_ties
 from netkit.pif.models import Adjustment
-from netkit.pif.stand_ins import stand_in_ties
 
 _COMPARED, _LOOKALIKES = 100, 12
 

@@ -3,7 +3,7 @@
 from netkit.randomization.power import PowerStudy, power_study
 from netkit.randomization.result import HomophilyInfluenceResult
 from netkit.randomization.runner import homophily_influence_test
-from netkit.randomization.simulation import simulate
+from netkit.randomization.simulation.semi_synthetic import simulate
 
 __all__ = [
     "HomophilyInfluenceResult",

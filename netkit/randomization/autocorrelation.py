@@ -12,7 +12,7 @@ from scipy import sparse
 from netkit.core.base.arrays import Floats, Ints, Mask
 from netkit.core.stats.strata import crossed
 from netkit.randomization import kernels
-from netkit.randomization.lists import as_lists
+from netkit.randomization.neighbour_lists import as_lists
 from netkit.randomization.transition import Transition
 from netkit.randomization.variables import Variables
 

@@ -104,7 +104,7 @@ class HomophilyInfluenceEstimates(Result):
 
     @cached_property
     def _parts(self) -> pd.DataFrame:
-        from netkit.randomization.nulls import decompose
+        from netkit.randomization.la_fond_neville.nulls import decompose
 
         options = {
             "match": self.settings["agreement"] == "match",

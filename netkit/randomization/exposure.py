@@ -10,7 +10,7 @@ from netkit.core.base.arrays import Floats, Ints
 from netkit.core.compute.kernel_rng import new_state
 from netkit.core.stats.resampling import block_sizes
 from netkit.randomization import kernels
-from netkit.randomization.lists import Lists
+from netkit.randomization.neighbour_lists import Lists
 
 _MOST_LEVELS = 12
 _PEOPLE_PER_BAND = 10

@@ -5,7 +5,7 @@ import numpy as np
 from netkit.core.base.arrays import Floats, Ints, Mask
 from netkit.core.compute.jit import inner, kernel
 from netkit.core.compute.kernel_rng import State, below
-from netkit.randomization.lists import Lists, has
+from netkit.randomization.neighbour_lists import Lists, has
 
 
 @kernel

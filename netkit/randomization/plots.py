@@ -15,7 +15,7 @@ from netkit.core.base.text import count, stated_pvalue
 from netkit.core.stats.resampling import critical_value
 from netkit.drawing import style
 from netkit.drawing.labels import label_points, label_rows
-from netkit.drawing.null import draw_null
+from netkit.drawing.null_distribution import draw_null
 from netkit.randomization.estimates import HomophilyInfluenceEstimates
 from netkit.randomization.tables import EFFECTS
 

@@ -17,7 +17,7 @@ from netkit.core.results.result import FigSize, Result
 from netkit.core.stats.resampling import Rng, resolve_seed, stream
 from netkit.randomization.controls import code_controls
 from netkit.randomization.runner import chosen_method, homophily_influence_test
-from netkit.randomization.simulation import PLANTED, Generator
+from netkit.randomization.simulation.semi_synthetic import PLANTED, Generator
 from netkit.randomization.tables import EFFECTS
 from netkit.randomization.variables import why_untestable
 

@@ -146,7 +146,7 @@ def homophily_influence_test(
     notes = [*variables.notes, *group_notes, *cell_notes[0]]
     outcomes: Outcomes
     if is_adjusted:
-        from netkit.randomization.adjusted import AdjustedTests
+        from netkit.randomization.adjusted.runner import AdjustedTests
 
         coded = code_controls(panel, controls)
         settings["controls"], tasks = coded.names, [(n,) for n in range(len(variables.names))]
@@ -178,7 +178,7 @@ def homophily_alone(
     panel: Panel, attributes: list[Any], *, n_resamples: int, seed: int
 ) -> pd.DataFrame:
     """Return the default's combined rows for homophily, without the cost of testing influence."""
-    from netkit.randomization.adjusted import AdjustedTests
+    from netkit.randomization.adjusted.runner import AdjustedTests
 
     variables, groups = code_variables(panel, attributes, None), groups_for_tests(panel)[0]
     steps = [
@@ -222,7 +222,7 @@ def _randomized(
     n_jobs: int,
     progress: bool,
 ) -> Outcomes:
-    from netkit.randomization import nulls
+    from netkit.randomization.la_fond_neville import nulls
 
     by_choice = settings["influence_null"] == "choice"
     n_blocks = -(-shared["n_resamples"] // nulls.BLOCK)

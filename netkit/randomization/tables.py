@@ -11,7 +11,7 @@ from netkit.core.stats.resampling import monte_carlo_pvalue, qvalues
 from netkit.randomization.variables import Variables
 
 if TYPE_CHECKING:
-    from netkit.randomization.nulls import Gains
+    from netkit.randomization.la_fond_neville.nulls import Gains
 
 EFFECTS = ("homophily", "influence")
 KEYS = ["attribute", "wave", "effect"]

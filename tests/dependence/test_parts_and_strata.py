@@ -14,10 +14,10 @@ from scipy import stats
 from support import dataset, noted, random_network
 
 import netkit as nk
+from netkit.dependence.combined_pvalue import Part, tabulate
 from netkit.dependence.effects import Effect
-from netkit.dependence.mgc import Mgc
-from netkit.dependence.parts import Part, tabulate
-from netkit.dependence.structure import Structure
+from netkit.dependence.statistics.mgc import Mgc
+from netkit.dependence.ties_and_degree import Structure
 
 
 def quick(net, attributes="x", **options):

@@ -15,9 +15,9 @@ from support import random_network
 import netkit as nk
 from netkit.dependence import spectra
 from netkit.dependence.coding import Points
-from netkit.dependence.lowrank import FosdickHoff, LowRankDcor
-from netkit.dependence.mgc import Mgc
-from netkit.dependence.pairwise import Dcor, Hhg
+from netkit.dependence.statistics.lowrank import FosdickHoff, LowRankDcor
+from netkit.dependence.statistics.mgc import Mgc
+from netkit.dependence.statistics.pairwise import Dcor, Hhg
 
 pytestmark = pytest.mark.filterwarnings("ignore:The number of replications is low")
 

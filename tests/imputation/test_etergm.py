@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from scipy.special import softmax
 from support import random_network
 
-from netkit.imputation.link_model import LinkStep, fit_links
-from netkit.imputation.node_model import NodeStep, fit_nodes
+from netkit.imputation.itergm.link_model import LinkStep, fit_links
+from netkit.imputation.itergm.node_model import NodeStep, fit_nodes
 
 GRID = np.arange(4) * 1.5
 

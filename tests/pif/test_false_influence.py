@@ -10,8 +10,8 @@ from support import noted, random_network
 
 import netkit as nk
 from netkit.pif.counts import Counts, Peers
+from netkit.pif.matched_controls import circles
 from netkit.pif.placebo import Placebo
-from netkit.pif.stand_ins import circles
 
 WARNING = "This cannot be told from shared taste"
 BARE = {"n_factors": 5, "n_resamples": 0, "placebo": False, "rng": 0}

@@ -10,7 +10,7 @@ import netkit as nk
 from netkit.pif import counts, models, sensitivity, simulate
 from netkit.pif.counts import Peers, draw_counts, symmetric_pairs
 from netkit.pif.inference import Gamma, Stopping
-from netkit.pif.stand_ins import stand_in_ties
+from netkit.pif.matched_controls import stand_in_ties
 
 
 def small_activity(seed, directed=True):

@@ -8,7 +8,7 @@ from support import dataset
 
 import netkit as nk
 from netkit.randomization import power_study, simulate
-from netkit.randomization.actors import Behaviour, TieRules, evolve
+from netkit.randomization.simulation.actors import Behaviour, TieRules, evolve
 
 
 def test_one_persons_ties_follow_the_exact_stationary_distribution():

@@ -11,7 +11,7 @@ from support import dataset, noted, random_network
 
 import netkit as nk
 from netkit.randomization import kernels
-from netkit.randomization.lists import as_lists
+from netkit.randomization.neighbour_lists import as_lists
 
 
 def run(panel, attributes="ordinal", **options):

@@ -12,7 +12,7 @@ from support import dataset, noted, random_network
 
 import netkit as nk
 from netkit.randomization import power_study, simulate
-from netkit.randomization.choice import Shuffle
+from netkit.randomization.la_fond_neville.choice import Shuffle
 from netkit.randomization.transition import Transition
 
 FLAGS = [f"f{number}" for number in range(6)]

@@ -11,7 +11,7 @@ from netkit.core.base.arrays import Floats
 from netkit.core.base.text import format_number
 from netkit.drawing import style
 from netkit.drawing.live.columns import ramp, rounded
-from netkit.drawing.null import null_histogram
+from netkit.drawing.null_distribution import null_histogram
 
 _LONGEST_LABEL = 26
 

@@ -14,7 +14,7 @@ from netkit.core.stats.resampling import critical_value
 from netkit.drawing import style
 from netkit.drawing.labels import label_points, label_rows
 from netkit.drawing.network import draw_network
-from netkit.drawing.null import draw_null
+from netkit.drawing.null_distribution import draw_null
 from netkit.ergm.plots import label_rows_in_words
 
 _MOST_NAMED, _MOST_RANKED = 4, 12

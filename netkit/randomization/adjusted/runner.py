@@ -12,12 +12,12 @@ import scipy
 from netkit.core.base.arrays import Ints
 from netkit.core.data.panel import Panel
 from netkit.core.stats.resampling import critical_value, stream
+from netkit.randomization.adjusted.influence import Influence, influence_test
+from netkit.randomization.adjusted.measurement import explaining_reliability, robust_test
+from netkit.randomization.adjusted.selection import Estimate, Evidence, SelectionModel
+from netkit.randomization.adjusted.step_exposure import Circle
 from netkit.randomization.autocorrelation import TieGain
 from netkit.randomization.controls import Controls
-from netkit.randomization.influence import Influence, influence_test
-from netkit.randomization.measurement import explaining_reliability, robust_test
-from netkit.randomization.people import Circle
-from netkit.randomization.selection import Estimate, Evidence, SelectionModel
 from netkit.randomization.tables import Test, compare
 from netkit.randomization.transition import Transition
 from netkit.randomization.variables import Variables

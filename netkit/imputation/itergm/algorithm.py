@@ -10,9 +10,10 @@ import pandas as pd
 from netkit.core.base.arrays import Floats, Mask
 from netkit.core.base.errors import DataError
 from netkit.core.stats.resampling import stream
-from netkit.imputation import baselines, link_model, node_model
-from netkit.imputation.link_model import LinkStep, fit_links
-from netkit.imputation.node_model import NodeStep, fit_nodes
+from netkit.imputation import baselines
+from netkit.imputation.itergm import link_model, node_model
+from netkit.imputation.itergm.link_model import LinkStep, fit_links
+from netkit.imputation.itergm.node_model import NodeStep, fit_nodes
 from netkit.imputation.survey import Filled, Survey, Variable, known_mean
 
 _STARTERS = (

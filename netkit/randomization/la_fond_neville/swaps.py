@@ -13,7 +13,7 @@ from netkit.core.base.arrays import Ints
 from netkit.core.compute.jit import inner, kernel
 from netkit.core.compute.kernel_rng import State, below, uniform
 from netkit.core.data.pair_states import pattern, without
-from netkit.randomization.lists import Lists, as_lists, has
+from netkit.randomization.neighbour_lists import Lists, as_lists, has
 
 # Each change has two ends. Two directed ties that changed together are one change with MUTUAL
 # ends: drawn apart they would vary less than the data do, and the test would reject too often.

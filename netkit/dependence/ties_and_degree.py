@@ -15,7 +15,7 @@ from netkit.core.data.network import Network
 from netkit.dependence.coding import Labels
 from netkit.dependence.pairing import Pairing
 from netkit.dependence.positions import walk_matrix
-from netkit.dependence.statistic import batch_size_for
+from netkit.dependence.statistics.protocol import batch_size_for
 
 MOST_CATEGORIES = 64
 

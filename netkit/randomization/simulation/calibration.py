@@ -8,7 +8,7 @@ from scipy import linalg, sparse
 from netkit.core.base.arrays import Floats, Ints, Mask
 from netkit.core.compute.memory import require_memory
 from netkit.core.stats.resampling import stream
-from netkit.randomization.actors import Behaviour, TieRules, evolve
+from netkit.randomization.simulation.actors import Behaviour, TieRules, evolve
 from netkit.randomization.transition import Transition
 
 _MOST_LEVELS, _ROUNDS, _TRIALS = 12, 12, 24

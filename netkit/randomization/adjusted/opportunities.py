@@ -13,7 +13,7 @@ from scipy.special import logit
 from netkit.core.base.arrays import Floats, Ints, Mask
 from netkit.core.data.pair_states import pattern, without
 from netkit.randomization import kernels
-from netkit.randomization.lists import as_lists
+from netkit.randomization.neighbour_lists import as_lists
 from netkit.randomization.transition import Transition
 
 _MOST_OF_A_KIND = 120_000

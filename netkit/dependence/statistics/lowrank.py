@@ -6,7 +6,7 @@ from scipy.spatial.distance import cdist
 from netkit.core.base.arrays import Floats
 from netkit.core.base.errors import DataError
 from netkit.dependence.coding import Labels, Points
-from netkit.dependence.statistic import Breakdown
+from netkit.dependence.statistics.protocol import Breakdown
 
 _LANDMARKS = 256
 _MOST_FEATURES = 64

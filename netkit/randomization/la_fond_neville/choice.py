@@ -11,8 +11,8 @@ from netkit.core.compute.kernel_rng import new_state
 from netkit.core.compute.memory import require_memory
 from netkit.core.data.pair_states import pattern, without
 from netkit.randomization.autocorrelation import Snapshot
-from netkit.randomization.greedy import Greedy
-from netkit.randomization.swaps import Swaps
+from netkit.randomization.la_fond_neville.greedy import Greedy
+from netkit.randomization.la_fond_neville.swaps import Swaps
 from netkit.randomization.transition import Transition
 
 _PICKS_PER_BATCH = 200_000

@@ -45,7 +45,7 @@ class NodeStep:
         self, values: Floats, people: Ints, gamma: Floats, n_samples: int, rng: np.random.Generator
     ) -> Iterator[Floats]:
         """Redraw `people`'s values in place; after each sweep, yield their distributions so far."""
-        from netkit.imputation.kernels import sweep_values
+        from netkit.imputation.itergm.kernels import sweep_values
 
         pulls = sparse.csr_array(gamma[0] * self.links + gamma[2] * self.dyads)
         friends = pulls.indptr.astype(np.int64), pulls.indices.astype(np.int64), pulls.data

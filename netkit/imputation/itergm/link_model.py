@@ -77,7 +77,7 @@ class LinkStep:
         self, ties: Mask, cells: Ints, theta: Floats, n_samples: int, rng: np.random.Generator
     ) -> Iterator[Floats]:
         """Redraw `cells` of `ties` in place; yield their mean probabilities after each sweep."""
-        from netkit.imputation.kernels import sweep_ties
+        from netkit.imputation.itergm.kernels import sweep_ties
 
         linear, bonus = self.linear_changes(cells) @ theta[:4], self.similar(cells) @ theta[4:]
         similar, mutual = self.mutual_totals(ties)

@@ -6,7 +6,7 @@ from scipy import sparse
 from netkit.core.base.arrays import Floats, Ints, Mask
 from netkit.core.stats.strata import crossed, indicators
 from netkit.randomization.controls import Controls, person_columns
-from netkit.randomization.lists import as_lists
+from netkit.randomization.neighbour_lists import as_lists
 from netkit.randomization.transition import Transition
 
 

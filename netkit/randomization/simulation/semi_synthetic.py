@@ -120,7 +120,7 @@ class Generator:
         self.earlier, self.later = values(wave - 1), values(wave)
         self.carried, self.actors = pd.DataFrame(index=self.ids), None
         if by_actors:
-            from netkit.randomization.calibration import FittedActors
+            from netkit.randomization.simulation.calibration import FittedActors
 
             if not step.earlier.nnz + step.later.nnz:
                 raise DataError("There are no ties among the people who answered in both waves.")

@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 
 from netkit.core.base.arrays import Floats
-from netkit.randomization.people import Adjustment, Circle, always_known, as_columns
+from netkit.randomization.adjusted.step_exposure import Adjustment, Circle, always_known, as_columns
 
 
 def robust_test(

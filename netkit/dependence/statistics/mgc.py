@@ -4,10 +4,10 @@ import numpy as np
 import scipy
 
 from netkit.core.base.arrays import Floats, Ints
-from netkit.dependence import kernels
 from netkit.dependence.coding import Labels, Points
 from netkit.dependence.distances import dense_ranks, unit_distances
-from netkit.dependence.statistic import Breakdown, batch_size_for
+from netkit.dependence.statistics import kernels
+from netkit.dependence.statistics.protocol import Breakdown, batch_size_for
 
 
 class _Side:

@@ -14,9 +14,9 @@ from scipy.special import expit, logit
 
 from netkit.core.base.arrays import Floats
 from netkit.core.stats.logistic import Coefficients, fit_logistic
+from netkit.randomization.adjusted.opportunities import Opportunities, opportunities
 from netkit.randomization.autocorrelation import similarity_sums
 from netkit.randomization.controls import Controls, person_columns
-from netkit.randomization.opportunities import Opportunities, opportunities
 from netkit.randomization.transition import Transition
 
 # Normal priors with SDs of 2 and, for similarity, 3 keep the fits finite in a small class.

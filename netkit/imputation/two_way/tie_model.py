@@ -9,7 +9,7 @@ from scipy.special import expit, logit
 from netkit.core.base.arrays import Floats, Ints, Mask
 from netkit.core.stats.logistic import fit_logistic, thinned
 from netkit.imputation.survey import Survey
-from netkit.imputation.tie_features import TieFeatures, compared_attributes
+from netkit.imputation.two_way.tie_features import TieFeatures, compared_attributes
 
 _FOLDS, _CHECKS = 8, 5
 _ENOUGH_TIES = 1500

@@ -11,8 +11,8 @@ from scipy import sparse
 from netkit.core.base.arrays import Floats, Ints
 from netkit.core.stats.resampling import block_sizes, stream
 from netkit.randomization.autocorrelation import Snapshot, TieGain, autocorrelation
-from netkit.randomization.choice import Shuffle, changed_flags, changed_sums
 from netkit.randomization.exposure import Exposure, exposure_test, permuted_within_start
+from netkit.randomization.la_fond_neville.choice import Shuffle, changed_flags, changed_sums
 from netkit.randomization.transition import Transition
 from netkit.randomization.variables import Variables
 

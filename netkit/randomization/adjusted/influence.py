@@ -14,8 +14,8 @@ from netkit.core.compute.kernel_rng import new_state
 from netkit.core.stats.resampling import block_sizes
 from netkit.core.stats.strata import crossed
 from netkit.randomization import kernels
+from netkit.randomization.adjusted.step_exposure import Adjustment, Circle, always_known, as_columns
 from netkit.randomization.exposure import is_continuous, starting_groups
-from netkit.randomization.people import Adjustment, Circle, always_known, as_columns
 
 _PEOPLE_PER_COLUMN = 10
 _WORK_PER_BATCH = 30_000_000

@@ -9,7 +9,7 @@ from netkit.core.base.arrays import Ints
 from netkit.core.compute.jit import inner, kernel
 from netkit.core.compute.kernel_rng import State, below, uniform
 from netkit.core.data.pair_states import pattern
-from netkit.randomization.lists import Lists, as_lists, has
+from netkit.randomization.neighbour_lists import Lists, as_lists, has
 
 _TRIES = 12
 

@@ -1,0 +1,1 @@
+"""The statistics that relate position to an attribute: MGC, distance correlation and others."""

@@ -1,0 +1,1 @@
+"""Ouzienko and Obradovic's ITERGM: its two models, their samplers and the loop between them."""

@@ -1,0 +1,1 @@
+"""The default tests of homophily and influence, which allow for structure and controls."""

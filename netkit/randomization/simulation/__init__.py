@@ -1,0 +1,1 @@
+"""Simulated waves with a known cause, for studies of size and power."""
