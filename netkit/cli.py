@@ -260,7 +260,7 @@ def batch(
     """
     from netkit import reports
     from netkit.core.methods.template_parameters import from_command_line, several_from_command_line
-    from netkit.reports.listing import read_listing
+    from netkit.reports.batches.listing import read_listing
 
     if data and listed:
         raise DataError("Give the datasets either as arguments or with --list.")
@@ -333,8 +333,8 @@ def lab(out: str, copy_only: bool, jupyter_options: tuple[str, ...]) -> None:
 def inspect(data: tuple[str, ...], nodes: str | None, as_json: bool, **read_options: Any) -> None:
     """Show what is read from DATA, and every assumption made."""
     from netkit.core.data.describe import describe_data
-    from netkit.reports.source import open_data
-    from netkit.reports.storage import jsonable
+    from netkit.reports.data_source import open_data
+    from netkit.reports.strict_json import jsonable
 
     loaded = open_data(data, nodes, _given(read_options))
     description = describe_data(loaded)

@@ -100,7 +100,7 @@ def test_links_between_notebooks_lead_somewhere(path):
 def test_a_live_view_is_stored_as_one_picture_and_its_sentence(stored, monkeypatch):
     shown = []
     monkeypatch.setattr(
-        "netkit.widgets.stand_in.display",
+        "netkit.widgets.static_fallback.display",
         lambda bundle, **_: shown.append(new_output("display_data", bundle)),
     )
     result = nk.dependence_test(nk.datasets.load("karate"), "club", t=1, rng=0)

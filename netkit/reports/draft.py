@@ -18,17 +18,17 @@ from netkit.core.compute.cluster import SCHEDULER_VARIABLE
 from netkit.core.compute.parallel import progress_bar
 from netkit.core.data.containers import Data, networks_of
 from netkit.io.storage.archive import to_bytes
+from netkit.reports.data_source import is_dataset, with_full_paths
+from netkit.reports.execution.jupyter_kernel import kernels_for
+from netkit.reports.execution.scratch import lent, scratch_folder
 from netkit.reports.folder import DATA, PAGE, checksum
-from netkit.reports.guard import Guard
-from netkit.reports.kernels import kernels_for
-from netkit.reports.notebook_guard import cleaned_outcome, texts_of
-from netkit.reports.scratch import lent, scratch_folder
-from netkit.reports.source import is_dataset, with_full_paths
-from netkit.reports.storage import FORMAT_VERSION
+from netkit.reports.privacy.notebook_redaction import cleaned_outcome, texts_of
+from netkit.reports.privacy.redaction import Guard
+from netkit.reports.strict_json import FORMAT_VERSION
 from netkit.reports.templates import SOURCE, Template
 
 if TYPE_CHECKING:
-    from netkit.reports.execution import Outcome
+    from netkit.reports.execution.notebook import Outcome
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "networkx", "numba", "matplotlib", "papermill")
 # On small matrices, further threads of linear algebra only spin.
@@ -117,7 +117,9 @@ def run_templates(
         closing(kernels_for(templates, scratch, environment, pseudonyms=pseudonyms)) as kernels,
     ):
         for number, (template, kernel) in enumerate(zip(templates, kernels, strict=True), 1):
-            from netkit.reports.execution import execute  # slow, so the kernel starts first
+            from netkit.reports.execution.notebook import (
+                execute,  # slow, so the kernel starts first
+            )
 
             if progress:
                 print(f"[{number}/{len(templates)}] {template.name}", file=sys.stderr, flush=True)

@@ -13,7 +13,7 @@ from typing import Any
 from netkit.core.base.errors import DataError
 from netkit.core.base.text import listing
 from netkit.io.storage.replacing import DRAFTS, current_content, write_together, writing_to
-from netkit.reports.guard import Guard
+from netkit.reports.privacy.redaction import Guard
 
 RESULTS, PAGE = "results.json", "report.html"
 DATA = PurePosixPath("notebooks/data.netkit")

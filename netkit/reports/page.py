@@ -13,7 +13,7 @@ from markupsafe import Markup
 from nbconvert import HTMLExporter
 
 from netkit.drawing.live import assets
-from netkit.reports.execution import Outcome
+from netkit.reports.execution.notebook import Outcome
 from netkit.reports.section import MIME_TYPE
 
 _HIDDEN_TAGS = {"hide", "papermill-error-cell-tag"}

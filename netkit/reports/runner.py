@@ -12,7 +12,7 @@ from netkit.core.compute.cluster import connect
 from netkit.core.data.containers import networks_of
 from netkit.core.display.reprs import text_card
 from netkit.core.stats.resampling import Rng, resolve_seed
-from netkit.reports.anonymous import Choices, guard_for, people_of, pseudonymised, safe_inputs
+from netkit.reports.data_source import input_checksums, open_data, study_marks
 from netkit.reports.draft import run_templates, title_of
 from netkit.reports.folder import (
     DEFAULT_PARENT,
@@ -23,8 +23,14 @@ from netkit.reports.folder import (
     publish,
 )
 from netkit.reports.links import linked_card
-from netkit.reports.source import input_checksums, open_data, study_marks
-from netkit.reports.storage import jsonable
+from netkit.reports.privacy.pseudonymise import (
+    Choices,
+    guard_for,
+    people_of,
+    pseudonymised,
+    safe_inputs,
+)
+from netkit.reports.strict_json import jsonable
 from netkit.reports.templates import choose_templates
 
 

@@ -22,8 +22,8 @@ from netkit.core.results.result import Result, table_of_tests
 from netkit.io.storage.export import as_csv
 from netkit.registry import view_of
 from netkit.reports.authorship import mark_of
-from netkit.reports.source import open_data
-from netkit.reports.storage import jsonable
+from netkit.reports.data_source import open_data
+from netkit.reports.strict_json import jsonable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

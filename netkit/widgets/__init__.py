@@ -11,7 +11,7 @@ from netkit.core.data.conversion import as_data
 from netkit.core.results.result import Result
 from netkit.registry import view_of
 from netkit.widgets.explorer import Explorer
-from netkit.widgets.workbench import Workbench
+from netkit.widgets.workbench.window import Workbench
 
 __all__ = ["Explorer", "explore"]
 

@@ -9,8 +9,8 @@ from netkit.core.base.errors import DataError, as_list, explain
 from netkit.core.data.ids import require_positions
 from netkit.drawing.live.controls import Control
 from netkit.drawing.live.view import View
-from netkit.widgets.faces import LiveFace, PictureFace, picture_of
-from netkit.widgets.stand_in import StandIn
+from netkit.widgets.renderers import LiveFace, PictureFace, picture_of
+from netkit.widgets.static_fallback import StandIn
 
 
 class Explorer(widgets.VBox):

@@ -14,7 +14,7 @@ import netkit as nk
 from netkit.cli import main
 from netkit.core.data.design_hints import groups_for_tests
 from netkit.core.stats.strata import strata_codes
-from netkit.reports.anonymous import pseudonymised
+from netkit.reports.privacy.pseudonymise import pseudonymised
 
 
 def school(n_classes=3, size=10, *, density=0.3, directed=True, seed=0, **options):

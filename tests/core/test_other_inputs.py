@@ -8,7 +8,7 @@ import pytest
 
 import netkit as nk
 from netkit.core.data.conversion import as_data
-from netkit.reports.source import open_data
+from netkit.reports.data_source import open_data
 
 KARATE = nk.datasets.load("karate")
 PANEL = nk.datasets.load("demo_panel")

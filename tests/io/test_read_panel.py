@@ -3,7 +3,7 @@ import pytest
 from support import noted, tie_set
 
 import netkit as nk
-from netkit.reports.source import open_data
+from netkit.reports.data_source import open_data
 
 EXPECTED = [{("a", "b"), ("b", "a"), ("b", "c")}, {("c", "a")}]
 WIDE = "id,sex,mood_1,mood_2,item3,item7\nc,f,3,6,0,0\nb,m,2,5,0,0\na,f,1,4,0,0\n"

@@ -5,7 +5,8 @@ from support import own_template
 
 from netkit.core.data.containers import networks_of
 from netkit.core.data.describe import describe_data
-from netkit.reports import execution, kernels, section
+from netkit.reports import section
+from netkit.reports.execution import jupyter_kernel, notebook
 
 
 @pytest.fixture
@@ -31,12 +32,12 @@ def tell_all(tmp_path, monkeypatch):
         if error := said[1:] if said.startswith("!") else None:
             outputs.append(new_output("error", ename="E", evalue=error, traceback=[error]))
         cell = new_code_cell(f"size = {said!r}", outputs=outputs)
-        notebook = new_notebook(
+        executed = new_notebook(
             cells=[cell], metadata={"papermill": {"parameters": {"size": said}}}
         )
-        return execution.Outcome(template.name, notebook, error)
+        return notebook.Outcome(template.name, executed, error)
 
-    monkeypatch.setattr(execution, "execute", execute)
-    monkeypatch.setattr(kernels.Kernel, "launch", lambda kernel: None)
+    monkeypatch.setattr(notebook, "execute", execute)
+    monkeypatch.setattr(jupyter_kernel.Kernel, "launch", lambda kernel: None)
     monkeypatch.chdir(tmp_path)
     return {"templates": own_template(tmp_path / "all.ipynb"), "progress": False}

@@ -14,7 +14,7 @@ from support import random_network, texts_in
 
 import netkit as nk
 from netkit.cli import main
-from netkit.reports.anonymous import pseudonymised
+from netkit.reports.privacy.pseudonymise import pseudonymised
 
 QUICK = ["-t", "dependence", "-p", "attributes", "x", "-p", "t", "1", "-p", "n_resamples", "99"]
 

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from support import command, files_in, own_template, random_network, results_of, texts_in
 
 import netkit as nk
-from netkit.reports.anonymous import Choices, people_of, pseudonymised
-from netkit.reports.guard import Guard
+from netkit.reports.privacy.pseudonymise import Choices, people_of, pseudonymised
+from netkit.reports.privacy.redaction import Guard
 
 NAMES = ["Ann", "Bob", "Cem", "Zoë", "Ömer", "O'Brien", "Lena McKay", "李雷", "Işık", "Uwe"]
 SMALL, LARGE = list(range(1, 31)), [20231000 + 7 * i for i in range(30)]

@@ -15,7 +15,7 @@ import pytest
 from support import command, own_template, random_network, results_of, tie_set
 
 import netkit as nk
-from netkit.reports.execution import Outcome
+from netkit.reports.execution.notebook import Outcome
 
 AWKWARD = ["<script>window.hacked=1</script>", "$a_b_c$", "=1+1", "{x}", "李雷", "007"]
 

@@ -7,7 +7,7 @@ from workbenches import choose, labels, pick, press, rerun, said, untidy_survey,
 
 import netkit as nk
 from netkit.io.storage.archive import to_bytes
-from netkit.widgets.uploads import kept
+from netkit.widgets.workbench.uploads import kept
 
 TIES, MORE = "from,to\na,b\nb,c\nc,a\n", "from,to\na,b\nb,c\nc,d\nd,e\n"
 

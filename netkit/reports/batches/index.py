@@ -14,8 +14,8 @@ from netkit.core.stats.resampling import qvalues
 from netkit.io.storage.export import as_csv
 from netkit.io.storage.replacing import current_content, write_together
 from netkit.reports.folder import RESULTS, checksum, is_untouched, publish, replace_files
-from netkit.reports.guard import Guard
-from netkit.reports.mentions import People
+from netkit.reports.privacy.id_matching import People
+from netkit.reports.privacy.redaction import Guard
 
 INDEX = "index.html"
 

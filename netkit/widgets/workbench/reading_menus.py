@@ -8,7 +8,7 @@ from netkit.core.base.errors import as_list
 from netkit.io.raw.values import NUMBER
 from netkit.io.shapes.events.log import ROLES
 from netkit.io.shapes.surveys.nomination_columns import CODE
-from netkit.widgets.outline import Heading, Outline
+from netkit.widgets.workbench.file_preview import Heading, Outline
 
 Entries = list[tuple[str, Any]]
 _MOST_ENTRIES = 500

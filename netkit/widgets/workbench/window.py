@@ -16,19 +16,19 @@ from netkit.core.base.errors import DataError
 from netkit.core.base.notes import warnings_in
 from netkit.core.data.containers import Data, networks_of
 from netkit.io.remedies import Remedy, remedies_of
+from netkit.reports.data_source import open_data
 from netkit.reports.links import link_to
-from netkit.reports.source import open_data
-from netkit.widgets import uploads
-from netkit.widgets.analysis import Analysis, viewing_code
 from netkit.widgets.background import Background, paragraph
-from netkit.widgets.data_card import data_card
-from netkit.widgets.file_shelf import FileShelf
-from netkit.widgets.options_panel import OptionsPanel
-from netkit.widgets.origin import Files, Ready
-from netkit.widgets.outline import Outline
-from netkit.widgets.parts import button, near, row, show
-from netkit.widgets.question_form import QuestionForm
-from netkit.widgets.stage import Stage
+from netkit.widgets.workbench import uploads
+from netkit.widgets.workbench.analysis import Analysis, viewing_code
+from netkit.widgets.workbench.data_card import data_card
+from netkit.widgets.workbench.data_origin import Files, Ready
+from netkit.widgets.workbench.elements import button, near, row, show
+from netkit.widgets.workbench.file_panel import FileShelf
+from netkit.widgets.workbench.file_preview import Outline
+from netkit.widgets.workbench.options_panel import OptionsPanel
+from netkit.widgets.workbench.question_form import QuestionForm
+from netkit.widgets.workbench.view_panel import Stage
 
 _OWN, _UPLOADED = "The data given", "Uploaded files"
 _LINE = 90  # characters, in a narrow window

@@ -8,9 +8,9 @@ from typing import Any
 import ipywidgets as widgets
 
 from netkit.io.remedies import Remedy
-from netkit.widgets.outline import Outline
-from netkit.widgets.parts import chip, refill, row, show
-from netkit.widgets.reading_menus import MENUS, Entries, in_words, joined
+from netkit.widgets.workbench.elements import chip, refill, row, show
+from netkit.widgets.workbench.file_preview import Outline
+from netkit.widgets.workbench.reading_menus import MENUS, Entries, in_words, joined
 
 _ALL = {name: menu for menus in MENUS.values() for name, menu in menus.items()}
 # A remedy adds to these options, and replaces any other.

@@ -8,7 +8,7 @@ import anywidget
 import traitlets
 
 from netkit.core.base.errors import DataError
-from netkit.widgets.uploads import Upload
+from netkit.widgets.workbench.uploads import Upload
 
 
 class UploadButton(anywidget.AnyWidget):

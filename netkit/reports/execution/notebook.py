@@ -13,7 +13,7 @@ from papermill.iorw import papermill_io
 from papermill.translators import translate_parameters
 
 from netkit.core.compute.progress import REDRAW, progress_stream
-from netkit.reports.kernels import Kernel
+from netkit.reports.execution.jupyter_kernel import Kernel
 from netkit.reports.section import MIME_TYPE
 from netkit.reports.templates import Template
 

@@ -6,7 +6,7 @@ from copy import copy
 from typing import Any
 
 from netkit.core.data.ids import id_text
-from netkit.reports.mentions import People
+from netkit.reports.privacy.id_matching import People
 
 _ENCODED = re.compile(r"([A-Za-z0-9+/]{200,})")  # a picture spells every short name by chance
 

@@ -26,15 +26,21 @@ from netkit.core.stats.resampling import Rng, resolve_seed
 from netkit.io.shapes.detect import name_of
 from netkit.io.storage.archive import from_bytes, to_bytes
 from netkit.registry import METHODS
-from netkit.reports.anonymous import Choices, guard_for, people_of, pseudonymised, safe_inputs
+from netkit.reports.batches.index import INDEX, Ledger
+from netkit.reports.data_source import input_checksums, open_data
 from netkit.reports.draft import Draft, run_templates
-from netkit.reports.guard import Guard
-from netkit.reports.index import INDEX, Ledger
+from netkit.reports.execution.scratch import scratch_folder
 from netkit.reports.links import linked_card
-from netkit.reports.mentions import People
+from netkit.reports.privacy.id_matching import People
+from netkit.reports.privacy.pseudonymise import (
+    Choices,
+    guard_for,
+    people_of,
+    pseudonymised,
+    safe_inputs,
+)
+from netkit.reports.privacy.redaction import Guard
 from netkit.reports.runner import json_parameters
-from netkit.reports.scratch import scratch_folder
-from netkit.reports.source import input_checksums, open_data
 from netkit.reports.templates import (
     check_parameter_names,
     choose_templates,

@@ -19,7 +19,7 @@ from netkit.io.raw.values import NUMBER
 from netkit.io.shapes.common.headers import starts_with_header
 from netkit.io.shapes.common.non_data_rows import tidied
 from netkit.io.shapes.surveys.nomination_columns import CODE
-from netkit.widgets.origin import Files, stamp_of
+from netkit.widgets.workbench.data_origin import Files, stamp_of
 
 _MOST_PARTS, _FEW, _MOST_VALUES = 50, 12, 200
 

@@ -10,8 +10,8 @@ from netkit.core.data.containers import Data
 from netkit.core.data.design import DESIGN_OPTIONS
 from netkit.core.methods.interface import spelt_out
 from netkit.io.formats.common.files import is_saved
-from netkit.reports.source import is_dataset, open_data
-from netkit.widgets.parts import near
+from netkit.reports.data_source import is_dataset, open_data
+from netkit.widgets.workbench.elements import near
 
 
 def stamp_of(path: Path) -> tuple[int, int] | None:

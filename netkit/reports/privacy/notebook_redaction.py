@@ -19,11 +19,11 @@ from typing import TYPE_CHECKING, Any
 
 from netkit.registry import METHODS
 from netkit.reports import authorship, section
-from netkit.reports.guard import Guard
+from netkit.reports.privacy.redaction import Guard
 from netkit.reports.shipped import built_in_template
 
 if TYPE_CHECKING:
-    from netkit.reports.execution import Outcome
+    from netkit.reports.execution.notebook import Outcome
 
 _BINARY_TYPES = {"image/png", "image/jpeg", "image/gif", "application/pdf"}
 _PAPERMILL_TAGS = {"injected-parameters", "papermill-error-cell-tag"}

@@ -20,9 +20,9 @@ from netkit.core.data.containers import Data, networks_of
 from netkit.core.data.ids import as_text
 from netkit.core.data.network import Network
 from netkit.core.data.panel import Panel
-from netkit.reports.guard import Guard
-from netkit.reports.mentions import People
-from netkit.reports.source import open_data
+from netkit.reports.data_source import open_data
+from netkit.reports.privacy.id_matching import People
+from netkit.reports.privacy.redaction import Guard
 
 
 @dataclass(frozen=True)

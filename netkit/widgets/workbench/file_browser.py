@@ -7,7 +7,7 @@ from pathlib import Path
 import ipywidgets as widgets
 
 from netkit.widgets.background import paragraph
-from netkit.widgets.parts import button, in_natural_order, row, show
+from netkit.widgets.workbench.elements import button, in_natural_order, row, show
 
 _MOST_LISTED = 2000
 

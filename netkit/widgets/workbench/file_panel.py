@@ -7,10 +7,18 @@ from pathlib import Path
 import ipywidgets as widgets
 
 from netkit.core.base.errors import DataError
-from netkit.widgets.file_browser import FileBrowser
-from netkit.widgets.parts import button, chip, in_natural_order, near, refill, row, show
-from netkit.widgets.upload_button import UploadButton
-from netkit.widgets.uploads import kept
+from netkit.widgets.workbench.elements import (
+    button,
+    chip,
+    in_natural_order,
+    near,
+    refill,
+    row,
+    show,
+)
+from netkit.widgets.workbench.file_browser import FileBrowser
+from netkit.widgets.workbench.upload_button import UploadButton
+from netkit.widgets.workbench.uploads import kept
 
 # A new file takes the place of the old, except that later waves add up.
 _ROLES = {

@@ -8,7 +8,7 @@ from netkit.core.data.attributes import why_uninformative
 from netkit.core.data.containers import Data, networks_of
 from netkit.core.methods.interface import Choice
 from netkit.registry import METHODS
-from netkit.widgets.parts import row, show
+from netkit.widgets.workbench.elements import row, show
 
 
 class QuestionForm(widgets.VBox):

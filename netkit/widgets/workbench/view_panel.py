@@ -12,8 +12,8 @@ from netkit.core.data.containers import Data
 from netkit.core.results.result import Result
 from netkit.registry import view_of
 from netkit.widgets.explorer import Explorer
-from netkit.widgets.parts import refill
-from netkit.widgets.stand_in import StandIn
+from netkit.widgets.static_fallback import StandIn
+from netkit.widgets.workbench.elements import refill
 
 _EMPTY = "The workbench has no data yet."
 

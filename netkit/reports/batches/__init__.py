@@ -1,0 +1,1 @@
+"""Many reports at once, and the index that compares them."""

@@ -1,0 +1,1 @@
+"""Running a template: its Jupyter kernel, papermill, and the temporary copy of the data."""

@@ -1,0 +1,1 @@
+"""Pseudonyms: replacing ids before the analyses, and blanking any that reach the output."""

@@ -1,0 +1,1 @@
+"""The panels of `explore(data)`, from choosing files to saving a report."""
