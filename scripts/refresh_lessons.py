@@ -17,7 +17,7 @@ from PIL import Image
 
 COURSE = Path(__file__).parents[1] / "notebooks"
 WIDGET = "application/vnd.jupyter.widget-view+json"
-STAND_IN = "netkit-stand-in"
+FALLBACK = "netkit-stand-in"
 
 
 def smaller(png: str) -> str:
@@ -42,7 +42,7 @@ def stored(output: NotebookNode) -> list[NotebookNode]:
         return []
     picture = output.data.get("image/png")
     bundles = [{"image/png": smaller(picture)}] if picture else []
-    if STAND_IN in output.data.get("text/html", ""):  # its HTML repeats the picture
+    if FALLBACK in output.data.get("text/html", ""):  # its HTML repeats the picture
         sentence = f"{output.data['text/plain']} (Run the cell to get the live view.)"
         bundles.append({"text/html": f"<p>{escape(sentence)}</p>", "text/plain": sentence})
     return [new_output("display_data", bundle) for bundle in bundles] or [output]

@@ -41,4 +41,4 @@ def test_it_reaches_the_workbench():
     bench.controls["run"].click()
     bench._work.wait()
     assert bench.result.odd == 12 and "oddness(data)" in bench._code.value
-    assert FINDING in bench._stage.explorer._face.sentence.value
+    assert FINDING in bench._view_panel.explorer._renderer.sentence.value

@@ -36,7 +36,7 @@ def labels(bench, menu):
 
 def move(bench, **settings):
     for name, value in settings.items():
-        bench._stage.explorer.controls[name].value = value
+        bench._view_panel.explorer.controls[name].value = value
 
 
 def upload(bench, *files, role="ties"):

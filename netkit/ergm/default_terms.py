@@ -12,7 +12,7 @@ from netkit.core.data.describe import assortativity
 from netkit.core.data.network import Network
 from netkit.ergm.errors import FitError
 from netkit.ergm.estimation.checks import infinite_parameters
-from netkit.ergm.estimation.logistic import Design
+from netkit.ergm.estimation.logistic import DesignMatrix
 from netkit.ergm.model.specification import Specification
 
 _TIES_PER_ATTRIBUTE, _MOST_ATTRIBUTES, _MOST_LEVELS = 10, 6, 6
@@ -66,7 +66,7 @@ def helpful_activity_terms(
     # A term with an empty category would fix pairs, which is no part of the comparison.
     tried = [text for text in tried if np.isnan(held[owners == text]).all()]
     held[~np.isnan(held) & ~np.isin(owners, given)] = 0
-    design, owners = Design(specification.model.holding(held)), owners[np.isnan(held)]
+    design, owners = DesignMatrix(specification.model.holding(held)), owners[np.isnan(held)]
 
     def bic(terms: list[str]) -> float:
         columns = np.isin(owners, [*given, *terms])

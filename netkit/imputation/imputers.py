@@ -1,4 +1,4 @@
-"""Every method behind one face: estimates, and random completions."""
+"""Every method behind one interface: estimates, and random completions."""
 
 from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass

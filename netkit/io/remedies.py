@@ -18,7 +18,7 @@ class Remedy(NamedTuple):
     options: Mapping[str, Any]
 
 
-def offering(doubt: Doubt, remedies: Iterable[Remedy]) -> Doubt:
+def attach_remedies(doubt: Doubt, remedies: Iterable[Remedy]) -> Doubt:
     """Attach the candidates to a stop or a warning, the likeliest first."""
     vars(doubt)["_remedies"] = tuple(remedies)
     return doubt

@@ -56,7 +56,7 @@ class Gamma:
 
 
 class Fixed:
-    """Known values, with the face of a posterior."""
+    """Known values, with the same methods as a posterior."""
 
     def __init__(self, values: Floats) -> None:
         self.mean = self.geometric = values

@@ -10,7 +10,7 @@ from netkit.pif.counts import from_events
 _TRIES, _NEIGHBOURS = 8, 12
 
 
-def stand_in_ties(
+def matched_control_ties(
     ties: sparse.csr_array, similar: Ints, rng: np.random.Generator
 ) -> sparse.csr_array:
     """Move each tie to a lookalike of its sender who lacks it; drop it if none is found."""
@@ -40,7 +40,7 @@ def circles(ties: sparse.csr_array, rng: np.random.Generator) -> sparse.csr_arra
     contacts = sparse.csr_array(ties + ties.T)
     picks = rng.integers(np.diff(contacts.indptr).clip(1)[:, None], size=(n, _NEIGHBOURS))
     # An isolate's picks are arbitrary, and no walk along ties reaches them.
-    nearby = stand_in_ties(
+    nearby = matched_control_ties(
         ties, contacts.indices.take(contacts.indptr[:-1, None] + picks, mode="clip"), rng
     )
     circle = sparse.csr_array(nearby + ties * (nearby.sum(axis=0) > 0))

@@ -13,7 +13,7 @@ from netkit.core.base.arrays import Floats, Ints
 from netkit.core.stats.resampling import monte_carlo_pvalue, stream
 from netkit.pif.counts import Peers
 from netkit.pif.inference import Poisson, Stopping
-from netkit.pif.matched_controls import stand_in_ties
+from netkit.pif.matched_controls import matched_control_ties
 from netkit.pif.models import Adjustment
 
 _COMPARED, _LOOKALIKES = 100, 12
@@ -34,11 +34,11 @@ def refit(
     seed: int,
     number: int,
 ) -> tuple[Floats, Floats]:
-    """Return the events credited to each person by stand-in followers, and the evidence for it."""
+    """Return the events that matched non-followers credit to each person, and the evidence."""
     rng = stream(seed, 5, number)
-    stand_ins = Peers(stand_in_ties(peers.ties, similar, rng), peers.earlier)
-    model = adjustment.outcome(later, stand_ins, rng).fit(stopping)
-    return model.credited * np.sqrt(peers.exposure / stand_ins.exposure.clip(1)), model.evidence()
+    controls = Peers(matched_control_ties(peers.ties, similar, rng), peers.earlier)
+    model = adjustment.outcome(later, controls, rng).fit(stopping)
+    return model.credited * np.sqrt(peers.exposure / controls.exposure.clip(1)), model.evidence()
 
 
 def compare_credit(credited: Floats, null: Floats, exposure: Floats) -> tuple[Floats, Floats]:

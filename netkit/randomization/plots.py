@@ -29,7 +29,7 @@ _MOST_NAMED, MOST_ROWS = 8, 10
 
 
 @dataclass(frozen=True)
-class View:
+class PlotInputs:
     """A result, its classification and the choices made for one plot of it."""
 
     result: HomophilyInfluenceEstimates
@@ -87,7 +87,7 @@ def null_of(
     return NullOfTest(stated_pvalue(pvalue), gain, replicates[:, column], statistic)
 
 
-def _effects(view: View, ax: Axes) -> None:
+def _effects(view: PlotInputs, ax: Axes) -> None:
     scores = view.result._rows(view.wave).table["z"].to_numpy().reshape(-1, 2)
     is_whole = ~np.isnan(scores).any(axis=1)
     scores, signs = scores[is_whole], view.signs[is_whole]
@@ -110,7 +110,7 @@ def _left_out(is_whole: Mask) -> str:
     return f"\n(without {count(number, 'attribute')} that lacked a test)" if number else ""
 
 
-def _forest(view: View, ax: Axes) -> None:
+def _forest(view: PlotInputs, ax: Axes) -> None:
     if not view.result._is_adjusted:
         raise DataError(
             "The paper's tests estimate no sizes; use the default method for this plot."
@@ -128,7 +128,7 @@ def _forest(view: View, ax: Axes) -> None:
     _intervals(view, ax.inset_axes((0, 0, 1, lower)), "influence")
 
 
-def _intervals(view: View, ax: Axes, effect: str) -> None:
+def _intervals(view: PlotInputs, ax: Axes, effect: str) -> None:
     table = clearest(view.result._rows(view.wave).table, effect)
     title = effect.capitalize()
     if table.empty:
@@ -170,7 +170,7 @@ def _intervals(view: View, ax: Axes, effect: str) -> None:
     ax.set_title(f"{title}\n95% intervals, filled if {view.rule}")
 
 
-def _null(view: View, ax: Axes) -> None:
+def _null(view: PlotInputs, ax: Axes) -> None:
     effect = view.effect or "homophily"
     test = null_of(view.result, view.attribute, effect, view.wave)
     ax.set_title(f"{effect.capitalize()} in {style.plain(view.attribute, most=20)}: {test.outcome}")
@@ -190,7 +190,7 @@ def _null(view: View, ax: Axes) -> None:
     )
 
 
-def _decomposition(view: View, ax: Axes) -> None:
+def _decomposition(view: PlotInputs, ax: Axes) -> None:
     parts = view.result.decomposition()
     if view.wave is not None:
         parts = parts.xs(view.wave, level="wave", drop_level=False)
@@ -209,7 +209,7 @@ def _decomposition(view: View, ax: Axes) -> None:
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), borderaxespad=0, handlelength=1)
 
 
-def _counts(view: View, ax: Axes) -> None:
+def _counts(view: PlotInputs, ax: Axes) -> None:
     pvalues = view.result._rows(view.wave).table["pvalue"].to_numpy().reshape(-1, 2)
     is_whole = ~np.isnan(pvalues).any(axis=1)
     grid = [["both", "influence"], ["homophily", "neither"]]
@@ -225,7 +225,7 @@ def _counts(view: View, ax: Axes) -> None:
     ax.set_title(f"Number of attributes, at {view.rule}{_left_out(is_whole)}")
 
 
-VIEWS: dict[str, Callable[[View, Axes], None]] = {
+VIEWS: dict[str, Callable[[PlotInputs, Axes], None]] = {
     "effects": _effects,
     "forest": _forest,
     "null": _null,

@@ -100,7 +100,7 @@ class HomophilyInfluenceResult(HomophilyInfluenceEstimates):
         matplotlib Axes
         """
         from netkit.drawing.style import drawing_on
-        from netkit.randomization.plots import VIEWS, View
+        from netkit.randomization.plots import VIEWS, PlotInputs
 
         draw, names = VIEWS[check_choice("kind of plot", kind, VIEWS)], self._variables.order
         if attribute is not None and attribute not in names:
@@ -108,7 +108,7 @@ class HomophilyInfluenceResult(HomophilyInfluenceEstimates):
         signs = self.classify(alpha=alpha, adjusted=adjusted, wave=wave)
         chosen = names[0] if attribute is None else attribute
         effect = None if effect is None else check_choice("effect", effect, EFFECTS)
-        view = View(self, signs, chosen, effect, wave, alpha, adjusted)
+        view = PlotInputs(self, signs, chosen, effect, wave, alpha, adjusted)
         with drawing_on(ax, figsize) as axes:
             draw(view, axes)
         return axes

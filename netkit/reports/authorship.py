@@ -2,7 +2,7 @@
 
 The kernel never learns the real ids, so it cannot tell whether a result was computed from the
 pseudonymised data or from files that the template opened itself. It sends the result's texts
-along; `notebook_guard` judges them, and removes them from the notebook.
+along; `notebook_redaction` judges them, and removes them from the notebook.
 """
 
 import re

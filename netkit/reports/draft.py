@@ -20,15 +20,15 @@ from netkit.core.data.containers import Data, networks_of
 from netkit.io.storage.archive import to_bytes
 from netkit.reports.data_source import is_dataset, with_full_paths
 from netkit.reports.execution.jupyter_kernel import kernels_for
-from netkit.reports.execution.scratch import lent, scratch_folder
+from netkit.reports.execution.scratch import scratch_folder, temporary_data_file
 from netkit.reports.folder import DATA, PAGE, checksum
 from netkit.reports.privacy.notebook_redaction import cleaned_outcome, texts_of
-from netkit.reports.privacy.redaction import Guard
+from netkit.reports.privacy.redaction import Redactor
 from netkit.reports.strict_json import FORMAT_VERSION
 from netkit.reports.templates import SOURCE, Template
 
 if TYPE_CHECKING:
-    from netkit.reports.execution.notebook import Outcome
+    from netkit.reports.execution.notebook import ExecutedTemplate
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "networkx", "numba", "matplotlib", "papermill")
 # On small matrices, further threads of linear algebra only spin.
@@ -43,21 +43,26 @@ class Draft:
     `data` is the saved data, if a notebook needs them to run again.
     """
 
-    outcomes: "list[tuple[Outcome, dict[str, Any]]]"
+    outcomes: "list[tuple[ExecutedTemplate, dict[str, Any]]]"
     results: dict[str, Any]
     data: bytes | None
 
     def finished(
-        self, origin: Mapping[str, Any], guard: Guard | None
+        self, origin: Mapping[str, Any], redactor: Redactor | None
     ) -> tuple[dict[str, Any], dict[str, str | bytes]]:
         """Return the results, and the report's other files by name."""
         import nbformat
 
         from netkit.reports.page import render_page
 
-        draft = self if guard is None else self._cleaned(guard)
+        draft = self if redactor is None else self._cleaned(redactor)
         analyses = {outcome.name: _analysis(outcome, own) for outcome, own in draft.outcomes}
-        results = {**draft.results, **origin, "pseudonyms": guard is not None, "analyses": analyses}
+        results = {
+            **draft.results,
+            **origin,
+            "pseudonyms": redactor is not None,
+            "analyses": analyses,
+        }
         outcomes = [outcome for outcome, _ in draft.outcomes]
         files: dict[str, str | bytes] = {} if self.data is None else {str(DATA): self.data}
         files[PAGE] = render_page(results["name"], outcomes, results, has_data=bool(files))
@@ -67,23 +72,23 @@ class Draft:
                 files[f"tables/{outcome.name}_{payload['table']}.csv"] = payload["csv"]
         return results, files
 
-    def _cleaned(self, guard: Guard) -> "Draft":
-        guard.found.clear()  # a dataset's guard serves each point of a grid
+    def _cleaned(self, redactor: Redactor) -> "Draft":
+        redactor.found.clear()  # a dataset's redactor serves each point of a grid
         given = self.results["parameters"]
-        for_own_text = guard.limited_to(texts_of(given))
+        for_own_text = redactor.limited_to(texts_of(given))
         notes = [*self.results["notes"], *self.results["warnings"]]
         outcomes = [
-            (cleaned_outcome(outcome, guard, given, notes), for_own_text.cleaned(own))
+            (cleaned_outcome(outcome, redactor, given, notes), for_own_text.cleaned(own))
             for outcome, own in self.outcomes
         ]
         results = self.results | {
             key: for_own_text.cleaned(self.results[key]) for key in ("parameters", "skipped")
         }
-        if guard.found:
+        if redactor.found:
             results["notes"] = [
                 *results["notes"],
-                f"Blanked {count(len(guard.found), 'real id')} that a template, a parameter or an "
-                "error brought in. Pictures cannot be searched; check them before sharing.",
+                f"Blanked {count(len(redactor.found), 'real id')} that a template, a parameter or "
+                "an error brought in. Pictures cannot be searched; check them before sharing.",
             ]
         return Draft(outcomes, results, self.data)
 
@@ -105,7 +110,7 @@ def run_templates(
     scheduler: str | None = None,
     progress: bool = False,
 ) -> Draft:
-    """Run each template. It is lent `data`, unless it reads the files in `source` itself."""
+    """Run each template. It is given `data`, unless it reads the files in `source` itself."""
     outcomes, content = [], to_bytes(data)
     bar = progress_bar(len(templates), "Writing the report", show=False)  # for a widget only
     spread = {"n_jobs": -1} if scheduler else {}
@@ -113,7 +118,7 @@ def run_templates(
     with (
         bar,
         scratch_folder() as scratch,
-        lent(scratch / DATA.name, content),
+        temporary_data_file(scratch / DATA.name, content),
         closing(kernels_for(templates, scratch, environment, pseudonyms=pseudonyms)) as kernels,
     ):
         for number, (template, kernel) in enumerate(zip(templates, kernels, strict=True), 1):
@@ -161,15 +166,15 @@ def _places(
     template: Template, source: dict[str, Any] | None, scratch: Path
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """Return where a template finds the data now, and where its stored notebook will."""
-    loan = dict.fromkeys(SOURCE) | {"data": str(scratch / DATA.name)}
+    temporary = dict.fromkeys(SOURCE) | {"data": str(scratch / DATA.name)}
     if source is None or any(source[name] for name in source if name not in template.defaults):
-        return loan, loan | {"data": DATA.name}
+        return temporary, temporary | {"data": DATA.name}
     if template.reads_files:
         return source, with_full_paths(source)
-    return loan, source if is_dataset(source["data"]) else loan | {"data": DATA.name}
+    return temporary, source if is_dataset(source["data"]) else temporary | {"data": DATA.name}
 
 
-def _analysis(outcome: "Outcome", parameters: dict[str, Any]) -> dict[str, Any]:
+def _analysis(outcome: "ExecutedTemplate", parameters: dict[str, Any]) -> dict[str, Any]:
     return {
         "status": "ok" if outcome.error is None else "failed",
         "error": outcome.error,

@@ -13,7 +13,7 @@ from typing import Any
 from netkit.core.base.errors import DataError
 from netkit.core.base.text import listing
 from netkit.io.storage.replacing import DRAFTS, current_content, write_together, writing_to
-from netkit.reports.privacy.redaction import Guard
+from netkit.reports.privacy.redaction import Redactor
 
 RESULTS, PAGE = "results.json", "report.html"
 DATA = PurePosixPath("notebooks/data.netkit")
@@ -60,7 +60,7 @@ def publish(
     folder: Path,
     results: Mapping[str, Any],
     files: Mapping[str, str | bytes],
-    guard: Guard | None,
+    redactor: Redactor | None,
     *,
     keep_all: bool = False,
 ) -> list[str]:
@@ -71,12 +71,12 @@ def publish(
     checksums[RESULTS] = checksum(_as_json(listed))
     # First, so that even after a kill it lists every file that is there.
     contents = {RESULTS: _as_json(listed), **contents}
-    check_folder(folder, contents, pseudonyms=guard is not None)
+    check_folder(folder, contents, pseudonyms=redactor is not None)
     recorded = dict.fromkeys(_recorded(folder)) if keep_all else _recorded(folder)
-    if guard is not None:
-        _refuse_to_keep(_with_real_ids(folder, recorded, contents, guard))
+    if redactor is not None:
+        _refuse_to_keep(_with_real_ids(folder, recorded, contents, redactor))
     notes = replace_files(folder, contents, recorded)
-    if guard is not None:
+    if redactor is not None:
         return [f"{note} They may hold real ids; remove them before sharing." for note in notes]
     return notes
 
@@ -86,28 +86,28 @@ def replace_files(
 ) -> list[str]:
     """Write `contents` in place of the `recorded` files, and keep any that lack their checksum."""
     edited = {n: old for n, old in _edited(folder, recorded).items() if old != contents.get(n)}
-    shelves = (folder / _KEPT / str(number) for number in itertools.count(1))
-    shelf = next(path for path in shelves if not path.exists())
+    numbered = (folder / _KEPT / str(number) for number in itertools.count(1))
+    kept_folder = next(path for path in numbered if not path.exists())
     stale = dict.fromkeys(folder / name for name in recorded if name not in contents)
     for place in {(folder / name).parent for name in (*contents, *recorded)}:
         for left_by_a_kill in place.glob(DRAFTS):
             left_by_a_kill.unlink(missing_ok=True)
     try:
         write_together(
-            {shelf / name: content for name, content in edited.items()}
+            {kept_folder / name: content for name, content in edited.items()}
             | stale
             | {folder / name: content for name, content in contents.items()}
         )
     except DataError:
         for name in edited:
             with suppress(OSError):
-                os.removedirs((shelf / name).parent)  # only what is empty
+                os.removedirs((kept_folder / name).parent)  # only what is empty
         raise
     if not edited:
         return []
     are_known = all(recorded[name] for name in edited.keys() - {RESULTS})
     why = "were edited" if are_known else "may have been edited"
-    return [f"Moved files that {why} to {shelf}: {listing(sorted(edited))}."]
+    return [f"Moved files that {why} to {kept_folder}: {listing(sorted(edited))}."]
 
 
 def is_untouched(folder: Path) -> bool:
@@ -182,7 +182,7 @@ def _files_to_keep(folder: Path, recorded: Mapping[str, str | None]) -> list[Pat
 
 
 def _with_real_ids(
-    folder: Path, recorded: Mapping[str, str | None], new: Mapping[str, bytes], guard: Guard
+    folder: Path, recorded: Mapping[str, str | None], new: Mapping[str, bytes], redactor: Redactor
 ) -> Iterator[Path]:
     """Yield the files that would stay beside a report with pseudonyms, and may name people."""
 
@@ -193,7 +193,7 @@ def _with_real_ids(
     for path in _files_to_keep(folder, recorded):
         # A line that the new report has too is harmless, even where it says "may" in May's class.
         unchecked = lines(current_content(path)).difference(*map(lines, new.values()))
-        if had_real_ids or any(map(guard.finds, unchecked)):
+        if had_real_ids or any(map(redactor.finds, unchecked)):
             yield path
 
 

@@ -13,14 +13,14 @@ from markupsafe import Markup
 from nbconvert import HTMLExporter
 
 from netkit.drawing.live import assets
-from netkit.reports.execution.notebook import Outcome
+from netkit.reports.execution.notebook import ExecutedTemplate
 from netkit.reports.section import MIME_TYPE
 
 _HIDDEN_TAGS = {"hide", "papermill-error-cell-tag"}
 
 
 def render_page(
-    title: str, outcomes: list[Outcome], results: dict[str, Any], *, has_data: bool
+    title: str, outcomes: list[ExecutedTemplate], results: dict[str, Any], *, has_data: bool
 ) -> str:
     """Write the findings, each template's figures and tables, and then the methods."""
     exporter = HTMLExporter(
@@ -78,7 +78,7 @@ def page_template(name: str) -> jinja2.Template:
     return pages.get_template(name, globals={"policy": assets.policy, "scripts": []})
 
 
-def _sort_cells(outcome: Outcome) -> tuple[str, list[Any], list[Any]]:
+def _sort_cells(outcome: ExecutedTemplate) -> tuple[str, list[Any], list[Any]]:
     """Split a notebook into its title, its body and the cells tagged "methods"."""
     heading = None
     body: list[Any] = []

@@ -24,10 +24,10 @@ from netkit.reports.folder import (
 )
 from netkit.reports.links import linked_card
 from netkit.reports.privacy.pseudonymise import (
-    Choices,
-    guard_for,
+    AttributeChoices,
     people_of,
     pseudonymised,
+    redactor_for,
     safe_inputs,
 )
 from netkit.reports.strict_json import jsonable
@@ -139,17 +139,17 @@ def report(
     'report.html'
     """
     seed, given = resolve_seed(rng), json_parameters(parameters or {})
-    choices = Choices.checked(pseudonyms, keep_attributes, drop_attributes)
+    choices = AttributeChoices.checked(pseudonyms, keep_attributes, drop_attributes)
     options = json_parameters(read_options or {})
     loaded = open_data(data, nodes, options)
     inputs = input_checksums(data, nodes, options)
     parent = DEFAULT_PARENT if out is None else Path(out).expanduser().resolve().parent
     study = study_marks(data, nodes, options, loaded, parent)
-    guard = source = None
+    redactor = source = None
     if pseudonyms:
         choices.check_names(networks_of(loaded)[0].nodes)
         people = people_of(loaded)
-        guard = guard_for(loaded, people, choices)
+        redactor = redactor_for(loaded, people, choices)
         loaded, inputs = pseudonymised(loaded, choices, people), safe_inputs(inputs, people)
     elif inputs is not None:
         source = json_parameters({"data": data, "nodes": nodes}) | {"read_options": options or None}
@@ -164,21 +164,21 @@ def report(
         return default_folder(title_of(loaded), origin) if out is None else Path(out).expanduser()
 
     notebooks = [f"notebooks/{template.name}.ipynb" for template in chosen]
-    check_folder(destination(), [PAGE, RESULTS, *notebooks], pseudonyms=guard is not None)
+    check_folder(destination(), [PAGE, RESULTS, *notebooks], pseudonyms=redactor is not None)
     draft = run_templates(
         loaded,
         chosen,
         skipped,
         given,
         seed,
-        pseudonyms=guard is not None,
+        pseudonyms=redactor is not None,
         source=source,
         scheduler=scheduler,
         progress=progress,
     )
-    results, files = draft.finished(origin, guard)
+    results, files = draft.finished(origin, redactor)
     folder = destination()  # another study may have taken the default one meanwhile
-    kept = publish(folder, results, files, guard)
+    kept = publish(folder, results, files, redactor)
     analyses = results["analyses"]
     warnings = (warning(text, "other") for text in results["warnings"])
     return Report(

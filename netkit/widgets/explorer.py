@@ -9,8 +9,8 @@ from netkit.core.base.errors import DataError, as_list, explain
 from netkit.core.data.ids import require_positions
 from netkit.drawing.live.controls import Control
 from netkit.drawing.live.view import View
-from netkit.widgets.renderers import LiveFace, PictureFace, picture_of
-from netkit.widgets.static_fallback import StandIn
+from netkit.widgets.renderers import LiveRenderer, StaticRenderer, picture_of
+from netkit.widgets.static_fallback import StaticFallback
 
 
 class Explorer(widgets.VBox):
@@ -38,18 +38,20 @@ class Explorer(widgets.VBox):
 
     selected = traitlets.Any()
 
-    def __init__(self, view: View, *, live: bool = True, stand_in: StandIn | None = None) -> None:
+    def __init__(
+        self, view: View, *, live: bool = True, fallback: StaticFallback | None = None
+    ) -> None:
         super().__init__()
-        self._view, self._stand_in = view, stand_in or StandIn()
+        self._view, self._fallback = view, fallback or StaticFallback()
         self._is_in_browser = False
         self.controls = {name: _widget(control) for name, control in view.controls.items()}
-        note, rule = view.why_not_live() if live else "", self._stand_in.hiding_rule
-        self._face: LiveFace | PictureFace = (
-            LiveFace(view, rule, self._hear)
+        note, rule = view.why_not_live() if live else "", self._fallback.hiding_rule
+        self._renderer: LiveRenderer | StaticRenderer = (
+            LiveRenderer(view, rule, self._hear)
             if live and view.data is not None and not note
-            else PictureFace(view, rule, self.controls.values(), note)
+            else StaticRenderer(view, rule, self.controls.values(), note)
         )
-        self.children, self.selected = [self._face], []
+        self.children, self.selected = [self._renderer], []
         for name, control in self.controls.items():
             control.observe(lambda change, name=name: self._choose(name, change.new), "value")
 
@@ -79,7 +81,7 @@ class Explorer(widgets.VBox):
 
     @traitlets.observe("selected")
     def _show(self, _change: object = None, alert: str = "") -> None:
-        self._face.show(self._positions(self.selected), alert)
+        self._renderer.show(self._positions(self.selected), alert)
 
     def _choose(self, name: str, value: Any) -> None:
         control = self._view.controls[name]
@@ -96,7 +98,7 @@ class Explorer(widgets.VBox):
             self._show(alert=f"Cannot show {control.label} = {value}. {explain(error)}")
         else:
             if not self._is_in_browser:
-                self._update_stand_in()
+                self._update_fallback()
 
     def _hear(self, message: dict[str, Any]) -> None:
         """Follow what the reader did in the browser."""
@@ -109,20 +111,24 @@ class Explorer(widgets.VBox):
         finally:
             self._is_in_browser = False
         if message.get("hasSettled"):  # drawing at every step of a slider would hold the kernel up
-            self._update_stand_in()
+            self._update_fallback()
 
-    def _still(self) -> tuple[str, bytes]:
+    def _sentence_and_picture(self) -> tuple[str, bytes]:
         """Return the sentence and the picture at the present settings."""
-        face, view = self._face, self._view
-        picture = bytes(face.image.value) if isinstance(face, PictureFace) else picture_of(view)
+        renderer, view = self._renderer, self._view
+        picture = (
+            bytes(renderer.image.value)
+            if isinstance(renderer, StaticRenderer)
+            else picture_of(view)
+        )
         return view.at(view.sentence), picture
 
-    def _update_stand_in(self) -> None:
-        if self._stand_in.is_shown:
-            self._stand_in.update(*self._still())
+    def _update_fallback(self) -> None:
+        if self._fallback.is_shown:
+            self._fallback.update(*self._sentence_and_picture())
 
     def _ipython_display_(self) -> None:
-        self._stand_in.show_after(self, *self._still())
+        self._fallback.show_after(self, *self._sentence_and_picture())
 
 
 def _widget(control: Control) -> widgets.Widget:

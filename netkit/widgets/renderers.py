@@ -20,7 +20,7 @@ def picture_of(view: View) -> bytes:
     return as_png(view.at(view.picture), dpi=_DPI)
 
 
-class LiveFace(anywidget.AnyWidget):
+class LiveRenderer(anywidget.AnyWidget):
     """Serves the view to any frame that asks, and passes what its reader does to `listen`."""
 
     _esm = own_file("widget.js")
@@ -68,7 +68,7 @@ class LiveFace(anywidget.AnyWidget):
                 self._update()
 
 
-class PictureFace(widgets.VBox):
+class StaticRenderer(widgets.VBox):
     """The controls above a sentence and a picture."""
 
     def __init__(

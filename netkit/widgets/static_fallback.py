@@ -16,7 +16,7 @@ _WITHOUT_ERROR = (
 )
 
 
-class StandIn:
+class StaticFallback:
     """An output of its own, as no widget survives saving. Whatever shows the widget hides it."""
 
     def __init__(self) -> None:
@@ -36,7 +36,7 @@ class StandIn:
         )
 
     def show_after(self, widget: widgets.Widget, sentence: str, picture: bytes | None) -> None:
-        """Display the widget, and then its stand-in."""
+        """Display the widget, and then the picture and sentence."""
         view = {"model_id": widget.model_id, "version_major": 2, "version_minor": 0}
         display({_WIDGET: view, "text/plain": "Run this cell in Jupyter to explore."}, raw=True)
         self._handle = display(self._bundle(sentence, picture), raw=True, display_id=self.name)

@@ -10,7 +10,7 @@ import netkit as nk
 from netkit.pif import counts, models, sensitivity, simulate
 from netkit.pif.counts import Peers, draw_counts, symmetric_pairs
 from netkit.pif.inference import Gamma, Stopping
-from netkit.pif.matched_controls import stand_in_ties
+from netkit.pif.matched_controls import matched_control_ties
 
 
 def small_activity(seed, directed=True):
@@ -83,9 +83,9 @@ def test_drawn_counts_are_poisson():
     assert abs(scores.mean()) < 0.06 and scores.var() == pytest.approx(1, abs=0.08)
 
 
-def test_stand_ins_are_never_real_followers():
+def test_matched_controls_are_never_real_followers():
     ties, rng = random_network(60, 0.1, directed=True).adjacency, np.random.default_rng(0)
-    moved = stand_in_ties(ties, rng.integers(60, size=(60, 8)), rng)
+    moved = matched_control_ties(ties, rng.integers(60, size=(60, 8)), rng)
     assert moved.multiply(ties + sparse.eye_array(60)).nnz == 0 and moved.max() == 1
     assert (moved.sum(axis=0) == ties.sum(axis=0)).mean() > 0.95
 

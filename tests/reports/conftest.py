@@ -35,7 +35,7 @@ def tell_all(tmp_path, monkeypatch):
         executed = new_notebook(
             cells=[cell], metadata={"papermill": {"parameters": {"size": said}}}
         )
-        return notebook.Outcome(template.name, executed, error)
+        return notebook.ExecutedTemplate(template.name, executed, error)
 
     monkeypatch.setattr(notebook, "execute", execute)
     monkeypatch.setattr(jupyter_kernel.Kernel, "launch", lambda kernel: None)

@@ -141,12 +141,12 @@ def test_a_killed_run_leaves_no_copy_of_the_data(tmp_path):
         env=os.environ | {"TMPDIR": str(scratch)},
     ) as run:  # fmt: skip
         assert any("nodes 1" in line for line in run.stderr)
-        (loan,) = scratch.glob("*/data.netkit")
-        assert loan.is_symlink()
+        (temporary,) = scratch.glob("*/data.netkit")
+        assert temporary.is_symlink()
         run.kill()
-    assert not loan.exists()
+    assert not temporary.exists()
     for _ in range(300):
-        if not loan.parent.exists():
+        if not temporary.parent.exists():
             break
         time.sleep(0.1)
-    assert not loan.parent.exists()
+    assert not temporary.parent.exists()

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from support import command, files_in, own_template, random_network, results_of, texts_in
 
 import netkit as nk
-from netkit.reports.privacy.pseudonymise import Choices, people_of, pseudonymised
-from netkit.reports.privacy.redaction import Guard
+from netkit.reports.privacy.pseudonymise import AttributeChoices, people_of, pseudonymised
+from netkit.reports.privacy.redaction import Redactor
 
 NAMES = ["Ann", "Bob", "Cem", "Zoë", "Ömer", "O'Brien", "Lena McKay", "李雷", "Işık", "Uwe"]
 SMALL, LARGE = list(range(1, 31)), [20231000 + 7 * i for i in range(30)]
@@ -116,7 +116,7 @@ def test_the_design_survives_the_loss_of_its_attributes(column, becomes):
     labels = hidden.waves[1].nodes.loc[nk.reports.pseudonyms(panel), becomes]
     assert labels.tolist() == ["G1"] * 5 + ["G2"] * 5
     assert hidden.with_design(groups=becomes).waves[0].n_impossible == 50
-    asked = pseudonymised(panel.waves[0], Choices(drop=(column,)))
+    asked = pseudonymised(panel.waves[0], AttributeChoices(drop=(column,)))
     assert asked.n_impossible == 50 and not re.search("Bob|Cem|Ann", repr(hidden) + repr(asked))
 
 
@@ -143,11 +143,11 @@ def test_relabelled_items_keep_their_counts():
     assert totals.pop("song") == 145 and sorted(totals.values()) == [135, 155]
 
 
-def test_the_guard_spares_numbers_and_pictures():
-    guard = Guard(people_of(survey(["Bob", "a12", "20231045", "7"])))
+def test_numbers_and_pictures_are_not_taken_for_ids():
+    redactor = Redactor(people_of(survey(["Bob", "a12", "20231045", "7"])))
     harmless = ["0.20231045", "3a12b9cd", "7", 7, "x+Bob/" * 40]
-    assert guard.cleaned(harmless) == harmless and not guard.found
-    assert guard.cleaned({"bob": [20231045, "id20231045.0", "\x1b[31mbob", "A12"]}) == {
+    assert redactor.cleaned(harmless) == harmless and not redactor.found
+    assert redactor.cleaned({"bob": [20231045, "id20231045.0", "\x1b[31mbob", "A12"]}) == {
         "hidden1": ["hidden2", "idhidden2.0", "\x1b[31mhidden1", "hidden3"]
     }
 

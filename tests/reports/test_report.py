@@ -15,7 +15,7 @@ import pytest
 from support import command, own_template, random_network, results_of, tie_set
 
 import netkit as nk
-from netkit.reports.execution.notebook import Outcome
+from netkit.reports.execution.notebook import ExecutedTemplate
 
 AWKWARD = ["<script>window.hacked=1</script>", "$a_b_c$", "=1+1", "{x}", "李雷", "007"]
 
@@ -166,7 +166,7 @@ def test_the_notebooks_run_again_from_a_moved_folder(study, tmp_path):
     rerun = [sys.executable, "-m", "papermill", "dependence.ipynb", "again.ipynb"]
     subprocess.run(rerun, cwd=moved, check=True, capture_output=True)
     again = nbformat.read(moved / "again.ipynb", as_version=4)
-    records = [Outcome("", each, None).payloads("finding") for each in (stored, again)]
+    records = [ExecutedTemplate("", each, None).payloads("finding") for each in (stored, again)]
     assert records[0] and records[0] == records[1]
     assert "data.netkit" in (moved.parent / "report.html").read_text("utf-8")
 

@@ -16,13 +16,13 @@ def dependence():
 def test_a_picture_is_redrawn_from_the_cached_result(dependence, monkeypatch):
     explorer = nk.explore(dependence, live=False)
     monkeypatch.setattr(runner, "_prepare", None)
-    pictures = {bytes(explorer._face.image.value)}
+    pictures = {bytes(explorer._renderer.image.value)}
     for name, value in (("t", 2), ("alpha", 0.2)):
         explorer.controls[name].value = value
-        pictures.add(bytes(explorer._face.image.value))
+        pictures.add(bytes(explorer._renderer.image.value))
     explorer.controls["view"].label = "position in detail"
-    assert len(pictures | {bytes(explorer._face.image.value)}) == 4
-    assert "At α = 0.2" in explorer._face.sentence.value and explorer.result is dependence
+    assert len(pictures | {bytes(explorer._renderer.image.value)}) == 4
+    assert "At α = 0.2" in explorer._renderer.sentence.value and explorer.result is dependence
 
 
 def test_settings_open_the_same_view_again(dependence):
@@ -58,15 +58,18 @@ def test_a_failed_refit_is_shown_and_changes_nothing(monkeypatch):
     explorer = nk.explore(imputed, live=False)
     monkeypatch.setattr("netkit.imputation.view.impute", lambda *_, **__: 1 / 0)
     explorer.controls["method"].value = "itergm"
-    assert "division by zero" in explorer._face.sentence.value
+    assert "division by zero" in explorer._renderer.sentence.value
     assert explorer.controls["method"].value == explorer.settings["method"] == "dyad-mean"
     assert explorer.result is imputed
 
 
 def test_a_large_network_falls_back_to_a_picture_and_says_so(monkeypatch):
     monkeypatch.setattr(live_view, "MOST_NODES", 19)
-    face = nk.explore(nk.describe(random_network(20)))._face
-    assert "With 20 nodes" in face.children[-1].value and bytes(face.image.value)[1:4] == b"PNG"
+    renderer = nk.explore(nk.describe(random_network(20)))._renderer
+    assert (
+        "With 20 nodes" in renderer.children[-1].value
+        and bytes(renderer.image.value)[1:4] == b"PNG"
+    )
 
 
 def test_only_data_and_results_can_be_explored():

@@ -74,14 +74,14 @@ def test_a_dependence_test_is_live_and_python_follows(in_lab, page, karate):
 def test_a_saved_notebook_shows_the_picture_at_the_last_settings(in_lab, lab_server, request):
     page = in_lab("nk.explore(nk.dependence_test(nk.datasets.load('karate'), 'club', rng=0))")
     Live.in_cell(page).move("Level α", 1)
-    stand_in = page.locator(".netkit-stand-in")
-    expect(stand_in).to_contain_text("At α = 0.1: 'club' is related", timeout=60_000)
+    fallback = page.locator(".netkit-stand-in")
+    expect(fallback).to_contain_text("At α = 0.1: 'club' is related", timeout=60_000)
     page.evaluate("jupyterapp.commands.execute('docmanager:save')")
     page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
     page.reload()
     page.get_by_text("model not found").wait_for(state="attached")
-    expect(stand_in.locator("img")).to_be_visible()
-    expect(stand_in).to_contain_text("At α = 0.1")
+    expect(fallback.locator("img")).to_be_visible()
+    expect(fallback).to_contain_text("At α = 0.1")
     expect(page.get_by_text("model not found")).to_be_hidden()
 
     saved = lab_server[0] / f"{request.node.name}.ipynb"

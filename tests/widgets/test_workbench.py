@@ -82,7 +82,7 @@ def test_the_python_and_the_report_repeat_what_is_shown(
         tables = view.result.to_frame(), bench.result.to_frame()
         pd.testing.assert_frame_equal(*tables, check_index_type=False, check_exact=True)
         assert view.settings == bench.settings
-        assert sentence(view) == sentence(bench._stage.explorer._view)
+        assert sentence(view) == sentence(bench._view_panel.explorer._view)
 
 
 def test_data_are_shown_at_once_and_a_selection_outlasts_the_run():
@@ -91,12 +91,12 @@ def test_data_are_shown_at_once_and_a_selection_outlasts_the_run():
     assert bench._code.value.endswith("load('demo_panel')\nnk.explore(data, wave=2)")
     bench, heard = nk.explore("karate"), []
     bench.observe(lambda change: heard.append(change.new), "selected")
-    first = bench._stage.explorer
+    first = bench._view_panel.explorer
     first._hear({"selected": [0, 33]})
     assert heard == [bench.selected] == [list(bench.data.ids[[0, 33]])]
     press(bench, "run")
-    assert bench._stage.explorer.selected == bench.selected == heard[0]
-    assert first.comm is first._face.comm is first.layout.comm is None
+    assert bench._view_panel.explorer.selected == bench.selected == heard[0]
+    assert first.comm is first._renderer.comm is first.layout.comm is None
     with pytest.raises(nk.DataError, match="nobody"):
         bench.selected = ["nobody"]
     assert bench.selected == heard[0]
@@ -104,9 +104,9 @@ def test_data_are_shown_at_once_and_a_selection_outlasts_the_run():
 
 def test_without_live_views_it_shows_pictures():
     bench = nk.explore("karate", live=False)
-    assert "34 nodes" in bench._stage.explorer._face.sentence.value
+    assert "34 nodes" in bench._view_panel.explorer._renderer.sentence.value
     press(bench, "run")
-    assert "is related" in bench._stage.explorer._face.sentence.value
+    assert "is related" in bench._view_panel.explorer._renderer.sentence.value
 
 
 def test_a_failed_run_leaves_no_result_to_save():

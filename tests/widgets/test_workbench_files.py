@@ -19,7 +19,7 @@ def bench(tmp_path, monkeypatch):
 
 
 def send(bench, buffers=(), **message):
-    bench._shelf.upload["ties"]._hear(None, {"from": "page", **message}, buffers)
+    bench._file_panel.upload["ties"]._hear(None, {"from": "page", **message}, buffers)
 
 
 def test_an_upload_that_breaks_off_is_never_stood_in_for(bench):
@@ -54,9 +54,9 @@ def test_files_can_be_removed_and_given_again(bench):
     for _ in range(2):
         upload(bench, ("people.csv", "id,age\na,1\nb,2\nc,3"), role="nodes")
         assert list(bench.data.nodes) == ["age"]
-        press(bench, bench._shelf.chips["nodes"].children[0])
+        press(bench, bench._file_panel.chips["nodes"].children[0])
         assert list(bench.data.nodes) == [] and "people" not in bench._code.value
-    assert "Upload the ties" in press(bench, bench._shelf.chips["ties"].children[0])
+    assert "Upload the ties" in press(bench, bench._file_panel.chips["ties"].children[0])
     assert bench.data is None and Path("uploads/ties.csv").exists()
 
 
@@ -64,14 +64,14 @@ def test_files_are_picked_on_disk_and_read_again_if_they_change(bench):
     Path("study").mkdir()
     for name, text in (("w1", TIES), ("w2", MORE), ("people", "id,age\na,1\nb,2\nc,3\nd,4\ne,9")):
         Path(f"study/{name}.csv").write_text(text, "utf-8")
-    shelf = bench._shelf
-    press(bench, shelf.browse["ties"])
-    shelf.browser.entries.label = "study/"
-    shelf.browser.entries.label = "w1.csv"
-    press(bench, shelf.browser.use)
+    file_panel = bench._file_panel
+    press(bench, file_panel.browse["ties"])
+    file_panel.browser.entries.label = "study/"
+    file_panel.browser.entries.label = "w1.csv"
+    press(bench, file_panel.browser.use)
     for role, typed in (("waves", "w2.csv"), ("nodes", "people.csv")):
-        press(bench, shelf.browse[role])
-        shelf.browser.place.value = typed
+        press(bench, file_panel.browse[role])
+        file_panel.browser.place.value = typed
         bench._work.wait()
     assert "(['study/w1.csv', 'study/w2.csv'], nodes='study/people.csv')" in bench._code.value
     assert press(bench, "run") == ""

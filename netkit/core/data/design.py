@@ -70,7 +70,7 @@ class Design:
         return replace(self, groups=groups, never_decreases=tuple(map(str, self.never_decreases)))
 
 
-def restated(
+def apply_design(
     waves: Sequence["Network"], groups: Any, max_nominations: Any, never_decreases: Any
 ) -> tuple[list["Network"], list[str]]:
     """Return copies of aligned waves under a design that they obey, and notes on it."""
@@ -113,7 +113,7 @@ def shared_design(waves: Sequence["Network"]) -> tuple[list["Network"], list[str
         f"The waves do not all state the same {' or '.join(differing)}, so the panel states none; "
         "use with_design on the panel."
     )
-    return restated(waves, *cleared)[0], [Note(note, "design", quotes_data=False)]
+    return apply_design(waves, *cleared)[0], [Note(note, "design", quotes_data=False)]
 
 
 def check_obeyed(waves: Sequence["Network"]) -> None:

@@ -15,7 +15,7 @@ from netkit.core.base.text import count, listing
 from netkit.core.data.attributes import describe_attributes
 from netkit.core.data.container import Container
 from netkit.core.data.conversion import as_data, wrong_data
-from netkit.core.data.design import KEEP, Design, restated
+from netkit.core.data.design import KEEP, Design, apply_design
 from netkit.core.data.ids import checked_ids, positions_of, require_positions
 from netkit.core.data.node_table import in_order_of, node_table
 from netkit.core.data.pair_states import PairStates, build_ties, pattern, square_matrix
@@ -165,7 +165,7 @@ class Network(Container):
         >>> net.with_design(groups="class", max_nominations=3).n_impossible
         4
         """
-        return restated([self], groups, max_nominations, never_decreases)[0][0]
+        return apply_design([self], groups, max_nominations, never_decreases)[0][0]
 
     @property
     def design(self) -> Design:

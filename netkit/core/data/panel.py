@@ -15,7 +15,7 @@ from netkit.core.base.notes import Note, prefixed
 from netkit.core.base.text import count, listing
 from netkit.core.data.container import Container
 from netkit.core.data.conversion import as_data, wrong_data
-from netkit.core.data.design import KEEP, Design, restated, shared_design, stacked
+from netkit.core.data.design import KEEP, Design, apply_design, shared_design, stacked
 from netkit.core.data.ids import as_text, checked_ids, require_positions
 from netkit.core.data.network import Network, attributes_line, titled
 from netkit.core.display.reprs import html_card, text_card
@@ -129,7 +129,7 @@ class Panel(Container):
         4
         """
         stated = copy(self)
-        waves, notes = restated(self.waves, groups, max_nominations, never_decreases)
+        waves, notes = apply_design(self.waves, groups, max_nominations, never_decreases)
         stated.waves, stated.notes = tuple(waves), (*self._notes, *notes)
         return stated
 

@@ -8,7 +8,7 @@ from netkit.core.base.arrays import Floats
 from netkit.core.base.errors import DataError
 from netkit.core.base.text import listing, series
 from netkit.ergm.errors import FitError
-from netkit.ergm.estimation.logistic import Design, Regression, collinear, infinite_estimate
+from netkit.ergm.estimation.logistic import DesignMatrix, Regression, collinear, infinite_estimate
 from netkit.ergm.mcmc.sampling import Sample, new_chain
 from netkit.ergm.model.constraints import Constraints
 from netkit.ergm.model.model import HUGE, Model
@@ -27,7 +27,7 @@ def infinite_parameters(model: Model) -> Floats:
     if model.dyadic.any():
         dyadic = tuple(each for each in model.statistics if each.is_dyadic)
         offsets = tuple(pair for pair in model.offsets if pair[0].is_dyadic)
-        design = Design(
+        design = DesignMatrix(
             replace(model, statistics=dyadic, offsets=offsets, constraints=Constraints())
         )
         is_empty = np.array([each.is_category for each in dyadic]) & (design.observed == 0)
@@ -45,7 +45,7 @@ def _check_has_ties(model: Model) -> None:
         raise DataError(f"The network {state}, so there is nothing for a model to explain.")
 
 
-def check_estimable(design: Design) -> None:
+def check_estimable(design: DesignMatrix) -> None:
     """Refuse an empty network, statistics at a bound, and collinear terms."""
     model = design.model
     _check_has_ties(model)
@@ -79,7 +79,7 @@ def _is_largest(statistic: Statistic, value: float, model: Model) -> bool:
     return bool(value > units * statistic.table.max() - 1e-9)
 
 
-def _wider_gram(design: Design) -> Floats:
+def _wider_gram(design: DesignMatrix) -> Floats:
     """Add change statistics from other graphs: in one graph they can agree by coincidence."""
     model, rng, gram = design.model, np.random.default_rng(0), design.gram.copy()
     if model.is_independent:
@@ -99,7 +99,7 @@ def _wider_gram(design: Design) -> Floats:
 
 
 def check_not_degenerate(
-    design: Design, independent: Regression, theta: Floats, sample: Sample, observed: Floats
+    design: DesignMatrix, independent: Regression, theta: Floats, sample: Sample, observed: Floats
 ) -> None:
     """Refuse an estimate that matches the network only on average, or only for a while."""
     model = design.model

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import bdtr, logit
 
 from netkit.core.base.arrays import Floats
-from netkit.ergm.estimation.logistic import Design
+from netkit.ergm.estimation.logistic import DesignMatrix
 from netkit.ergm.estimation.mle import Iterate
 from netkit.ergm.mcmc.sampling import (
     new_chain,
@@ -45,7 +45,7 @@ def log_likelihood_ratio(
     The score is integrated along the straight path, by Gauss–Legendre quadrature.
     """
     if model.is_independent:
-        design = Design(model)
+        design = DesignMatrix(model)
         return design.log_likelihood(end) - design.log_likelihood(origin), 0.0
     path, total, variance = end - origin, 0.0, 0.0
     for point, weight in zip(*np.polynomial.legendre.leggauss(n_points), strict=True):
@@ -65,7 +65,7 @@ def log_likelihood(
     If numbers of ties are fixed, it is relative to all such networks being equally likely.
     """
     if model.is_independent:
-        return Design(model).log_likelihood(theta), 0.0
+        return DesignMatrix(model).log_likelihood(theta), 0.0
     # The path switches off finite offsets too, so they become ordinary statistics.
     finite = [pair for pair in model.offsets if np.isfinite(pair[1])]
     infinite = tuple(pair for pair in model.offsets if np.isinf(pair[1]))
@@ -80,7 +80,7 @@ def log_likelihood(
     else:
         is_held = np.arange(len(theta)) >= len(model.statistics)
         dyadic_offsets = tuple(pair for pair in model.offsets if pair[0].is_dyadic)
-        reference = Design(replace(model, offsets=dyadic_offsets)).fit(model.dyadic)
+        reference = DesignMatrix(replace(model, offsets=dyadic_offsets)).fit(model.dyadic)
         origin = np.append(reference.theta, (theta * wide.dyadic)[is_held])
         known = reference.log_likelihood
     gain, error = log_likelihood_ratio(
@@ -111,6 +111,6 @@ def _sparse_reference(model: Model) -> tuple[float, float]:
         if (
             min(free, given) > -0.02
         ):  # so small that taking the nodes as independent is exact enough
-            unbounded = Design(plain).log_likelihood(np.array([logit(chance)]))
+            unbounded = DesignMatrix(plain).log_likelihood(np.array([logit(chance)]))
             return float(logit(chance)), unbounded + given - free
         chance *= 0.8

@@ -27,7 +27,7 @@ class Regression(NamedTuple):
     information: Floats
 
 
-class Design:
+class DesignMatrix:
     """The observed pairs' change statistics, with like pairs counted together.
 
     Pairs that an infinite offset or a bound leaves no choice are not among them. If the rest are

@@ -10,7 +10,7 @@ from scipy.special import chdtri, logsumexp, softmax
 from netkit.core.base.arrays import Floats
 from netkit.ergm.errors import FitError
 from netkit.ergm.estimation import checks
-from netkit.ergm.estimation.logistic import Design
+from netkit.ergm.estimation.logistic import DesignMatrix
 from netkit.ergm.mcmc.sampling import (
     Sample,
     new_chain,
@@ -83,7 +83,7 @@ def inverse(matrix: Floats) -> Floats:
 
 def pseudo_estimate(model: Model) -> Estimate:
     """Maximise the pseudo-likelihood, which is the likelihood if ties are independent."""
-    design = Design(model)
+    design = DesignMatrix(model)
     checks.check_estimable(design)
     regression = design.fit(np.ones(len(model.statistics), bool))
     return Estimate(regression.theta, regression.information, np.zeros_like(regression.information))
@@ -103,7 +103,7 @@ def estimate(
     if model.is_independent:
         return pseudo_estimate(model)
     # With the number of ties fixed, only a regression with an intercept gives a sensible start.
-    design = Design(model.with_edge_count() if model.constraints.fixed else model)
+    design = DesignMatrix(model.with_edge_count() if model.constraints.fixed else model)
     checks.check_estimable(design)
     independent, p = design.fit(design.model.dyadic), len(model.statistics)
     no_pseudo_estimate = None
@@ -131,7 +131,7 @@ class _Search:
     def __init__(
         self,
         model: Model,
-        design: Design,
+        design: DesignMatrix,
         rng: np.random.Generator,
         effective_size: int,
         interval: int,

@@ -9,7 +9,7 @@ from netkit.core.base.errors import DataError, check_count, unknown_name
 from netkit.core.base.text import listing
 from netkit.core.data.network import Network
 from netkit.ergm.terms import statistic as shapes
-from netkit.ergm.terms.formula import Call, parse_formula
+from netkit.ergm.terms.formula import TermCall, parse_formula
 from netkit.ergm.terms.statistic import Statistic
 
 FIXED = {
@@ -82,7 +82,7 @@ def constraints_for(network: Network, text: Any) -> Constraints:
     return Constraints(sent, received, stated.get("fixed"))
 
 
-def _read(call: Call, network: Network) -> dict[str, Any]:
+def _read(call: TermCall, network: Network) -> dict[str, Any]:
     if call.name not in ("bd", *FIXED) or call.is_offset:
         raise unknown_name("constraint", call.text.partition("(")[0], ["bd", *FIXED])
     if call.name == "bd":

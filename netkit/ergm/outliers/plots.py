@@ -21,7 +21,7 @@ _MOST_NAMED, _MOST_RANKED = 4, 12
 
 
 @dataclass(frozen=True)
-class View:
+class PlotInputs:
     """What the plots draw: `table` has the measures, and `extreme` the ids to mark."""
 
     network: Network
@@ -50,7 +50,7 @@ class View:
         return f" (red: extreme at α = {self.alpha:g})" if len(self.extreme) else ""
 
 
-def _network(view: View, ax: Axes) -> None:
+def _network(view: PlotInputs, ax: Axes) -> None:
     network = view.network
     values = view.values.reindex(network.ids)
     named = np.argsort(-values.fillna(-1).to_numpy(), kind="stable")[:_MOST_NAMED]
@@ -58,7 +58,7 @@ def _network(view: View, ax: Axes) -> None:
     ax.set_title(f"Size: {view.measure.upper()}{view.key()}")
 
 
-def _ranking(view: View, ax: Axes) -> None:
+def _ranking(view: PlotInputs, ax: Axes) -> None:
     top = view.values.nlargest(_MOST_RANKED)
     errors = 2 * view.errors[view.measure][top.index]
     ax.barh(label_rows(ax, top.index), top, 0.7, xerr=errors, color=view.colours(top.index))
@@ -67,7 +67,7 @@ def _ranking(view: View, ax: Axes) -> None:
     ax.set_title(f"Most influential{view.key()}")
 
 
-def _scatter(view: View, ax: Axes) -> None:
+def _scatter(view: PlotInputs, ax: Axes) -> None:
     values, network = view.values, view.network
     if view.against == "degree":
         degrees = network.adjacency.sum(axis=1) + network.directed * network.adjacency.sum(axis=0)
@@ -83,7 +83,7 @@ def _scatter(view: View, ax: Axes) -> None:
     ax.set_title(f"{view.measure.upper()} against {name.replace('Degree', 'degree')}")
 
 
-def _unusual(view: View, ax: Axes) -> None:
+def _unusual(view: PlotInputs, ax: Axes) -> None:
     table = view.unusual
     table = table[table.index.isin(table["sds"].abs().nlargest(_MOST_RANKED).index)]
     ax.barh(label_rows_in_words(ax, table["counts"]), table["sds"], 0.7, color=style.BLUE)
@@ -92,7 +92,7 @@ def _unusual(view: View, ax: Axes) -> None:
     ax.set_title(f"What is unusual about node {style.plain(table.columns.name, most=20)}")
 
 
-def _shifts(view: View, ax: Axes) -> None:
+def _shifts(view: PlotInputs, ax: Axes) -> None:
     shifts = view.shifts
     assert shifts is not None
     ax.axvline(0, color=style.GREY, linewidth=0.8)
@@ -105,7 +105,7 @@ def _shifts(view: View, ax: Axes) -> None:
     ax.set_title(f"Estimates without each node ({view.measure.upper()})")
 
 
-def _null(view: View, ax: Axes) -> None:
+def _null(view: PlotInputs, ax: Axes) -> None:
     assert view.maxima is not None
     draw_null(
         ax,
@@ -119,7 +119,7 @@ def _null(view: View, ax: Axes) -> None:
     ax.set_title(f"The most extreme node: p = {format_number(view.table['pvalue_max'].min())}")
 
 
-VIEWS: dict[str, Callable[[View, Axes], None]] = {
+VIEWS: dict[str, Callable[[PlotInputs, Axes], None]] = {
     "network": _network,
     "ranking": _ranking,
     "scatter": _scatter,

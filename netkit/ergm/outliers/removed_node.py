@@ -18,7 +18,7 @@ from netkit.ergm.estimation.mle import Estimate
 from netkit.ergm.mcmc.sampling import effective_sizes, new_chain
 from netkit.ergm.model.model import Model, row_codes
 from netkit.ergm.outliers.batch_means import Means, best_gain, joined, means_of, spread
-from netkit.ergm.outliers.schedule import Schedule, Stage
+from netkit.ergm.outliers.schedule import Schedule, TaskStage
 
 _BLOCKS, _LOOKS_PER_DRAW = 20, 6
 _PILOT_DRAWS, _PILOT_CLASSES, _PILOT_BATCHES, _FEWEST_BATCHES = 4, 4, 24, 8
@@ -37,7 +37,7 @@ class Removal:
         )
         examples = np.unique(self._classes, return_index=True)[1]
         self._is_shared = np.zeros(len(examples), bool)
-        self.stages: dict[str, Stage] = {}
+        self.stages: dict[str, TaskStage] = {}
         own: Callable[[int], Means]
         if model.constraints.fixed:
             own = partial(simulated_afresh, model, fit, effective_size, seed)
@@ -49,7 +49,7 @@ class Removal:
                 return
             own = _Coupled.tuned(model, fit, examples[~self._is_shared], target, seed).of
         tasks = [(int(node),) for node in examples[~self._is_shared]]
-        self.stages["own chains"] = Stage("Removing each node", own, tasks)
+        self.stages["own chains"] = TaskStage("Removing each node", own, tasks)
 
     def means(self, schedule: Schedule) -> Means:
         """Return a row per node."""
@@ -74,7 +74,7 @@ class Removal:
             noise = _given_isolated(sums[:, np.append(self._is_shared, True)]).noise
             per_isolate = (noise * fit.covariance).sum(axis=(1, 2)) * isolates[self._is_shared]
             n_draws = int(np.ceil(_PILOT_DRAWS * max(3, per_isolate.mean() / least / target)))
-            self.stages["shared sample"] = Stage(
+            self.stages["shared sample"] = TaskStage(
                 "Simulating whole networks",
                 lambda block: sample(stream(seed, 7, block), n_draws, 1)[0],
                 [(block,) for block in range(_BLOCKS)],

@@ -193,7 +193,7 @@ class OutlierResult(Result):
         matplotlib Axes
         """
         from netkit.drawing.style import drawing_on
-        from netkit.ergm.outliers.plots import VIEWS, View
+        from netkit.ergm.outliers.plots import VIEWS, PlotInputs
 
         draw, computed = VIEWS[check_choice("kind of plot", kind, VIEWS)], self.settings["measures"]
         if kind == "null" and self.pvalue is None:
@@ -205,7 +205,7 @@ class OutlierResult(Result):
         measure = measure or (computed[0] if kind == "shifts" else self._lead)
         measure = check_choice("computed measure", measure, computed)
         estimates = self.deletion_estimates.get(measure)
-        view = View(
+        view = PlotInputs(
             network=self.fit._specification.network,
             table=self._table,
             errors=self.errors,

@@ -29,7 +29,7 @@ from netkit.ergm.outliers.missing_node import Conditional
 from netkit.ergm.outliers.refit_measures import Deletion, Refits, distance, squared_lengths
 from netkit.ergm.outliers.removed_node import Removal
 from netkit.ergm.outliers.result import MEASURES, OutlierResult
-from netkit.ergm.outliers.schedule import Schedule, Stage
+from netkit.ergm.outliers.schedule import Schedule, TaskStage
 from netkit.ergm.result import ErgmFit
 
 _TESTABLE = ("mdmvp", "acmvp", "jn")
@@ -110,18 +110,20 @@ def find_outliers(
 
     conditional = Conditional.tuned(model, found, effective_size, seed)
     nodes = np.split(np.arange(model.n), range(_NODES_PER_BLOCK, model.n, _NODES_PER_BLOCK))
-    stages = {"hiding": Stage("Hiding each node", conditional.of_data, [(n, seed) for n in nodes])}
+    stages = {
+        "hiding": TaskStage("Hiding each node", conditional.of_data, [(n, seed) for n in nodes])
+    }
     removal = None
     if "acmvp" in measures and not model.is_independent:
         removal = Removal(model, found, effective_size, seed)
         stages |= removal.stages
     if set(measures) - set(_TESTABLE):
         refit = Deletion(model, found, conditional, measures, effective_size, seed).of_node
-        stages["refits"] = Stage("Refitting", refit, [(node,) for node in range(model.n)])
+        stages["refits"] = TaskStage("Refitting", refit, [(node,) for node in range(model.n)])
     if n_resamples:
         blocks = list(enumerate(block_sizes(n_resamples, _GRAPHS_PER_BLOCK)))
         simulate = partial(_null_block, conditional, tested, fit._spacing, seed)
-        stages["null"] = Stage("Simulating for p-values", simulate, blocks)
+        stages["null"] = TaskStage("Simulating for p-values", simulate, blocks)
     schedule = Schedule(stages, n_jobs, progress)
 
     ids = fit._specification.network.ids[fit._specification.members]

@@ -14,7 +14,7 @@ _LONG_SECONDS = 10
 
 
 @dataclass(frozen=True)
-class Stage:
+class TaskStage:
     """A function, and a tuple of arguments for each of its tasks."""
 
     label: str
@@ -25,7 +25,7 @@ class Stage:
 class Schedule:
     """Does and times each stage's first task at once. With `progress` None, long runs show it."""
 
-    def __init__(self, stages: dict[str, Stage], n_jobs: int, progress: bool | None) -> None:
+    def __init__(self, stages: dict[str, TaskStage], n_jobs: int, progress: bool | None) -> None:
         self._stages, self._n_jobs, self._done, seconds = stages, n_jobs, {}, 0.0
         for name, stage in stages.items():
             started = perf_counter()

@@ -10,7 +10,7 @@ from netkit.ergm.terms import (  # noqa: F401  (importing them fills TERMS)
     degree_terms,
     partner_terms,
 )
-from netkit.ergm.terms.formula import Call
+from netkit.ergm.terms.formula import TermCall
 from netkit.ergm.terms.registry import TERMS
 from netkit.ergm.terms.statistic import Statistic
 from netkit.ergm.terms.variables import Variables
@@ -23,7 +23,7 @@ _OTHER_ARGUMENTS = {"lambda": "lam", "attrname": "attr", "sign.action": "sign_ac
 _FACTORS = ("nodefactor", "nodeofactor", "nodeifactor")
 
 
-def build_term(call: Call, data: Variables) -> list[Statistic]:
+def build_term(call: TermCall, data: Variables) -> list[Statistic]:
     """Return the term's statistics."""
     statistics = _build(call, data)
     if call.is_offset:
@@ -31,7 +31,7 @@ def build_term(call: Call, data: Variables) -> list[Statistic]:
     return statistics
 
 
-def differences_from_r(call: Call) -> list[Note]:
+def differences_from_r(call: TermCall) -> list[Note]:
     """Warn where the same text means something else in statnet."""
     name = _OTHER_NAMES.get(call.name, call.name)
     if name in _FACTORS and len(call.arguments) > 1:
@@ -55,7 +55,7 @@ def differences_from_r(call: Call) -> list[Note]:
     return []
 
 
-def _build(call: Call, data: Variables) -> list[Statistic]:
+def _build(call: TermCall, data: Variables) -> list[Statistic]:
     name = _OTHER_NAMES.get(call.name, call.name)
     if name not in TERMS:
         shuffled = [known for known in TERMS if sorted(known) == sorted(name)]
@@ -69,7 +69,7 @@ def _build(call: Call, data: Variables) -> list[Statistic]:
     return found.build(*bound.args, **bound.kwargs)
 
 
-def _bound_arguments(call: Call, name: str, data: Variables | None) -> inspect.BoundArguments:
+def _bound_arguments(call: TermCall, name: str, data: Variables | None) -> inspect.BoundArguments:
     signature = inspect.signature(TERMS[name].build)
     known, options = list(signature.parameters)[1:], {}
     for written, value in call.options.items():

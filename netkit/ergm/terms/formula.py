@@ -23,7 +23,7 @@ _LONGEST_RANGE, _DEEPEST = 1000, 5
 
 
 @dataclass(frozen=True)
-class Call:
+class TermCall:
     """One term as written: `text` is its part of the formula."""
 
     name: str
@@ -33,7 +33,7 @@ class Call:
     is_offset: bool = False
 
 
-def parse_formula(formula: object) -> list[Call]:
+def parse_formula(formula: object) -> list[TermCall]:
     """Split "edges + gwesp(0.5, fixed=TRUE)" into its terms."""
     if not isinstance(formula, str):
         raise DataError("The formula must be text, such as 'edges + gwesp(0.5)'.")
@@ -44,7 +44,7 @@ class _Parser:
     def __init__(self, formula: str) -> None:
         self.formula, self.tokens, self.place = formula, list(_TOKEN.finditer(formula)), 0
 
-    def terms(self) -> list[Call]:
+    def terms(self) -> list[TermCall]:
         if self._peek(1) == "~":  # R names the network before the tilde
             self.place += 1
         self._take("~")
@@ -55,7 +55,7 @@ class _Parser:
             self._fail("+ and another term")
         return calls
 
-    def _term(self, *, is_offset: bool = False) -> Call:
+    def _term(self, *, is_offset: bool = False) -> TermCall:
         first = self.place
         name = self._expect("name", "a term such as edges")
         if name == "offset" and not is_offset and self._take("("):
@@ -76,7 +76,7 @@ class _Parser:
                     arguments.append(self._value(0))
                 self._end_of_item(")")
         text = self.formula[self.tokens[first].start() : self.tokens[self.place - 1].end()]
-        return Call(name, tuple(arguments), options, text.strip(), is_offset)
+        return TermCall(name, tuple(arguments), options, text.strip(), is_offset)
 
     def _value(self, depth: int) -> Any:
         if depth > _DEEPEST:

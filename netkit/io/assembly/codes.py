@@ -15,7 +15,7 @@ from netkit.core.data.ids import id_text
 from netkit.io.options import ReadOptions
 from netkit.io.raw.stated_ties import StatedTies
 from netkit.io.raw.values import NUMBER
-from netkit.io.remedies import Remedy, offering
+from netkit.io.remedies import Remedy, attach_remedies
 
 _CUSTOMARY = (9, 10, 11, 88, 99, 999, 9999, -1, -9, -99, -999, -9999)
 _YES, _NO = {"1", "true", "yes", "y", "x"}, {"0", "false", "no", "n"}
@@ -44,7 +44,7 @@ def decode_ties(stated: StatedTies, options: ReadOptions) -> StatedTies:
             quotes_data=False,
         )
         remedies = [Remedy(f"Take {code} for no answer", {"missing": [code]}) for code in suspects]
-        stated = stated.noting(offering(doubt, remedies))
+        stated = stated.noting(attach_remedies(doubt, remedies))
     if not is_coded.any():
         return stated
     meanings = {"unobserved": is_missing, "impossible": is_zero, "present by design": is_one}
@@ -121,7 +121,9 @@ def decode_attributes(
                 is_warning=suspects != ["9"],
             )
             label = f"In {name!r}, take {series(suspects)} for no answer"
-            notes.append(offering(doubt, [Remedy(label, {"node_missing": {name: suspects}})]))
+            notes.append(
+                attach_remedies(doubt, [Remedy(label, {"node_missing": {name: suspects}})])
+            )
     if options.node_missing and not has_codes:
         notes.append(
             Note(

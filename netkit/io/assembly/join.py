@@ -14,7 +14,7 @@ from netkit.core.base.text import count, listing
 from netkit.core.data.ids import checked_ids
 from netkit.core.data.network import Network
 from netkit.io.assembly.codes import decode_attributes, named_nonrespondents
-from netkit.io.assembly.plausibility import doubts
+from netkit.io.assembly.plausibility import plausibility_warnings
 from netkit.io.options import ReadOptions
 from netkit.io.raw.stated_ties import StatedTies, numbered
 
@@ -85,7 +85,7 @@ def assemble(
         )
     if directed and not named and (stated.respondents is not None or not stated.is_list):
         network._notes += _empty_rows(network)
-    network._notes += (*_mostly_loops(stated), *doubts(network, stated.ids))
+    network._notes += (*_mostly_loops(stated), *plausibility_warnings(network, stated.ids))
     return network
 
 

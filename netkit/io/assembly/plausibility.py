@@ -12,7 +12,7 @@ from netkit.io.raw.values import is_date, lookalikes
 _FEWEST_PAIRS_TO_DOUBT = 10
 
 
-def doubts(network: Network, ids: pd.Index) -> list[Note]:
+def plausibility_warnings(network: Network, ids: pd.Index) -> list[Note]:
     """Warn of what could be real but seldom is; `ids` are the network's, as plain text."""
     labels = ids.tolist()
     return [*_density(network), *_dates(ids), *lookalikes(labels, "ids", "ids"), *_joined(labels)]

@@ -15,7 +15,7 @@ from netkit.core.data.attributes import unused_name
 from netkit.core.data.ids import checked_ids
 from netkit.core.data.two_mode import pairs_within_modes, two_mode_warning
 from netkit.io.raw.stated_ties import StatedTies
-from netkit.io.remedies import Remedy, offering
+from netkit.io.remedies import Remedy, attach_remedies
 
 _ONE_KIND = Remedy("All nodes are of one kind", {"two_mode": False})
 
@@ -36,7 +36,7 @@ def resolve_modes(stated: StatedTies, two_mode: str | bool | None, name: str) ->
         stop = DataError(
             f"{name} is said to be two-mode but has ties within a mode; set two_mode=False."
         )
-        raise offering(stop, [_ONE_KIND])
+        raise attach_remedies(stop, [_ONE_KIND])
     if two_mode is None:
         rows, columns = stated.ids[~is_second], stated.ids[is_second]
         size = count(_incidence(stated, is_second).nnz, "membership")
@@ -52,7 +52,7 @@ def resolve_modes(stated: StatedTies, two_mode: str | bool | None, name: str) ->
             Remedy(f"Tie the columns: {listing(columns, most=2)}", {"two_mode": "columns"}),
             Remedy("Keep both kinds of node", {"two_mode": "keep"}),
         ]
-        raise offering(stop, [*remedies, _ONE_KIND])
+        raise attach_remedies(stop, [*remedies, _ONE_KIND])
     if two_mode != "keep":
         return _projected(stated, ~is_second if two_mode == "columns" else is_second, str(two_mode))
     barred = np.hstack([stated.impossible, pairs_within_modes(is_second).nonzero()])

@@ -14,7 +14,7 @@ from netkit.io.options import ReadOptions
 from netkit.io.raw.column import header_key
 from netkit.io.raw.stated_ties import StatedTies
 from netkit.io.raw.table import Source, Table
-from netkit.io.remedies import Remedy, offering
+from netkit.io.remedies import Remedy, attach_remedies
 from netkit.io.shapes.common import column_names
 from netkit.io.shapes.common.repeated_ids import SeveralWaves
 from netkit.io.shapes.common.wave_names import has_time_order, in_time_order
@@ -49,7 +49,7 @@ def node_table_of(source: Source, options: ReadOptions) -> NodeTable:
     if len(found) != 1:
         choices = list(dict.fromkeys([*titles, *values]))
         stop = DataError(contents.undecided(choices, "choose the node table with node_part="))
-        raise offering(
+        raise attach_remedies(
             stop, (Remedy(f"The people are in {each!r}", {"node_part": each}) for each in choices)
         )
     return NodeTable.of(contents.get(found[0]), contents.name)
@@ -178,7 +178,7 @@ def _unchosen(contents: Contents, people: list[str], *, as_waves: bool) -> list[
     is_named = are_waves and re.search(r"wave|time|round|year|^[wt]?\W?\d+$", titles[0], re.I)
     error = SeveralWaves if is_named and is_workbook else DataError
     choices = list(dict.fromkeys(map(whole_of, titles)))
-    raise offering(
+    raise attach_remedies(
         error(contents.undecided(choices, remedy)),
         (Remedy(f"The ties are in {each!r}", {"part": [each]}) for each in choices),
     )

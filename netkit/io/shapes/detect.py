@@ -23,7 +23,7 @@ from netkit.io.shapes.common import layers
 from netkit.io.shapes.common.candidates import Fit, Reading, TieTable, Waves, clear_winner
 from netkit.io.shapes.common.column_names import named_ends
 from netkit.io.shapes.common.headers import starts_with_header
-from netkit.io.shapes.common.non_data_rows import tidied
+from netkit.io.shapes.common.non_data_rows import strip_non_data_rows
 from netkit.io.shapes.common.repeated_ids import SeveralWaves
 from netkit.io.shapes.common.wave_names import has_time_order
 from netkit.io.shapes.edge_lists.adjacency_list import judge_adjacency
@@ -139,7 +139,7 @@ def _opened(
 
 
 def _with_header(table: Table, options: ReadOptions, known_ids: set[str]) -> TieTable:
-    table = tidied(table, header=options.header)
+    table = strip_non_data_rows(table, header=options.header)
     if options.header is not None:
         return TieTable(table, options, known_ids, options.header or bool(table.has_header))
     chosen = [name for name in (options.source, options.target, options.weight) if name]

@@ -14,7 +14,12 @@ from netkit.core.compute.kernel_rng import new_state
 from netkit.core.stats.resampling import block_sizes
 from netkit.core.stats.strata import crossed
 from netkit.randomization import kernels
-from netkit.randomization.adjusted.step_exposure import Adjustment, Circle, always_known, as_columns
+from netkit.randomization.adjusted.step_exposure import (
+    Residualiser,
+    StepExposure,
+    always_known,
+    as_columns,
+)
 from netkit.randomization.exposure import is_continuous, starting_groups
 
 _PEOPLE_PER_COLUMN = 10
@@ -35,7 +40,7 @@ class Influence:
 
 
 def influence_test(
-    circle: Circle,
+    step_exposure: StepExposure,
     values: Floats,
     start: Floats,
     chosen: tuple[int, ...],
@@ -46,25 +51,27 @@ def influence_test(
 ) -> Influence:
     """Test the earlier and later `values`; people began alike if they share a value of `start`."""
     known = always_known(values)
-    shares = circle.shares(values[0], known)
+    shares = step_exposure.shares(values[0], known)
     if not shares.any():
         return Influence(np.nan, 0)
     earlier, later = as_columns(values, nominal)
     change = (later - earlier) * known[:, None]
 
     def friends(columns: Floats) -> Floats:
-        return shares[:, None] * (circle.named @ columns)
+        return shares[:, None] * (step_exposure.named @ columns)
 
     gain, n_changes = np.vdot(change, friends(earlier)), change[shares > 0].any(axis=1).sum()
     if not n_changes:
         return Influence(gain, 0)
-    adjust = _adjustment(circle, np.where(known, start, np.nan), nominal, shares, chosen)
+    adjust = _residualiser(step_exposure, np.where(known, start, np.nan), nominal, shares, chosen)
     residuals, exposure = adjust(change), adjust(friends(earlier + change / 2))
     information, noise = np.vdot(exposure, exposure), np.vdot(residuals, residuals)
     if adjust.df < 2 or noise <= 1e-18 * np.vdot(change, change):
         return Influence(gain, n_changes)
     fixed = adjust(friends(earlier + (change - residuals) / 2))
-    linear, quadratic, noises = _replicates(circle, adjust, change, fixed, shares, n_resamples, rng)
+    linear, quadratic, noises = _replicates(
+        step_exposure, adjust, change, fixed, shares, n_resamples, rng
+    )
     # A shuffle turns what the covariates explained into noise, so replicates are scaled back.
     ratios = np.where(noises > 1e-12 * noise, noise / np.maximum(noises, 1e-12 * noise), 0)
     null = linear * np.sqrt(ratios) + quadratic * ratios / 2 - np.vdot(residuals, exposure)
@@ -75,13 +82,17 @@ def influence_test(
     return Influence(gain, n_changes, null, float(information))
 
 
-def _adjustment(
-    circle: Circle, start: Floats, nominal: bool, shares: Floats, chosen: tuple[int, ...]
-) -> Adjustment:
+def _residualiser(
+    step_exposure: StepExposure,
+    start: Floats,
+    nominal: bool,
+    shares: Floats,
+    chosen: tuple[int, ...],
+) -> Residualiser:
     known, levels = ~np.isnan(start), np.full(len(start), -1)
     levels[known] = starting_groups(start[known], nominal)
-    cells = crossed(crossed(circle.strata, levels), 1 * (shares > 0))
-    covariates = circle.covariates(chosen)
+    cells = crossed(crossed(step_exposure.strata, levels), 1 * (shares > 0))
+    covariates = step_exposure.covariates(chosen)
     if not nominal:
         own = np.nan_to_num((start - np.nanmean(start)) / (np.nanstd(start) or 1))[:, None]
         # A trend has more room at one end of a scale than at the other.
@@ -89,12 +100,12 @@ def _adjustment(
             covariates = np.hstack([covariates, own * covariates])
         if is_continuous(start):  # within a band, one's own value still predicts both sides
             covariates = np.hstack([covariates, own])
-    return Adjustment(cells, covariates, known)
+    return Residualiser(cells, covariates, known)
 
 
 def _replicates(
-    circle: Circle,
-    adjust: Adjustment,
+    step_exposure: StepExposure,
+    adjust: Residualiser,
     change: Floats,
     fixed: Floats,
     shares: Floats,
@@ -106,7 +117,12 @@ def _replicates(
     Only people who differ from their cell's usual change cost time. With D those differences, m
     their cells' means and Z the covariates' basis, e = D − m − Z ZᵀD.
     """
-    cells, basis, named, shares_by_row = adjust.cells, adjust.basis, circle.named, shares[:, None]
+    cells, basis, named, shares_by_row = (
+        adjust.cells,
+        adjust.basis,
+        step_exposure.named,
+        shares[:, None],
+    )
     differences = change - change[_most_usual(change, cells)]
     movers = np.flatnonzero(differences.any(axis=1))
     movers = movers[np.argsort(cells[movers], kind="stable")]
@@ -122,9 +138,9 @@ def _replicates(
         for each in (cells, cells[movers])
     )
     arguments = (
-        differences[movers], mover_bounds, np.argsort(cells, kind="stable"), bounds, circle.lists,
-        shares, np.stack([fixed, both_means], axis=2), np.hstack([basis, both_basis]),
-        new_state(rng),
+        differences[movers], mover_bounds, np.argsort(cells, kind="stable"), bounds,
+        step_exposure.lists, shares, np.stack([fixed, both_means], axis=2),
+        np.hstack([basis, both_basis]), new_state(rng),
     )  # fmt: skip
     work = len(movers) * change.shape[1] * (named.nnz // len(cells) + 2 * basis.shape[1] + 5)
     batches = [

@@ -10,11 +10,20 @@ import numpy as np
 import scipy
 
 from netkit.core.base.arrays import Floats
-from netkit.randomization.adjusted.step_exposure import Adjustment, Circle, always_known, as_columns
+from netkit.randomization.adjusted.step_exposure import (
+    Residualiser,
+    StepExposure,
+    always_known,
+    as_columns,
+)
 
 
 def robust_test(
-    circles: Sequence[Circle], values: Floats, chosen: tuple[int, ...], *, nominal: bool
+    step_exposures: Sequence[StepExposure],
+    values: Floats,
+    chosen: tuple[int, ...],
+    *,
+    nominal: bool,
 ) -> tuple[float, float]:
     """Return z and p for the friends' earlier mean, with errors in one's own value allowed for.
 
@@ -22,19 +31,19 @@ def robust_test(
     clustered by person. `values` is wave × person.
     """
     scores, extra, bias, df = np.zeros(values.shape[1]), 0.0, 0.0, 0
-    for circle in circles[1:]:
-        step = circle.step
+    for step_exposure in step_exposures[1:]:
+        step = step_exposure.step
         three = values[step.wave - 1 : step.wave + 2, step.nodes]
-        shares = circle.shares(three[1], always_known(three))
+        shares = step_exposure.shares(three[1], always_known(three))
         if not (used := shares > 0).any():
             continue
-        adjust = Adjustment(circle.strata, circle.covariates(chosen), used)
+        adjust = Residualiser(step_exposure.strata, step_exposure.covariates(chosen), used)
         columns = as_columns(three, nominal)
         instrument, earlier, later = map(adjust, columns)
         strength = np.vdot(instrument, earlier)
         if adjust.df < 4 or abs(strength) <= 1e-9 * np.vdot(earlier, earlier):
             continue
-        exposure = adjust(shares[:, None] * (circle.named @ columns[1]))
+        exposure = adjust(shares[:, None] * (step_exposure.named @ columns[1]))
         residuals = later - earlier * np.vdot(instrument, later) / strength
         if np.vdot(residuals, residuals) <= 1e-18 * np.vdot(later, later):
             continue
@@ -47,7 +56,7 @@ def robust_test(
         # One's error is in one's residual and in one's friends' exposure. That joins the scores of
         # mutual friends, and shifts the total once the strata's means are taken out.
         error = residuals.T @ earlier / adjust.df
-        averaging = circle.named.multiply(shares[:, None]).multiply(used).tocsr()
+        averaging = step_exposure.named.multiply(shares[:, None]).multiply(used).tocsr()
         extra += np.vdot(error, error.T) * averaging.multiply(averaging.T).sum()
         within = (adjust.members.T @ averaging @ adjust.members).diagonal() / adjust.sizes
         bias -= np.trace(error) * (within.sum() + np.vdot(adjust.basis, averaging @ adjust.basis))
@@ -58,7 +67,11 @@ def robust_test(
 
 
 def explaining_reliability(
-    circles: Sequence[Circle], values: Floats, chosen: tuple[int, ...], *, nominal: bool
+    step_exposures: Sequence[StepExposure],
+    values: Floats,
+    chosen: tuple[int, ...],
+    *,
+    nominal: bool,
 ) -> float:
     """Return the share of true variance in the answers at which the influence would be zero.
 
@@ -66,16 +79,18 @@ def explaining_reliability(
     earlier one and the friends' mean. It is 0 if no amount of error would do.
     """
     moments, variance = np.zeros((3, 3)), 0.0
-    for circle in circles:
-        two = values[circle.step.wave : circle.step.wave + 2, circle.step.nodes]
+    for step_exposure in step_exposures:
+        two = values[
+            step_exposure.step.wave : step_exposure.step.wave + 2, step_exposure.step.nodes
+        ]
         known = always_known(two)
-        shares = circle.shares(two[0], known)
+        shares = step_exposure.shares(two[0], known)
         if not (used := shares > 0).any():
             continue
-        adjust = Adjustment(circle.strata, circle.covariates(chosen), used)
+        adjust = Residualiser(step_exposure.strata, step_exposure.covariates(chosen), used)
         earlier, later = as_columns(two, nominal)
         midway = np.where(known[:, None], (earlier + later) / 2, earlier)
-        exposure = shares[:, None] * (circle.named @ midway)
+        exposure = shares[:, None] * (step_exposure.named @ midway)
         adjusted = np.array([adjust(each).ravel() for each in (earlier, later, exposure)])
         moments += adjusted @ adjusted.T
         variance += adjust.df * earlier[used].var(axis=0).sum()

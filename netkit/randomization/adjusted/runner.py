@@ -15,7 +15,7 @@ from netkit.core.stats.resampling import critical_value, stream
 from netkit.randomization.adjusted.influence import Influence, influence_test
 from netkit.randomization.adjusted.measurement import explaining_reliability, robust_test
 from netkit.randomization.adjusted.selection import Estimate, Evidence, SelectionModel
-from netkit.randomization.adjusted.step_exposure import Circle
+from netkit.randomization.adjusted.step_exposure import StepExposure
 from netkit.randomization.autocorrelation import TieGain
 from netkit.randomization.controls import Controls
 from netkit.randomization.tables import Test, compare
@@ -59,16 +59,16 @@ class AdjustedTests:
         ]
         # Imputed values borrow from friends and would plant influence, so that test uses none.
         self.imputed = [wave._pair_states.imputed_values for wave in panel.waves]
-        self._unmade_circles = panel, steps, strata
+        self._exposure_inputs = panel, steps, strata
         edges = (np.arange(n_resamples) + 0.5) / n_resamples
         self.normal_scores = scipy.stats.norm.ppf(edges)
 
     @cached_property
-    def circles(self) -> list[Circle]:
+    def step_exposures(self) -> list[StepExposure]:
         """Each step's friends, which only the influence test needs."""
-        panel, steps, strata = self._unmade_circles
+        panel, steps, strata = self._exposure_inputs
         return [
-            Circle(step.as_answered(panel), cells, self.controls)
+            StepExposure(step.as_answered(panel), cells, self.controls)
             for step, cells in zip(steps, strata, strict=True)
         ]
 
@@ -100,13 +100,13 @@ class AdjustedTests:
         for own, marks in zip(answers, self.imputed, strict=True):
             own[marks.get(name, [])] = np.nan
         selections, influences = self._selections(column), []
-        for model, circle in zip(self.models, self.circles, strict=True):
+        for model, step_exposure in zip(self.models, self.step_exposures, strict=True):
             wave, nodes = model.step.wave, model.step.nodes
             # A stream per name, so that a result does not depend on what else is tested.
             rng = stream(self.seed, wave, 2, zlib.crc32(str(name).encode()))
             influences.append(
                 influence_test(
-                    circle, answers[wave : wave + 2, nodes], starts[wave, nodes], chosen,
+                    step_exposure, answers[wave : wave + 2, nodes], starts[wave, nodes], chosen,
                     nominal=nominal, n_resamples=self.n_resamples, rng=rng,
                 )
             )  # fmt: skip
@@ -118,11 +118,11 @@ class AdjustedTests:
             tests[label, "influence"] = self._influence(influences[part])
         row = tests[None, "influence"].row
         if "estimate" in row:
-            z, pvalue = robust_test(self.circles, answers, chosen, nominal=nominal)
+            z, pvalue = robust_test(self.step_exposures, answers, chosen, nominal=nominal)
             row |= {"pvalue_robust": pvalue, "robust_agrees": z * row["estimate"] > 0}
             if row["estimate"] > 0:
                 row["reliability"] = explaining_reliability(
-                    self.circles, answers, chosen, nominal=nominal
+                    self.step_exposures, answers, chosen, nominal=nominal
                 )
         return tests
 

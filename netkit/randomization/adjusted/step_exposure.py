@@ -10,7 +10,7 @@ from netkit.randomization.neighbour_lists import as_lists
 from netkit.randomization.transition import Transition
 
 
-class Circle:
+class StepExposure:
     """One step's people: whom they named, their strata, and what else may predict their change."""
 
     def __init__(self, step: Transition, strata: Ints, controls: Controls) -> None:
@@ -34,7 +34,7 @@ class Circle:
         return (tested & (n_friends > 0)) / np.maximum(n_friends, 1)
 
 
-class Adjustment:
+class Residualiser:
     """Takes out the means of cells and a regression on covariates; those not `used` become 0."""
 
     def __init__(self, cells: Ints, covariates: Floats, used: Mask) -> None:

@@ -15,7 +15,7 @@ from netkit.io.storage.export import as_csv
 from netkit.io.storage.replacing import current_content, write_together
 from netkit.reports.folder import RESULTS, checksum, is_untouched, publish, replace_files
 from netkit.reports.privacy.id_matching import People
-from netkit.reports.privacy.redaction import Guard
+from netkit.reports.privacy.redaction import Redactor
 
 INDEX = "index.html"
 
@@ -26,7 +26,7 @@ _NUMBERS = ("estimate", "pvalue", "qvalue", "low", "high")
 _WITHHELD = "It could not be read. The reason may name people; netkit inspect shows it."
 
 
-class Ledger:
+class BatchFolder:
     """A batch's folder. A report counts as finished only once its fingerprint is on disk.
 
     `everyone` is None unless the batch has pseudonyms.
@@ -104,11 +104,11 @@ class Ledger:
 
     def publish(
         self, name: str, fingerprint: str, results: dict[str, Any], files: dict[str, str | bytes],
-        guard: Guard | None,
+        redactor: Redactor | None,
     ) -> None:  # fmt: skip
         """Write a report. One in its place that this batch did not write is kept."""
         folder = self.folder / name
-        self.notes += publish(folder, results, files, guard, keep_all=not self._is_own(name))
+        self.notes += publish(folder, results, files, redactor, keep_all=not self._is_own(name))
         self._written.add(name)
         self._checksums[name] = checksum((folder / RESULTS).read_bytes())
         self._finished[name] = fingerprint
@@ -139,9 +139,9 @@ class Ledger:
         if self._everyone is not None:
             title = "Batch" if self._everyone.named_in(title) else title
             withheld = dict.fromkeys(self._unread, _WITHHELD)
-            # The errors of a report that was written have been through its own guard.
+            # The errors of a report that was written have been through its own redactor.
             unchecked = {name: why for name, why in failures.items() if name not in self._written}
-            failures = failures | Guard(self._everyone).cleaned(unchecked) | withheld
+            failures = failures | Redactor(self._everyone).cleaned(unchecked) | withheld
         page = page_template("index.html").render(
             title=title,
             n_reports=len(self.names),

@@ -26,20 +26,20 @@ from netkit.core.stats.resampling import Rng, resolve_seed
 from netkit.io.shapes.detect import name_of
 from netkit.io.storage.archive import from_bytes, to_bytes
 from netkit.registry import METHODS
-from netkit.reports.batches.index import INDEX, Ledger
+from netkit.reports.batches.index import INDEX, BatchFolder
 from netkit.reports.data_source import input_checksums, open_data
 from netkit.reports.draft import Draft, run_templates
 from netkit.reports.execution.scratch import scratch_folder
 from netkit.reports.links import linked_card
 from netkit.reports.privacy.id_matching import People
 from netkit.reports.privacy.pseudonymise import (
-    Choices,
-    guard_for,
+    AttributeChoices,
     people_of,
     pseudonymised,
+    redactor_for,
     safe_inputs,
 )
-from netkit.reports.privacy.redaction import Guard
+from netkit.reports.privacy.redaction import Redactor
 from netkit.reports.runner import json_parameters
 from netkit.reports.templates import (
     check_parameter_names,
@@ -173,7 +173,7 @@ def batch(
     >>> nk.reports.batch(["karate"], grid=grid, out="reports").tests  # doctest: +SKIP
     """
     seed, n_jobs, named = resolve_seed(rng), check_jobs(n_jobs), _by_name(datasets)
-    choices = Choices.checked(pseudonyms, keep_attributes, drop_attributes)
+    choices = AttributeChoices.checked(pseudonyms, keep_attributes, drop_attributes)
     wanted = [templates] if isinstance(templates, str | os.PathLike) else list(templates or ())
     points = _grid_points(grid or {}, parameters or {})
     check_parameter_names(
@@ -186,24 +186,24 @@ def batch(
     sources = {name: _Source.of(source, read_options or {}) for name, source in named.items()}
     everyone = _everyone(sources.values(), choices) if pseudonyms else None
     folders = _folders(named, points, everyone)
-    ledger = Ledger(Path(out).expanduser(), list(folders.values()), everyone)
+    batch_folder = BatchFolder(Path(out).expanduser(), list(folders.values()), everyone)
     # What stays here while a worker runs: it never learns the real ids.
-    waiting: dict[str, tuple[str, dict[str, Any], Guard | None]] = {}
+    waiting: dict[str, tuple[str, dict[str, Any], Redactor | None]] = {}
 
     def jobs() -> Iterator[_Job]:
         for name, source in sources.items():
             try:
-                data, origin, guard = _packed(source, choices, everyone)
+                data, origin, redactor = _packed(source, choices, everyone)
             except Exception as error:  # one bad dataset must not stop the rest
-                ledger.unread([folders[name, point] for point in points], explain(error))
+                batch_folder.unread([folders[name, point] for point in points], explain(error))
                 continue
             own_seed = int.from_bytes(hashlib.sha256(f"{seed} {name}".encode()).digest()[:4])
             for point, values in points.items():
                 job = _Job(
-                    folders[name, point], data, notebooks, values, own_seed, guard is not None
+                    folders[name, point], data, notebooks, values, own_seed, redactor is not None
                 )
-                if not ledger.is_current(job.name, fingerprint := job.fingerprint(origin)):
-                    waiting[job.name] = fingerprint, origin, guard
+                if not batch_folder.is_current(job.name, fingerprint := job.fingerprint(origin)):
+                    waiting[job.name] = fingerprint, origin, redactor
                     yield job
 
     with connect(scheduler) if scheduler else nullcontext() as client, on_cluster(client):
@@ -214,22 +214,28 @@ def batch(
             batch_size=1,
         )
         for name, draft in pool(self_contained(_run, job) for job in jobs()):
-            fingerprint, origin, guard = waiting.pop(name)
+            fingerprint, origin, redactor = waiting.pop(name)
             try:
                 if isinstance(draft, str):
                     raise DataError(draft)
-                results, files = draft.finished(origin, guard)
-                ledger.publish(name, fingerprint, results, files, guard)
+                results, files = draft.finished(origin, redactor)
+                batch_folder.publish(name, fingerprint, results, files, redactor)
             except Exception as error:  # nor must one report that cannot be written
-                ledger.failed(name, explain(error))
+                batch_folder.failed(name, explain(error))
             if progress:
                 print(
-                    f"{name}: {'failed' if name in ledger.failures else 'done'}",
+                    f"{name}: {'failed' if name in batch_folder.failures else 'done'}",
                     file=sys.stderr,
                     flush=True,
                 )
-    tests = ledger.write_index()
-    return Batch(ledger.folder, tests, ledger.failures, tuple(ledger.reused), tuple(ledger.notes))
+    tests = batch_folder.write_index()
+    return Batch(
+        batch_folder.folder,
+        tests,
+        batch_folder.failures,
+        tuple(batch_folder.reused),
+        tuple(batch_folder.notes),
+    )
 
 
 def _by_name(datasets: Any) -> dict[str, Any]:
@@ -285,7 +291,7 @@ def _folders(
     return folders
 
 
-def _everyone(sources: Iterable[_Source], choices: Choices) -> People:
+def _everyone(sources: Iterable[_Source], choices: AttributeChoices) -> People:
     """Read every dataset's ids first, since an answer in one class can name a child in another."""
     studies, attributes = [], []
     for source in sources:
@@ -299,9 +305,9 @@ def _everyone(sources: Iterable[_Source], choices: Choices) -> People:
 
 
 def _packed(
-    source: _Source, choices: Choices, everyone: People | None
-) -> tuple[bytes, dict[str, Any], Guard | None]:
-    """Read a dataset here; return it with what `results.json` says of its origin, and its guard."""
+    source: _Source, choices: AttributeChoices, everyone: People | None
+) -> tuple[bytes, dict[str, Any], Redactor | None]:
+    """Read a dataset here; return it with its origin for `results.json`, and its redactor."""
     loaded, inputs = open_data(*source), input_checksums(*source)
     if everyone is None:
         if inputs is None:
@@ -314,7 +320,7 @@ def _packed(
     people = people_of(loaded).among(everyone)
     origin = {} if inputs is None else {"inputs": safe_inputs(inputs, people)}
     hidden = pseudonymised(loaded, choices, people)
-    return to_bytes(hidden), origin, guard_for(loaded, people, choices)
+    return to_bytes(hidden), origin, redactor_for(loaded, people, choices)
 
 
 def _run(job: _Job) -> tuple[str, Draft | str]:

@@ -19,7 +19,7 @@ from netkit.reports.templates import Template
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ExecutedTemplate:
     """An executed notebook and, if it stopped early, why."""
 
     name: str
@@ -59,7 +59,7 @@ def execute(
     *,
     stored: dict[str, Any],
     progress: bool,
-) -> Outcome:
+) -> ExecutedTemplate:
     """Run a template; a failure inside it is returned, not raised.
 
     The executed notebook has the `stored` parameters, which find the data from a report's folder.
@@ -97,7 +97,7 @@ def execute(
     if text is not None:
         notebook = nbformat.reads(text, as_version=4)
     _tidy(notebook, stored)
-    return Outcome(template.name, notebook, error)
+    return ExecutedTemplate(template.name, notebook, error)
 
 
 def _tidy(notebook: nbformat.NotebookNode, stored: dict[str, Any]) -> None:

@@ -32,7 +32,7 @@ def scratch_folder() -> Iterator[Path]:
 
 
 @contextmanager
-def lent(path: Path, content: bytes) -> Iterator[None]:
+def temporary_data_file(path: Path, content: bytes) -> Iterator[None]:
     """Make `content` readable at `path`, in a scratch folder.
 
     On Linux the path only points to a file without a name, which ends with this process even if

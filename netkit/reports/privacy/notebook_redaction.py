@@ -19,11 +19,11 @@ from typing import TYPE_CHECKING, Any
 
 from netkit.registry import METHODS
 from netkit.reports import authorship, section
-from netkit.reports.privacy.redaction import Guard
+from netkit.reports.privacy.redaction import Redactor
 from netkit.reports.shipped import built_in_template
 
 if TYPE_CHECKING:
-    from netkit.reports.execution.notebook import Outcome
+    from netkit.reports.execution.notebook import ExecutedTemplate
 
 _BINARY_TYPES = {"image/png", "image/jpeg", "image/gif", "application/pdf"}
 _PAPERMILL_TAGS = {"injected-parameters", "papermill-error-cell-tag"}
@@ -40,16 +40,19 @@ _FEWEST_WORDS = 4
 
 
 def cleaned_outcome(
-    outcome: "Outcome", guard: Guard, parameters: Mapping[str, Any], notes: Iterable[str]
-) -> "Outcome":
+    outcome: "ExecutedTemplate",
+    redactor: Redactor,
+    parameters: Mapping[str, Any],
+    notes: Iterable[str],
+) -> "ExecutedTemplate":
     """Blank an executed template. `notes` are those of the pseudonymised data."""
     notebook = outcome.notebook
-    for_own_text = guard.limited_to([*texts_of(parameters), *_edited_defaults(notebook)])
-    sentences = {*notes, *_own_sentences(notebook, guard)}
-    for_other_text = guard.sparing(
+    for_own_text = redactor.limited_to([*texts_of(parameters), *_edited_defaults(notebook)])
+    sentences = {*notes, *_own_sentences(notebook, redactor)}
+    for_other_text = redactor.sparing(
         _pattern(sentence)
         for sentence in sentences
-        if len(sentence.split()) >= _FEWEST_WORDS and guard.finds(sentence)
+        if len(sentence.split()) >= _FEWEST_WORDS and redactor.finds(sentence)
     )
 
     other_code_ran = False
@@ -58,15 +61,15 @@ def cleaned_outcome(
         other_code_ran |= cell.cell_type == "code" and not is_own
         for key in cell.metadata.keys() - {"papermill", "execution"}:  # those two hold times
             is_built_in = key == "tags" and set(cell.metadata.tags) <= _built_in_tags()
-            cell.metadata[key] = (for_own_text if is_built_in else guard).cleaned(
+            cell.metadata[key] = (for_own_text if is_built_in else redactor).cleaned(
                 cell.metadata[key]
             )
-        cell.source = (for_own_text if is_own else guard.sparing([_PYTHON])).cleaned(cell.source)
+        cell.source = (for_own_text if is_own else redactor.sparing([_PYTHON])).cleaned(cell.source)
         for output in cell.get("outputs", ()):
             mark = output.get("data", {}).pop(authorship.MIME_TYPE, None)
             if output.output_type == "error" or output.get("name") == "stderr":
-                _clean_output(output, guard)  # a traceback's paths can name the computer's user
-            elif not other_code_ran or (mark and not _holds_ids(mark, guard)):
+                _clean_output(output, redactor)  # a traceback's paths can name the computer's user
+            elif not other_code_ran or (mark and not _holds_ids(mark, redactor)):
                 _clean_output(output, for_own_text)
             else:
                 _clean_output(output, for_other_text)
@@ -74,12 +77,12 @@ def cleaned_outcome(
             cell.outputs = [output for output in cell.outputs if output.get("data") != {}]
 
     for key in notebook.metadata.keys() - {"kernelspec", "language_info"}:
-        notebook.metadata[key] = (for_own_text if key == "papermill" else guard).cleaned(
+        notebook.metadata[key] = (for_own_text if key == "papermill" else redactor).cleaned(
             notebook.metadata[key]
         )
     return replace(
         outcome,
-        name=outcome.name if outcome.name in METHODS else guard.cleaned(outcome.name),
+        name=outcome.name if outcome.name in METHODS else redactor.cleaned(outcome.name),
         error=(for_other_text if other_code_ran else for_own_text).cleaned(outcome.error),
     )
 
@@ -90,23 +93,23 @@ def texts_of(parameters: Any) -> Iterator[str]:
         yield json.dumps(value, ensure_ascii=False).replace("\\n", " ").replace("\\t", " ")
 
 
-def _clean_output(output: Any, guard: Guard) -> None:
+def _clean_output(output: Any, redactor: Redactor) -> None:
     for key in output.keys() & {"text", "ename", "evalue", "traceback"}:
-        output[key] = guard.cleaned(output[key])
+        output[key] = redactor.cleaned(output[key])
     for kind in output.get("data", {}).keys() - _BINARY_TYPES:
         content = output.data[kind]
         if kind == section.MIME_TYPE:
-            output.data[kind] = _cleaned_payload(content, guard)
+            output.data[kind] = _cleaned_payload(content, redactor)
         else:
             markup = [_HTML] if kind == "text/html" else []
-            output.data[kind] = guard.sparing(markup).cleaned(content)
+            output.data[kind] = redactor.sparing(markup).cleaned(content)
 
 
-def _cleaned_payload(payload: Mapping[str, Any], guard: Guard) -> dict[str, Any]:
+def _cleaned_payload(payload: Mapping[str, Any], redactor: Redactor) -> dict[str, Any]:
     """Blank what a `Section` sent, but not the keys by which the report reads it."""
 
     def values_cleaned(part: Mapping[str, Any]) -> dict[str, Any]:
-        return {key: guard.cleaned(value) for key, value in part.items()}
+        return {key: redactor.cleaned(value) for key, value in part.items()}
 
     cleaned = values_cleaned({key: part for key, part in payload.items() if key != "tests"})
     if "tests" in payload:
@@ -114,18 +117,18 @@ def _cleaned_payload(payload: Mapping[str, Any], guard: Guard) -> dict[str, Any]
     return cleaned
 
 
-def _own_sentences(notebook: Any, guard: Guard) -> Iterator[str]:
+def _own_sentences(notebook: Any, redactor: Redactor) -> Iterator[str]:
     for cell in notebook.cells:
         for output in cell.get("outputs", ()):
             mark = output.get("data", {}).get(authorship.MIME_TYPE)
-            if mark and not _holds_ids(mark, guard):
+            if mark and not _holds_ids(mark, redactor):
                 # A sentence can quote a number of the data, which no list of texts would show.
-                numbers_only = guard.limited_to(())
+                numbers_only = redactor.limited_to(())
                 yield from (each for each in mark["sentences"] if not numbers_only.finds(each))
 
 
-def _holds_ids(mark: Mapping[str, Any], guard: Guard) -> bool:
-    return guard.finds("\n".join(mark["texts"]))
+def _holds_ids(mark: Mapping[str, Any], redactor: Redactor) -> bool:
+    return redactor.finds("\n".join(mark["texts"]))
 
 
 def _pattern(sentence: str) -> re.Pattern[str]:

@@ -22,18 +22,18 @@ from netkit.core.data.network import Network
 from netkit.core.data.panel import Panel
 from netkit.reports.data_source import open_data
 from netkit.reports.privacy.id_matching import People
-from netkit.reports.privacy.redaction import Guard
+from netkit.reports.privacy.redaction import Redactor
 
 
 @dataclass(frozen=True)
-class Choices:
+class AttributeChoices:
     """The attributes that stay and go whatever they seem to hold."""
 
     keep: tuple[str, ...] = ()
     drop: tuple[str, ...] = ()
 
     @classmethod
-    def checked(cls, pseudonyms: Any, keep: Any, drop: Any) -> "Choices":
+    def checked(cls, pseudonyms: Any, keep: Any, drop: Any) -> "AttributeChoices":
         """Read the arguments of `report` and `batch`."""
         keep, drop = (() if n is None else tuple(map(str, as_list(n))) for n in (keep, drop))
         if (keep or drop) and not check_flag("pseudonyms", pseudonyms):
@@ -79,12 +79,12 @@ def people_of(data: Data) -> People:
     return People.of(networks_of(data)[0].ids)
 
 
-def guard_for(data: Data, people: People, choices: Choices) -> Guard:
-    """Make the guard for a report on `data`. It lets through pseudonyms, and what is kept."""
+def redactor_for(data: Data, people: People, choices: AttributeChoices) -> Redactor:
+    """Make the redactor for a report on `data`. It lets through pseudonyms, and what is kept."""
     kept = [
         net.nodes[name] for net in networks_of(data) for name in choices.keep if name in net.nodes
     ]
-    return Guard(
+    return Redactor(
         people, {*_key(data), *choices.keep, *(text for values in kept for text in as_text(values))}
     )
 
@@ -97,9 +97,11 @@ def safe_inputs(inputs: list[dict[str, str]] | None, people: People) -> list[dic
     ]
 
 
-def pseudonymised(data: Data, choices: Choices | None = None, people: People | None = None) -> Data:
+def pseudonymised(
+    data: Data, choices: AttributeChoices | None = None, people: People | None = None
+) -> Data:
     """Rename and reorder the nodes, and leave out or relabel whatever may name `people`."""
-    choices, people = choices or Choices(), people or people_of(data)
+    choices, people = choices or AttributeChoices(), people or people_of(data)
     key = _key(data)
     order = np.argsort(key.to_numpy())
     dropped, remarks = _sort_attributes(data, choices, people)
@@ -145,7 +147,9 @@ def _scrambled(data: Data, labels: pd.Index, stem: str) -> list[str]:
     return [f"{stem}{int(rank):0{len(str(len(labels)))}}" for rank in ranks]
 
 
-def _sort_attributes(data: Data, choices: Choices, people: People) -> tuple[list[Any], list[Note]]:
+def _sort_attributes(
+    data: Data, choices: AttributeChoices, people: People
+) -> tuple[list[Any], list[Note]]:
     """Return the attributes that must go, and what to say of that."""
     networks, design = networks_of(data), data.design
     ids, names = as_text(networks[0].ids), list(networks[0].nodes)

@@ -11,10 +11,10 @@ from netkit.reports.privacy.id_matching import People
 _ENCODED = re.compile(r"([A-Za-z0-9+/]{200,})")  # a picture spells every short name by chance
 
 
-class Guard:
+class Redactor:
     """Replaces distinctive ids by hidden1, hidden2, …, except those in the `allowed` texts.
 
-    `limited_to` and `sparing` give guards that search less. All of them add to the same `found`.
+    `limited_to` and `sparing` give redactors that search less. All of them add to the same `found`.
     """
 
     def __init__(self, people: People, allowed: Iterable[str] = ()) -> None:
@@ -23,8 +23,8 @@ class Guard:
         self._spared: tuple[re.Pattern[str], ...] = ()
         self.found: dict[str, str] = {}
 
-    def limited_to(self, inputs: Iterable[str]) -> "Guard":
-        """Return a guard for what netkit wrote from pseudonymised data and these `inputs`.
+    def limited_to(self, inputs: Iterable[str]) -> "Redactor":
+        """Return a redactor for what netkit wrote from pseudonymised data and these `inputs`.
 
         Any other name in such text is a word of netkit's: blanking its "may" would garble the
         sentence, and betray that someone is called May. Ids with digits are no words, and are
@@ -36,8 +36,8 @@ class Guard:
         )
         return limited
 
-    def sparing(self, patterns: Iterable[re.Pattern[str]]) -> "Guard":
-        """Return a guard that leaves alone whatever these patterns match."""
+    def sparing(self, patterns: Iterable[re.Pattern[str]]) -> "Redactor":
+        """Return a redactor that leaves alone whatever these patterns match."""
         lenient = copy(self)
         lenient._spared = (*self._spared, *patterns)
         return lenient

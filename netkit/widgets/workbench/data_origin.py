@@ -24,7 +24,7 @@ def stamp_of(path: Path) -> tuple[int, int] | None:
 
 
 @dataclass(frozen=True)
-class Ready:
+class LoadedData:
     """A dataset's name, or data in memory; only the design can still be stated."""
 
     subject: str | Data

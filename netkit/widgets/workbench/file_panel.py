@@ -27,7 +27,7 @@ _ROLES = {
 }  # fmt: skip
 
 
-class FileShelf:
+class FilePanel:
     """`paths` has the files by role. `changed` hears of each change, and of any that failed.
 
     From the start of an upload to its end, `awaited` has its role, and `began` was called.

@@ -17,7 +17,7 @@ from netkit.io.raw.column import Column
 from netkit.io.raw.stated_ties import StatedTies
 from netkit.io.raw.values import NUMBER
 from netkit.io.shapes.common.headers import starts_with_header
-from netkit.io.shapes.common.non_data_rows import tidied
+from netkit.io.shapes.common.non_data_rows import strip_non_data_rows
 from netkit.io.shapes.surveys.nomination_columns import CODE
 from netkit.widgets.workbench.data_origin import Files, stamp_of
 
@@ -48,7 +48,7 @@ Sheets = Mapping[str, Sequence[Heading]]
 
 
 @dataclass(frozen=True)
-class Outline:
+class FilePreview:
     """The parts and columns that reading options can name. It is empty for data already read."""
 
     parts: Sequence[str] = ()
@@ -59,7 +59,7 @@ class Outline:
     attributes: Sequence[Any] = ()
 
     @classmethod
-    def of(cls, files: Files) -> "Outline":
+    def of(cls, files: Files) -> "FilePreview":
         """Look into the files, within the sheets that the options choose."""
         options = files.options
 
@@ -112,7 +112,7 @@ def _distinct(headings: Iterable[Heading]) -> list[Heading]:
 
 @lru_cache(8)
 def _sheets(path: Path, _stamp: object, encoding: str | None, header: bool | None) -> Sheets:
-    """Outline each part. Why one cannot be opened is for the reader to say."""
+    """Preview each part. Why one cannot be opened is for the reader to say."""
     sheets: dict[str, list[Heading]] = {}
     with suppress(DataError):
         contents = open_source(path, "ties", ReadOptions(encoding=encoding))
@@ -129,7 +129,7 @@ def _of_part(part: Part, header: bool | None) -> list[Heading]:
         spelt = [f"{value:.15g}" for value in values]
         weights = Heading("weight", spelt[:3], dict.fromkeys(spelt, 1))
         return [weights, *(_heading(column, column.option) for column in part.details)]
-    table = tidied(as_table(part, "the file"), header=header)
+    table = strip_non_data_rows(as_table(part, "the file"), header=header)
     if header is None:
         header = len(table.codes) < 2 or starts_with_header(table, set())[0]
     columns = table.columns(has_header=header)

@@ -9,7 +9,7 @@ import ipywidgets as widgets
 
 from netkit.io.remedies import Remedy
 from netkit.widgets.workbench.elements import chip, refill, row, show
-from netkit.widgets.workbench.file_preview import Outline
+from netkit.widgets.workbench.file_preview import FilePreview
 from netkit.widgets.workbench.reading_menus import MENUS, Entries, in_words, joined
 
 _ALL = {name: menu for menus in MENUS.values() for name, menu in menus.items()}
@@ -23,14 +23,14 @@ class OptionsPanel(widgets.VBox):
     def __init__(self, changed: Callable[[], None]) -> None:
         self._chosen: dict[str, Any] = {}
         self._changed, self._is_filling = changed, False
-        self._outline, self._titles = Outline(), ["Design"]
+        self._preview, self._titles = FilePreview(), ["Design"]
         self.toggle = widgets.ToggleButton(
             description="Options", tooltip="Say how to read the data", layout={"width": "auto"}
         )
         self.menus = {
             name: widgets.Dropdown(
                 description=menu.label,
-                options=[(menu.unset, None), *menu.entries(self._outline)],
+                options=[(menu.unset, None), *menu.entries(self._preview)],
                 style={"description_width": "11.5em"},
                 layout={"width": "auto", "min_width": "0"},
             )
@@ -73,9 +73,9 @@ class OptionsPanel(widgets.VBox):
         """Forget what was chosen for other data. A direction holds for any file."""
         self._chosen = {name: self._chosen[name] for name in self._chosen.keys() & {"directed"}}
 
-    def fill(self, outline: Outline, remedies: Sequence[Remedy] = ()) -> None:
+    def fill(self, preview: FilePreview, remedies: Sequence[Remedy] = ()) -> None:
         """Offer what the files hold, and first what a stop suggests."""
-        self._outline = outline
+        self._preview = preview
         with self._filling():
             if self._tabs.children != (pages := tuple(map(self._pages.get, self._titles))):
                 self._tabs.children, self._tabs.selected_index = pages, 0
@@ -99,7 +99,7 @@ class OptionsPanel(widgets.VBox):
 
     def _fill_menu(self, name: str, suggested: list[Any]) -> None:
         menu, chosen = _ALL[name], self._chosen.get(name)
-        entries = menu.entries(self._outline)
+        entries = menu.entries(self._preview)
         entries = [e for value in suggested for e in entries if e[1] == value] + [
             entry for entry in entries if entry[1] not in suggested
         ]

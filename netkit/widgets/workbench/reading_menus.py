@@ -8,7 +8,7 @@ from netkit.core.base.errors import as_list
 from netkit.io.raw.values import NUMBER
 from netkit.io.shapes.events.log import ROLES
 from netkit.io.shapes.surveys.nomination_columns import CODE
-from netkit.widgets.workbench.file_preview import Heading, Outline
+from netkit.widgets.workbench.file_preview import FilePreview, Heading
 
 Entries = list[tuple[str, Any]]
 _MOST_ENTRIES = 500
@@ -18,7 +18,7 @@ class Menu(NamedTuple):
     """One option. What is picked replaces its value, or if it `adds`, joins a list or mapping."""
 
     label: str
-    entries: Callable[[Outline], Entries]
+    entries: Callable[[FilePreview], Entries]
     adds: bool = False
     unset: str = "automatic"
 
@@ -42,8 +42,8 @@ def in_words(value: Any) -> str:
     return ", ".join(map(str, as_list(value)))
 
 
-def _fixed(entries: Mapping[str, Any]) -> Callable[[Outline], Entries]:
-    return lambda outline: list(entries.items())
+def _fixed(entries: Mapping[str, Any]) -> Callable[[FilePreview], Entries]:
+    return lambda preview: list(entries.items())
 
 
 def _plain(values: Iterable[Any]) -> Entries:
@@ -74,37 +74,37 @@ def _levels(headings: Iterable[Heading]) -> list[tuple[Heading, str]]:
     return [(each, value) for each in headings if each.has_few for value in sorted(each.counts)]
 
 
-def _codes(outline: Outline) -> Entries:
-    return _listed(_plain(outline.tie_values))
+def _codes(preview: FilePreview) -> Entries:
+    return _listed(_plain(preview.tie_values))
 
 
-def _node_codes(outline: Outline) -> Entries:
-    pairs = [(each, value) for each in outline.people for value in each.suspects]
+def _node_codes(preview: FilePreview) -> Entries:
+    pairs = [(each, value) for each in preview.people for value in each.suspects]
     pairs.sort(
-        key=lambda pair: (pair[0].option not in outline.attributes, not CODE.fullmatch(pair[1]))
+        key=lambda pair: (pair[0].option not in preview.attributes, not CODE.fullmatch(pair[1]))
     )
     return _values(pairs)
 
 
-def _numbers(outline: Outline) -> list[str]:
-    return [value for value in outline.tie_values if NUMBER.fullmatch(value)]
+def _numbers(preview: FilePreview) -> list[str]:
+    return [value for value in preview.tie_values if NUMBER.fullmatch(value)]
 
 
-def _numeric_codes(outline: Outline) -> Entries:
-    return _listed(_plain(_numbers(outline)))
+def _numeric_codes(preview: FilePreview) -> Entries:
+    return _listed(_plain(_numbers(preview)))
 
 
-def _thresholds(outline: Outline) -> Entries:
-    found = {float(value) for value in _numbers(outline) if value.replace(".", "", 1).isdecimal()}
+def _thresholds(preview: FilePreview) -> Entries:
+    found = {float(value) for value in _numbers(preview) if value.replace(".", "", 1).isdecimal()}
     return [(f"{number:g}", number) for number in sorted(found - {0})]
 
 
-def _attributes(outline: Outline) -> Entries:
-    return _listed(_plain(outline.attributes))
+def _attributes(preview: FilePreview) -> Entries:
+    return _listed(_plain(preview.attributes))
 
 
-def _groups(outline: Outline) -> Entries:
-    return [*_plain(outline.attributes), ("no groups", False)]
+def _groups(preview: FilePreview) -> Entries:
+    return [*_plain(preview.attributes), ("no groups", False)]
 
 
 _DIRECTIONS = {"directed": True, "undirected": False}

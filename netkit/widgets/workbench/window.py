@@ -22,13 +22,13 @@ from netkit.widgets.background import Background, paragraph
 from netkit.widgets.workbench import uploads
 from netkit.widgets.workbench.analysis import Analysis, viewing_code
 from netkit.widgets.workbench.data_card import data_card
-from netkit.widgets.workbench.data_origin import Files, Ready
+from netkit.widgets.workbench.data_origin import Files, LoadedData
 from netkit.widgets.workbench.elements import button, near, row, show
-from netkit.widgets.workbench.file_panel import FileShelf
-from netkit.widgets.workbench.file_preview import Outline
+from netkit.widgets.workbench.file_panel import FilePanel
+from netkit.widgets.workbench.file_preview import FilePreview
 from netkit.widgets.workbench.options_panel import OptionsPanel
 from netkit.widgets.workbench.question_form import QuestionForm
-from netkit.widgets.workbench.view_panel import Stage
+from netkit.widgets.workbench.view_panel import ViewPanel
 
 _OWN, _UPLOADED = "The data given", "Uploaded files"
 _LINE = 90  # characters, in a narrow window
@@ -56,7 +56,7 @@ class Workbench(widgets.VBox):
     def __init__(self, given: Any, *, live: bool, settings: Mapping[str, Any]) -> None:
         super().__init__()
         self.data: Data | None = None
-        self._origin: Files | Ready | None = None
+        self._origin: Files | LoadedData | None = None
         self._analysis: Analysis | None = None
         self._subject: object = None
         self._reading = ""
@@ -70,14 +70,14 @@ class Workbench(widgets.VBox):
         )  # fmt: skip
         run = button("Run", lambda: self._start("Working", self._run), button_style="primary")
         run.layout.width = "6em"
-        self._shelf = FileShelf(self._on_upload, self._on_files)
+        self._file_panel = FilePanel(self._on_upload, self._on_files)
         self._options, self._form = OptionsPanel(self._reread), QuestionForm(run)
-        self._stage = Stage(self._write_code, live=live)
+        self._view_panel = ViewPanel(self._write_code, live=live)
         menus = dict(self._options.menus)
         menus["wave_column"] = menus.pop("wave")
         self.controls = {
-            "dataset": dataset, **self._shelf.controls, **menus, "remedy": self._options.remedies,
-            **self._form.controls, "run": run,
+            "dataset": dataset, **self._file_panel.controls, **menus,
+            "remedy": self._options.remedies, **self._form.controls, "run": run,
             "folder": widgets.Text(
                 description="Folder", placeholder="a new one in reports/",
                 style={"description_width": "initial"},
@@ -85,7 +85,7 @@ class Workbench(widgets.VBox):
             "save": button("Save report", self._on_save),
         }  # fmt: skip
         self._lay_out()
-        traitlets.link((self._stage, "selected"), (self, "selected"))
+        traitlets.link((self._view_panel, "selected"), (self, "selected"))
         dataset.observe(lambda _: self._on_dataset(), "value")
         self._take_given_file()
         try:
@@ -96,8 +96,8 @@ class Workbench(widgets.VBox):
             self._say(str(stop), "alert")  # the menus can settle it
 
     def _lay_out(self) -> None:
-        c, shelf, options = self.controls, self._shelf, self._options
-        self._work = Background(lambda: [*c.values(), *shelf.buttons, *options.chips.children])
+        c, file_panel, options = self.controls, self._file_panel, self._options
+        self._work = Background(lambda: [*c.values(), *file_panel.buttons, *options.chips.children])
         self._about = widgets.HTML()
         self._code = widgets.Textarea(
             description="Python", style={"description_width": "initial"}, layout={"width": "99%"}
@@ -106,28 +106,28 @@ class Workbench(widgets.VBox):
         # Progress shows by the control that started the work, and always above the tall view.
         self._under_files, self._under_run = widgets.VBox([self._work]), widgets.VBox()
         self.children = [
-            row(c["dataset"], options.toggle, shelf.first), shelf.others, shelf.browser,
-            options.chips, options, self._under_files, self._about, options.remedies, self._form,
-            self._saving, self._under_run, self._stage, self._code,
+            row(c["dataset"], options.toggle, file_panel.first), file_panel.others,
+            file_panel.browser, options.chips, options, self._under_files, self._about,
+            options.remedies, self._form, self._saving, self._under_run, self._view_panel, self._code,
         ]  # fmt: skip
 
     @property
     def result(self) -> Any:
         """The result at the present settings."""
-        explorer = self._stage.explorer
+        explorer = self._view_panel.explorer
         return None if self._analysis is None or explorer is None else explorer.result
 
     @property
     def settings(self) -> dict[str, Any]:
         """The value of each of the view's controls."""
-        return {} if self._stage.explorer is None else self._stage.explorer.settings
+        return {} if self._view_panel.explorer is None else self._view_panel.explorer.settings
 
     @traitlets.validate("selected")
     def _as_own_ids(self, proposal: Any) -> list[Any]:
-        return self._stage._as_own_ids(proposal)
+        return self._view_panel._as_own_ids(proposal)
 
     def _ipython_display_(self) -> None:
-        self._stage.display_with(self)
+        self._view_panel.display_with(self)
 
     def _start(self, label: str, work: Callable[[], str], *, is_reading: bool = False) -> None:
         self._place_progress(is_reading=is_reading)
@@ -150,8 +150,8 @@ class Workbench(widgets.VBox):
 
     def _take_given_file(self) -> None:
         if self._has_files and self.controls["dataset"].value == _OWN:
-            for role in self._shelf.paths:
-                self._shelf.put(role, [self._given] if role == "ties" else [])  # type: ignore[list-item]
+            for role in self._file_panel.paths:
+                self._file_panel.put(role, [self._given] if role == "ties" else [])  # type: ignore[list-item]
 
     def _on_dataset(self) -> None:
         self._take_given_file()
@@ -162,7 +162,7 @@ class Workbench(widgets.VBox):
         self._forget()
 
     def _on_files(self, failure: DataError | None) -> None:
-        is_given = self._shelf.paths["ties"] == [self._given] and self._has_files
+        is_given = self._file_panel.paths["ties"] == [self._given] and self._has_files
         if self.controls["dataset"].value != _UPLOADED and not is_given:
             self.controls["dataset"].value = _UPLOADED
         elif failure is None:
@@ -174,12 +174,12 @@ class Workbench(widgets.VBox):
     def _reread(self) -> None:
         self._start("Reading", self._read, is_reading=True)
 
-    def _wanted(self) -> Files | Ready | None:
+    def _wanted(self) -> Files | LoadedData | None:
         """Return what the controls ask for now."""
-        paths, chosen = self._shelf.paths, self.controls["dataset"].value
+        paths, chosen = self._file_panel.paths, self.controls["dataset"].value
         self._options.apply_to(has_files=self._has_files, has_events=bool(paths["events"]))
         if not self._has_files:
-            return Ready(self._given if chosen == _OWN else chosen, self._options.options)  # type: ignore[arg-type]
+            return LoadedData(self._given if chosen == _OWN else chosen, self._options.options)  # type: ignore[arg-type]
         if not paths["ties"]:
             return None
         others = {r: paths[r][0] for r in ("nodes", "events", "memberships") if paths[r]}
@@ -189,35 +189,35 @@ class Workbench(widgets.VBox):
         self.data = self._origin = self._analysis = None
         self._about.value = ""
         self._form.offer(None, keep=True)
-        self._stage.clear()
+        self._view_panel.clear()
         self._write_code()
 
     def _read(self, settings: Mapping[str, Any] | None = None) -> str:
         self._forget()
-        ties = self._shelf.paths["ties"]
-        self._shelf.show_in_use(self._has_files)
+        ties = self._file_panel.paths["ties"]
+        self._file_panel.show_in_use(self._has_files)
         # A corrected file of the same name is read as the one before it was.
         subject = [p.name for p in ties] if self._has_files else self.controls["dataset"].value
         if subject != self._subject:
             self._subject = subject
             self._options.reset()
             self._form.offer(None, keep=False)
-        if self._has_files and self._shelf.awaited:
+        if self._has_files and self._file_panel.awaited:
             return _UNFINISHED
         if (origin := self._wanted()) is None:
-            self._options.fill(Outline())
+            self._options.fill(FilePreview())
             return "Upload the ties, or browse for them: one file, or one per wave."
-        outline = Outline.of(origin) if isinstance(origin, Files) else Outline()
+        preview = FilePreview.of(origin) if isinstance(origin, Files) else FilePreview()
         try:
             data = origin.read()
         except DataError as stop:
-            if isinstance(origin, Ready) and origin.options:
-                outline = Outline(attributes=_attributes(replace(origin, options={}).read()))
-            self._options.fill(outline, remedies_of(stop))
-            self._options.toggle.value |= bool(outline.ties) and not remedies_of(stop)
+            if isinstance(origin, LoadedData) and origin.options:
+                preview = FilePreview(attributes=_attributes(replace(origin, options={}).read()))
+            self._options.fill(preview, remedies_of(stop))
+            self._options.toggle.value |= bool(preview.ties) and not remedies_of(stop)
             raise
         remedies = _remedies_for_warnings(data) if isinstance(origin, Files) else []
-        self._options.fill(replace(outline, attributes=_attributes(data)), remedies)
+        self._options.fill(replace(preview, attributes=_attributes(data)), remedies)
         self.data, self._origin, self._reading = data, origin, origin.code(data)
         self._about.value = data_card(data, _where_kept(origin))
         self._form.offer(data, keep=True)
@@ -227,7 +227,7 @@ class Workbench(widgets.VBox):
     def _present(self, analysis: Analysis | None, settings: Mapping[str, Any]) -> None:
         assert self.data is not None
         self._analysis = None
-        self._stage.present(self.data if analysis is None else analysis.result, settings)
+        self._view_panel.present(self.data if analysis is None else analysis.result, settings)
         self._analysis = analysis
         self._write_code()
 
@@ -245,7 +245,7 @@ class Workbench(widgets.VBox):
         show(self._saving, analysis)
 
     def _run(self) -> str:
-        if self._has_files and self._shelf.awaited:
+        if self._has_files and self._file_panel.awaited:
             raise DataError(_UNFINISHED)
         if self.data is not None and self._wanted() != self._origin:  # a file changed on disk
             self._read()
@@ -293,7 +293,7 @@ def _remedies_for_warnings(data: Data) -> list[Remedy]:
     return list({each.label: each for note in warnings for each in remedies_of(note)}.values())
 
 
-def _where_kept(origin: Files | Ready) -> str:
+def _where_kept(origin: Files | LoadedData) -> str:
     paths = (*origin.ties, *origin.others.values()) if isinstance(origin, Files) else ()
     folder = uploads.FOLDER.absolute()
     is_uploaded = any(path.is_relative_to(folder) for path in paths)

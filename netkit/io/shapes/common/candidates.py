@@ -16,7 +16,7 @@ from netkit.io.options import ReadOptions
 from netkit.io.raw.column import Column, find_column
 from netkit.io.raw.stated_ties import StatedTies
 from netkit.io.raw.table import Table
-from netkit.io.remedies import Remedy, offering
+from netkit.io.remedies import Remedy, attach_remedies
 
 # Ties by the label of their wave. A table that holds one network has the label "".
 Waves = dict[str, StatedTies]
@@ -104,7 +104,7 @@ def clear_winner(readings: Sequence[Reading], ties: TieTable) -> Reading:
         f"{ties.name} could be {shapes}, and its contents do not settle how to read it; set one "
         f"of these, or name its columns in source= and target= or in nominations=.{lines}"
     )
-    raise offering(stop, remedies)
+    raise attach_remedies(stop, remedies)
 
 
 def _outcome(reading: Reading, ties: TieTable) -> tuple[str, frozenset[tuple[str, str, float]]]:

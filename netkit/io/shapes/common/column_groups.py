@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from netkit.core.base.errors import DataError
 from netkit.core.base.text import listing
 from netkit.io.raw.column import Column, header_key, lookup
-from netkit.io.remedies import Remedy, offering
+from netkit.io.remedies import Remedy, attach_remedies
 from netkit.io.shapes.common.candidates import TieTable
 from netkit.io.shapes.common.wave_names import in_time_order, split_wave_mark
 
@@ -88,7 +88,7 @@ def one_question(questions: Mapping[str, Sequence[Column]], name: str) -> list[C
         )
         remedies = [Remedy(f"The question {each!r}", {"nominations": [each]}) for each in choices]
         remedies.append(Remedy("All of them, as one network", {"nominations": choices}))
-        raise offering(stop, remedies)
+        raise attach_remedies(stop, remedies)
     return list(next(iter(questions.values())))
 
 
@@ -116,7 +116,7 @@ def by_wave(labels: Mapping[Column, str], ties: TieTable) -> dict[str, list[Colu
             "in nominations=, or set merge=True."
         )
         remedies = [Remedy(f"Waves, as in {each}", {"nominations": [each]}) for each in guesses]
-        raise offering(stop, [*remedies, Remedy("One network", {"merge": True})])
+        raise attach_remedies(stop, [*remedies, Remedy("One network", {"merge": True})])
     return {"": columns}
 
 

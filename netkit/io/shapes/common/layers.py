@@ -14,7 +14,7 @@ from netkit.io.options import ReadOptions
 from netkit.io.raw.column import Column, find_column, header_key, lookup
 from netkit.io.raw.stated_ties import StatedTies
 from netkit.io.raw.values import MISSING
-from netkit.io.remedies import Remedy, offering
+from netkit.io.remedies import Remedy, attach_remedies
 from netkit.io.shapes.common import column_names
 from netkit.io.shapes.common.repeated_ids import SeveralWaves
 from netkit.io.shapes.common.wave_names import PANEL_WAVE, in_time_order
@@ -172,7 +172,7 @@ def _refuse_shared_ids(stated: StatedTies, column: Column, name: str) -> None:
             "same person."
         )
         apart = Remedy(f"Ids start again in each {column}", {"id_column": [column.option, "id"]})
-        raise offering(stop, [apart, *_one_or_all(column)])
+        raise attach_remedies(stop, [apart, *_one_or_all(column)])
 
 
 def _judge_layer(stated: StatedTies, column: Column, options: ReadOptions, name: str) -> list[Note]:
@@ -206,4 +206,4 @@ def _judge_layer(stated: StatedTies, column: Column, options: ReadOptions, name:
     as_waves = f"for waves, use read_panel with wave={column.option!r}; for relations"
     stop = DataError(f"{differ}, which one network would merge; {as_waves}, {_remedies(column)}.")
     waves = Remedy(f"{column} holds the waves", {"wave": column.option})
-    raise offering(stop, [*_one_or_all(column), waves])
+    raise attach_remedies(stop, [*_one_or_all(column), waves])

@@ -26,7 +26,9 @@ _SURVEY_TOOLS = {
 }  # fmt: skip
 
 
-def tidied(table: Table, *, header: bool | None = None, lists_nodes: bool = False) -> Table:
+def strip_non_data_rows(
+    table: Table, *, header: bool | None = None, lists_nodes: bool = False
+) -> Table:
     """Put the header in the first row, with nothing but data below it."""
     if header is not False:
         table = _with_row_names(_from_comment(_below_titles(table)), lists_nodes)

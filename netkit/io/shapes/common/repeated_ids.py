@@ -10,7 +10,7 @@ from netkit.core.base.text import count
 from netkit.io.raw.column import Column
 from netkit.io.raw.table import Table
 from netkit.io.raw.values import Cells, without_float_suffix
-from netkit.io.remedies import Remedy, offering
+from netkit.io.remedies import Remedy, attach_remedies
 from netkit.io.shapes.common import column_names
 
 JOINT = ":"
@@ -110,4 +110,4 @@ def refuse_gaps_and_repeats(table: Table, column: Column, ids: Cells, waves: Cel
         f"The id {ids[row]!r} appears again in {table.place(row + 1)} "
         f"({count(int(repeated.sum()), 'repeat')} in all); {remedy}."
     )
-    raise offering(stop, remedies)
+    raise attach_remedies(stop, remedies)

@@ -7,7 +7,7 @@ from netkit.core.base.arrays import Floats, Mask
 from netkit.core.base.errors import DataError
 from netkit.core.base.notes import Note
 from netkit.io.raw.values import MISSING, NUMBER, YES_NO, Cells, parse_numbers
-from netkit.io.remedies import offering, text_remedies
+from netkit.io.remedies import attach_remedies, text_remedies
 from netkit.io.shapes.common.candidates import TieTable
 
 DIAGONAL_FILLERS = ("-", "–", "—", "x", "X")
@@ -53,7 +53,7 @@ def grid_values(
             "number; write 0 for no tie and NA for an unobserved one, or list the answers that "
             "are ties in tie_values=."
         )
-        raise offering(stop, text_remedies(body[is_text]))
+        raise attach_remedies(stop, text_remedies(body[is_text]))
     if not is_blank.any() or ties.options.tie_words:
         return values, []
     if _is_half(is_blank, is_self):

@@ -11,7 +11,7 @@ from netkit.core.base.notes import Note, warning
 from netkit.core.base.text import count, listing
 from netkit.io.raw.column import Column
 from netkit.io.raw.stated_ties import StatedTies
-from netkit.io.remedies import Remedy, offering, text_remedies
+from netkit.io.remedies import Remedy, attach_remedies, text_remedies
 from netkit.io.shapes.common.candidates import TieTable, Waves
 from netkit.io.shapes.common.tie_cells import tie_numbers
 from netkit.io.shapes.edge_lists.parse_ids import read_endpoints, two_modes
@@ -145,7 +145,7 @@ def _refuse_counted_alters(ends: Ends, name: str) -> None:
             f"those are ids, set source={ends.source.option!r}, target={ends.target.option!r}."
         )
         options = {"source": ends.source.option, "target": ends.target.option}
-        raise offering(stop, [Remedy(f"{ends.target} holds ids", options)])
+        raise attach_remedies(stop, [Remedy(f"{ends.target} holds ids", options)])
 
 
 def _refuse_overflow(ties: TieTable) -> None:
@@ -170,7 +170,7 @@ def _values(column: Column, ties: TieTable) -> Floats:
             "answers that are ties in tie_values=."
         )
         unweighted = Remedy("Every row is a tie", {"weight": False})
-        raise offering(stop, [*text_remedies(words[is_text]), unweighted])
+        raise attach_remedies(stop, [*text_remedies(words[is_text]), unweighted])
     is_ticked = not (values == 0).any() and all(
         word.casefold() in ("", "x", "✓", "✔") for word in words
     )

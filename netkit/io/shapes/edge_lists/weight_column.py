@@ -10,7 +10,7 @@ from netkit.core.base.errors import DataError
 from netkit.core.base.notes import Note, warning
 from netkit.core.base.text import listing
 from netkit.io.raw.column import Column
-from netkit.io.remedies import Remedy, offering
+from netkit.io.remedies import Remedy, attach_remedies
 from netkit.io.shapes.common import column_names
 from netkit.io.shapes.common.candidates import TieTable
 from netkit.io.shapes.common.layers import siena_wave_column
@@ -78,7 +78,7 @@ def _holding_codes(ties: TieTable, spare: Sequence[Column]) -> Column:
             f"{'Several columns' if found else 'No column'} of {ties.name} could hold the "
             "tie_values; name one with weight=."
         )
-        raise offering(stop, _as_weights([column.option for column in found]))
+        raise attach_remedies(stop, _as_weights([column.option for column in found]))
     return found[0]
 
 
@@ -104,7 +104,9 @@ def _among_all_pairs(
         f"which are tied ({listing(choices)}), as in weight={choices[0]!r}, and any codes for a "
         "tie in tie_values=. If every row is a tie, set weight=False."
     )
-    raise offering(stop, [*_as_weights(choices), Remedy("Every row is a tie", {"weight": False})])
+    raise attach_remedies(
+        stop, [*_as_weights(choices), Remedy("Every row is a tie", {"weight": False})]
+    )
 
 
 def _unused_answers(choices: list[str | int]) -> Note:

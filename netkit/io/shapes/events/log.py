@@ -12,9 +12,9 @@ from netkit.core.base.text import count, listing, series
 from netkit.io.raw.column import Column, find_column
 from netkit.io.raw.table import Table
 from netkit.io.raw.values import is_date, parse_numbers, without_float_suffix
-from netkit.io.remedies import Remedy, offering
+from netkit.io.remedies import Remedy, attach_remedies
 from netkit.io.shapes.common.headers import names_numbers
-from netkit.io.shapes.common.non_data_rows import tidied
+from netkit.io.shapes.common.non_data_rows import strip_non_data_rows
 from netkit.io.shapes.events.times import cut_point, parse_times, show_time
 
 ROLES = {
@@ -124,7 +124,7 @@ def _time_column(spare: list[Column], needs_item: bool, name: str) -> Column:
             f"In {name}, the time could be in {usual} or in {rivals[0]}; say which, as in "
             f"columns={{'time': {rivals[0].option!r}}}."
         )
-        raise offering(
+        raise attach_remedies(
             stop,
             (
                 Remedy(f"The time is in {c}", {"columns": {"time": c.option}})
@@ -152,7 +152,7 @@ def read_log(
     notes: list[Note],
 ) -> pd.DataFrame:
     """Return rows of person, item, count and period; `people` are the network's ids."""
-    table = tidied(table)
+    table = strip_non_data_rows(table)
     notes += table.notes
     columns = _columns_of(table, people, named)
     chosen = _find_columns(columns, table.name, named, people, timed, notes)

@@ -12,7 +12,7 @@ from netkit.core.base.errors import DataError
 from netkit.core.base.notes import Note
 from netkit.io.raw.table import Table
 from netkit.io.raw.values import MISSING, parse_numbers
-from netkit.io.remedies import Remedy, offering
+from netkit.io.remedies import Remedy, attach_remedies
 
 _NUMERIC_DATE = re.compile(r"(\d{1,2})[./-](\d{1,2})[./-](\d{4}|\d{2})(?!\d)")
 _EPOCH = pd.Timestamp(0, tz="UTC")
@@ -90,7 +90,7 @@ def _is_day_first(dates: list[str], name: str) -> bool:
             f"In {name}, {unclear!r} could start with the day or the month; set dayfirst=True or "
             "False."
         )
-        raise offering(
+        raise attach_remedies(
             stop,
             [
                 Remedy("The day comes first", {"dayfirst": True}),

@@ -17,7 +17,7 @@ from netkit.io.raw.stated_ties import StatedTies
 from netkit.io.raw.table import Table, frame_cells, from_frame
 from netkit.io.raw.values import Cells, parse_attribute, without_float_suffix
 from netkit.io.shapes.common import column_names, repeated_ids
-from netkit.io.shapes.common.non_data_rows import tidied
+from netkit.io.shapes.common.non_data_rows import strip_non_data_rows
 from netkit.io.shapes.node_tables.missing_headers import Members, with_header
 from netkit.io.shapes.node_tables.wide_columns import stem_and_wave
 
@@ -37,7 +37,7 @@ class NodeTable:
     def of(cls, source: Table | pd.DataFrame | StatedTies, name: str) -> "NodeTable":
         """Take a table or DataFrame; an index that is not just row numbers becomes a column."""
         if isinstance(source, Table):
-            return cls(tidied(source, lists_nodes=True), None)
+            return cls(strip_non_data_rows(source, lists_nodes=True), None)
         if isinstance(source, StatedTies):
             raise DataError(f"{name} is a network, where a node table is needed.")
         frame, index = source, source.index

@@ -12,7 +12,7 @@ from netkit.core.base.text import count, listing
 from netkit.io.raw.column import Column
 from netkit.io.raw.stated_ties import StatedTies
 from netkit.io.raw.values import MISSING
-from netkit.io.remedies import Remedy, offering, remedies_of
+from netkit.io.remedies import Remedy, attach_remedies, remedies_of
 from netkit.io.shapes.common.candidates import Fit, Reading, TieTable, Waves
 from netkit.io.shapes.common.column_groups import by_stem, by_wave, chosen_columns, one_question
 from netkit.io.shapes.surveys.nomination_columns import (
@@ -83,7 +83,7 @@ def _read(
         people = Respondents.of(ties, id_place, [column.place for column in columns])
     except DataError as error:
         hint = "It was taken as a nomination sheet; for an edge list, set source= and target=."
-        raise offering(type(error)(f"{error} {hint}"), remedies_of(error)) from None
+        raise attach_remedies(type(error)(f"{error} {hint}"), remedies_of(error)) from None
     known = ids_in(ties.headed[id_place]) | ties.known_ids
     if clashes := sorted(known.intersection(ties.options.missing)):
         raise DataError(
@@ -165,5 +165,5 @@ def _unnamed_codes(strangers: list[str], known: Set[str], name: str, is_sure: bo
     remedies = [Remedy(f"Take {listing(codes)} for no answer", {"missing": codes})]
     if not is_sure or max(map(len, codes)) > 5:
         stop = DataError(f"{doubt}; set {remedy}, or give that person a row.")
-        raise offering(stop, remedies)
-    return [offering(warning(f"{doubt}; if so, set {remedy}.", "codes"), remedies)]
+        raise attach_remedies(stop, remedies)
+    return [attach_remedies(warning(f"{doubt}; if so, set {remedy}.", "codes"), remedies)]
