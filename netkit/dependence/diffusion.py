@@ -4,7 +4,8 @@ import pandas as pd
 from scipy.spatial.distance import pdist, squareform
 
 from netkit.core.base.errors import check_count, check_flag
-from netkit.core.data.network import Network, require_network
+from netkit.core.data.conversion import require_network
+from netkit.core.data.network import Network
 from netkit.dependence.positions import require_dense_spectrum, walk_matrix
 from netkit.dependence.settings import LARGEST_EXACT, check_components
 from netkit.dependence.spectra import diffusion_spectrum

@@ -11,8 +11,9 @@ from netkit.core.base.arrays import Mask
 from netkit.core.base.errors import DataError, Unsuited, as_list
 from netkit.core.base.text import count, listing
 from netkit.core.data.attributes import select_attributes
+from netkit.core.data.conversion import require_network
 from netkit.core.data.ids import positions_of
-from netkit.core.data.network import Network, require_network
+from netkit.core.data.network import Network
 from netkit.core.data.two_mode import refuse_two_modes
 from netkit.dependence.coding import Labels, Points, check_testable, code_attributes
 from netkit.dependence.positions import Positions, find_positions, walk_matrix

@@ -14,8 +14,8 @@ from netkit.core.compute.memory import require_memory
 from netkit.core.compute.parallel import check_jobs, progress_bar
 from netkit.core.data.attribute_arguments import with_values
 from netkit.core.data.attributes import attribute_kind
-from netkit.core.data.conversion import as_data
-from netkit.core.data.network import Network, require_network
+from netkit.core.data.conversion import as_data, require_network
+from netkit.core.data.network import Network
 from netkit.core.methods.report_cache import reusable
 from netkit.core.stats.resampling import (
     Rng,

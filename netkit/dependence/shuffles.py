@@ -13,7 +13,7 @@ from netkit.core.base.arrays import Floats, Ints, Mask
 from netkit.core.base.errors import DataError
 from netkit.core.base.text import count, listing, series
 from netkit.core.compute.parallel import parallel_map
-from netkit.core.data.design_hints import groups_for_tests
+from netkit.core.data.groups import groups_for_tests
 from netkit.core.data.network import Network
 from netkit.core.stats.resampling import block_sizes, monte_carlo_pvalue, stream
 from netkit.core.stats.strata import crossed, strata_codes

@@ -10,6 +10,7 @@ from netkit.core.base.errors import DataError
 from netkit.core.base.notes import Note
 from netkit.core.base.text import count, listing
 from netkit.core.compute.parallel import progress_bar
+from netkit.core.data.containers import waves_of
 from netkit.core.data.design_hints import separate_classes
 from netkit.core.stats.resampling import stream
 from netkit.ergm.errors import FitError
@@ -135,7 +136,7 @@ def _notes_on_design(specification: Specification) -> list[str]:
     network, constraints, notes = specification.network, specification.constraints, []
     if network.design.has_groups:
         notes.append("Only pairs within a group were modelled.")
-    elif separate_classes([network]):
+    elif separate_classes(waves_of(network)):
         notes.append(
             "The model takes ties between the separate classes as possible; if they were not, "
             "state the classes with groups=."

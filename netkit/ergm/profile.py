@@ -11,7 +11,8 @@ from scipy.special import chdtri
 
 from netkit.core.base.errors import DataError, check_count
 from netkit.core.compute.parallel import progress_bar
-from netkit.core.data.network import Network, require_network
+from netkit.core.data.conversion import require_network
+from netkit.core.data.network import Network
 from netkit.core.results.result import FigSize, Result
 from netkit.core.stats.resampling import Rng, resolve_seed, stream
 from netkit.ergm.errors import FitError

@@ -9,7 +9,8 @@ import pandas as pd
 
 from netkit.core.base.errors import DataError, check_choice, check_count
 from netkit.core.base.notes import Note
-from netkit.core.data.network import Network, require_network
+from netkit.core.data.conversion import require_network
+from netkit.core.data.network import Network
 from netkit.core.stats.resampling import Rng, resolve_seed
 from netkit.ergm.default_model import fit_default
 from netkit.ergm.fitting import fitted, refitted

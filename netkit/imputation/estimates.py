@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from netkit.core.base.errors import DataError, check_count, check_level
-from netkit.core.data.panel import ByWave, Panel, require_panel
+from netkit.core.data.conversion import require_panel
+from netkit.core.data.panel import ByWave, Panel
 from netkit.core.results.result import Result
 from netkit.imputation.completion import attribute_table, completed_panel
 from netkit.imputation.imputers import Imputer

@@ -10,9 +10,9 @@ from scipy import sparse
 from netkit.core.base.errors import DataError, check_choice, check_count
 from netkit.core.base.text import listing
 from netkit.core.compute.parallel import progress_bar
-from netkit.core.data.conversion import as_data
+from netkit.core.data.conversion import as_data, require_panel
 from netkit.core.data.network import Network
-from netkit.core.data.panel import Panel, require_panel
+from netkit.core.data.panel import Panel
 from netkit.core.stats.resampling import Rng, resolve_seed
 from netkit.imputation.imputers import METHODS, Imputer, ItergmOptions
 from netkit.imputation.result import ImputationResult

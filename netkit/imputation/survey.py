@@ -9,7 +9,7 @@ import pandas as pd
 from netkit.core.base.arrays import Floats, Mask
 from netkit.core.compute.memory import require_memory
 from netkit.core.data.attributes import as_numbers, attribute_kind
-from netkit.core.data.design_hints import groups_for_tests
+from netkit.core.data.groups import groups_for_tests
 from netkit.core.data.panel import Panel
 
 _MOST_LEVELS, _MOST_CATEGORIES = 12, 30

@@ -15,12 +15,12 @@ from netkit.core.data.attribute_arguments import split_by_wave
 from netkit.core.data.attributes import as_numbers, attribute_kind
 from netkit.core.data.centrality import MEASURES
 from netkit.core.data.container import pick_wave
-from netkit.core.data.containers import Data, networks_of
-from netkit.core.data.design import stacked
+from netkit.core.data.containers import Data, networks_of, waves_of
 from netkit.core.data.ids import id_text, require_positions
 from netkit.core.data.network import Network
 from netkit.core.data.node_table import values_by_id
 from netkit.core.data.panel import Panel
+from netkit.core.data.waves import stacked
 from netkit.drawing import style
 from netkit.drawing.labels import label_points
 from netkit.drawing.layout import Layout, layout_of
@@ -107,7 +107,7 @@ def _values(data: Data, waves: list[int], given: Any, role: str) -> pd.Series:
     """Return a value for each node, one wave after another. An attribute wins over a centrality."""
     networks = [networks_of(data)[number - 1] for number in waves]
     if isinstance(given, Hashable) and given in networks[0].nodes:
-        return stacked(networks, given)
+        return stacked([waves_of(data)[number - 1] for number in waves], given)
     if not isinstance(given, str):
         parts = split_by_wave(given, len(networks_of(data)), role)
         values = pd.concat(values_by_id(parts[n - 1], networks[0].ids, role) for n in waves)

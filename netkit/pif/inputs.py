@@ -11,7 +11,7 @@ from netkit.core.base.text import count
 from netkit.core.data.activity import Activity
 from netkit.core.data.attributes import as_numbers, attribute_kind, select_attributes
 from netkit.core.data.conversion import wrong_data
-from netkit.core.data.design_hints import groups_for_tests
+from netkit.core.data.groups import groups_for_tests
 from netkit.core.data.ids import require_positions
 from netkit.core.data.network import Network
 from netkit.core.data.two_mode import refuse_two_modes

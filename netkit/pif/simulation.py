@@ -15,7 +15,8 @@ from netkit.core.base.arrays import Floats, Ints
 from netkit.core.base.errors import DataError, check_choice, check_count
 from netkit.core.data.activity import Activity
 from netkit.core.data.attributes import select_attributes
-from netkit.core.data.network import Network, require_network
+from netkit.core.data.conversion import require_network
+from netkit.core.data.network import Network
 from netkit.core.stats.resampling import Rng, resolve_seed
 from netkit.pif.counts import Peers, draw_counts, draw_prompted, from_events, symmetric_pairs
 

@@ -12,9 +12,11 @@ from netkit.core.base.arrays import Floats
 from netkit.core.base.errors import DataError
 from netkit.core.base.text import listing
 from netkit.core.data.attributes import check_names
-from netkit.core.data.conversion import as_data, is_graph
+from netkit.core.data.conversion import as_data
+from netkit.core.data.foreign import is_graph
 from netkit.core.data.ids import positions_of
-from netkit.core.data.network import Network, by_label
+from netkit.core.data.matrix_input import by_label
+from netkit.core.data.network import Network
 from netkit.core.data.pair_states import square_matrix
 from netkit.core.data.panel import Panel
 from netkit.randomization.variables import code_variables, why_untestable

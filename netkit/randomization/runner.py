@@ -11,8 +11,9 @@ from netkit.core.base.errors import DataError, as_list, check_choice, check_coun
 from netkit.core.base.text import count, listing
 from netkit.core.compute.parallel import check_jobs, parallel_map, progress_bar
 from netkit.core.data.attribute_arguments import with_values
-from netkit.core.data.design_hints import groups_for_tests
-from netkit.core.data.panel import Panel, require_panel
+from netkit.core.data.conversion import require_panel
+from netkit.core.data.groups import groups_for_tests
+from netkit.core.data.panel import Panel
 from netkit.core.data.two_mode import refuse_two_modes
 from netkit.core.methods.report_cache import reusable
 from netkit.core.stats.resampling import Rng, resolve_seed

@@ -12,7 +12,7 @@ from support import dataset, noted, random_network
 
 import netkit as nk
 from netkit.cli import main
-from netkit.core.data.design_hints import groups_for_tests
+from netkit.core.data.groups import groups_for_tests
 from netkit.core.stats.strata import strata_codes
 from netkit.reports.privacy.pseudonymise import pseudonymised
 

@@ -11,9 +11,11 @@ from scipy import sparse
 from netkit.core.base.errors import DataError, as_list
 from netkit.core.base.text import count
 from netkit.core.data.container import Container
+from netkit.core.data.conversion import require_network
 from netkit.core.data.design import KEEP, Design
 from netkit.core.data.ids import require_positions
-from netkit.core.data.network import Network, require_network, titled
+from netkit.core.data.network import Network, titled
+from netkit.core.data.waves import Wave
 from netkit.core.display.reprs import html_card, text_card
 
 
@@ -144,6 +146,9 @@ class Activity(Container):
 
     def _networks(self) -> tuple[Network, ...]:
         return (self.network,)
+
+    def _as_waves(self) -> list[Wave]:
+        return self.network._as_waves()
 
     @property
     def n_items(self) -> int:

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,7 @@ from scipy.sparse.linalg import ArpackNoConvergence, eigs
 from netkit.core.base.arrays import Floats, Ints, Mask
 from netkit.core.base.errors import as_list, check_choice
 from netkit.core.base.text import series
-
-if TYPE_CHECKING:
-    from netkit.core.data.network import Network
+from netkit.core.data.pair_states import PairStates
 
 MEASURES = (
     "degree", "indegree", "outdegree", "betweenness", "closeness", "eigenvector", "pagerank",
@@ -30,17 +28,17 @@ _OF_TIES_RECEIVED = ("indegree", "closeness", "eigenvector", "pagerank")
 _NODES_PER_BLOCK, _LARGEST_DENSE = 64, 200
 
 
-def quick_measures(network: "Network") -> list[str]:
+def quick_measures(states: PairStates) -> list[str]:
     """Name the measures that suit a network and take a few seconds at most."""
-    return [name for name in _suited(network) if not _is_slow(name, network)]
+    return [name for name in _suited(states) if not _is_slow(name, states)]
 
 
-def chosen_measures(networks: Iterable["Network"], measures: Any) -> list[str]:
+def chosen_measures(waves: Iterable[PairStates], measures: Any) -> list[str]:
     """Check the names given; without any, take those that are quick, and say what is left out."""
     if measures is not None:
         names = [check_choice("centrality", name, MEASURES) for name in as_list(measures)]
         return list(dict.fromkeys(names))
-    largest = max(networks, key=lambda network: network.n_ties)
+    largest = max(waves, key=lambda states: states.values.nnz)
     quick = quick_measures(largest)
     if slow := [name for name in _suited(largest) if name not in quick]:
         print(
@@ -51,16 +49,15 @@ def chosen_measures(networks: Iterable["Network"], measures: Any) -> list[str]:
     return quick
 
 
-def centrality_table(network: "Network", measures: list[str]) -> pd.DataFrame:
+def centrality_table(states: PairStates, ids: pd.Index, measures: list[str]) -> pd.DataFrame:
     """Tabulate by id. A non-member has no values, and a non-respondent none that need answers."""
-    states = network._pair_states
     inside = ~states.nonmembers
-    ties = sparse.csr_array(network.adjacency[inside][:, inside], dtype=float)
-    table = pd.DataFrame(np.nan, network.ids, measures)
+    ties = sparse.csr_array(states.adjacency()[inside][:, inside], dtype=float)
+    table = pd.DataFrame(np.nan, ids, measures)
     for name in measures if inside.any() else ():
-        values = np.full(network.n_nodes, np.nan)
-        values[inside] = _measure(name, ties, network.directed, _is_slow(name, network))
-        if not (network.directed and name in _OF_TIES_RECEIVED):
+        values = np.full(len(ids), np.nan)
+        values[inside] = _measure(name, ties, states.directed, _is_slow(name, states))
+        if not (states.directed and name in _OF_TIES_RECEIVED):
             values[states.nonrespondents] = np.nan
         is_count = name.endswith("degree") and not np.isnan(values).any()
         table[name] = values.astype(np.int64) if is_count else values
@@ -73,12 +70,13 @@ def in_largest_component(ties: sparse.csr_array, *, strong: bool) -> Mask:
     return parts == parts[np.bincount(parts)[parts].argmax()]
 
 
-def _suited(network: "Network") -> list[str]:
-    return [name for name in MEASURES if network.directed or name not in ("indegree", "outdegree")]
+def _suited(states: PairStates) -> list[str]:
+    return [name for name in MEASURES if states.directed or name not in ("indegree", "outdegree")]
 
 
-def _is_slow(name: str, network: "Network") -> bool:
-    visits = network.n_nodes * (network.n_nodes + network.adjacency.nnz)
+def _is_slow(name: str, states: PairStates) -> bool:
+    n_nodes = states.values.shape[0]
+    visits = n_nodes * (n_nodes + states.values.nnz)
     return visits * _SECONDS_PER_VISIT.get(name, 0) > _LONG_SECONDS
 
 

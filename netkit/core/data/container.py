@@ -8,22 +8,39 @@ import pandas as pd
 from scipy import sparse
 
 from netkit.core.base.errors import DataError, check_count, check_flag
+from netkit.core.base.notes import as_note
 from netkit.core.base.text import count
 from netkit.core.data.centrality import centrality_table, chosen_measures, in_largest_component
-from netkit.core.data.design_hints import Noted
+from netkit.core.data.design_hints import Hint, class_hints, limit_hints, separate_classes
+from netkit.core.data.waves import Wave
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Container(Noted):
+class Container:
     """The everyday methods of the three containers."""
 
     __iter__ = None  # or Python would iterate by calling __getitem__ with 0, 1, 2, …
+    _notes: tuple[str, ...]
+
+    def _as_waves(self) -> list[Wave]:
+        """Return a panel's waves, or the one network of other data."""
+        raise NotImplementedError
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was assumed or changed on the way here, and what the data suggest."""
+        waves = self._as_waves()
+        return (*self._notes, *class_hints(separate_classes(waves)), *limit_hints(waves))
+
+    @notes.setter
+    def notes(self, notes: Iterable[str]) -> None:
+        self._notes = tuple(dict.fromkeys(as_note(n) for n in notes if not isinstance(n, Hint)))
 
     def __getitem__(self, name: Hashable) -> Any:
         """Return an attribute by id."""
-        return self._networks()[0].nodes[name]
+        return self._as_waves()[0].nodes[name]
 
     def subgraph(self, ids: Iterable[Any]) -> Self:
         """Keep the given nodes."""
@@ -122,12 +139,13 @@ class Container(Noted):
         >>> nk.datasets.load("karate").centrality()["betweenness"].nlargest(2).round(3).to_dict()
         {'0': 0.438, '33': 0.304}
         """
-        networks = self._networks()
+        waves = self._as_waves()
+        ids, states = waves[0].nodes.index, [wave.states for wave in waves]
         if wave is not None or not hasattr(self, "waves"):
-            network = networks[pick_wave(self, wave) - 1]
-            return centrality_table(network, chosen_measures([network], measures))
-        chosen = chosen_measures(networks, measures)
-        tables = {n: centrality_table(network, chosen) for n, network in enumerate(networks, 1)}
+            picked = states[pick_wave(self, wave) - 1]
+            return centrality_table(picked, ids, chosen_measures([picked], measures))
+        chosen = chosen_measures(states, measures)
+        tables = {n: centrality_table(each, ids, chosen) for n, each in enumerate(states, 1)}
         return pd.concat(tables, names=["wave"])
 
     def largest_component(self, *, strong: bool = False) -> Self:
@@ -149,17 +167,17 @@ class Container(Noted):
         >>> list(net.largest_component().ids)
         ['c', 'd', 'e']
         """
-        networks = self._networks()
-        ties = sparse.csr_array(sum(network.adjacency for network in networks))
+        waves = self._as_waves()
+        ties = sparse.csr_array(sum(wave.states.adjacency() for wave in waves))
         if not ties.nnz:
             raise DataError("The network has no ties, so no component is the largest.")
         inside = in_largest_component(ties, strong=check_flag("strong", strong))
-        return self.subgraph(networks[0].ids[inside])
+        return self.subgraph(waves[0].nodes.index[inside])
 
 
 def pick_wave(data: Container, wave: Any) -> int:
     """Check a wave's number, from 1; the default is the last."""
-    last = len(data._networks())
+    last = len(data._as_waves())
     if wave is not None and check_count("wave", wave) > last:
         raise DataError(f"There is no wave {wave}: the data have {count(last, 'wave')}.")
     return wave or last

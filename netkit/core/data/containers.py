@@ -4,6 +4,7 @@ from netkit.core.data.activity import Activity
 from netkit.core.data.conversion import as_data, wrong_data
 from netkit.core.data.network import Network
 from netkit.core.data.panel import Panel
+from netkit.core.data.waves import Wave
 
 Data = Network | Panel | Activity
 
@@ -11,6 +12,11 @@ Data = Network | Panel | Activity
 def networks_of(data: Data) -> tuple[Network, ...]:
     """Return a panel's waves, or the one network that other data hold."""
     return data._networks()
+
+
+def waves_of(data: Data) -> list[Wave]:
+    """Return the attributes and pair states of each of `networks_of`."""
+    return data._as_waves()
 
 
 def require_data(given: object, caller: str) -> Data:

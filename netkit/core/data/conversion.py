@@ -8,34 +8,37 @@ import pandas as pd
 from scipy import sparse
 
 from netkit.core.base.errors import DataError
-
-
-def comes_from(thing: Any, package: str) -> bool:
-    """Recognise another library's object without importing the library."""
-    return any(kind.__module__.split(".")[0] == package for kind in type(thing).__mro__)
-
-
-def is_graph(given: Any) -> bool:
-    """Recognise a NetworkX or igraph graph."""
-    is_theirs = comes_from(given, "networkx") or comes_from(given, "igraph")
-    return is_theirs and hasattr(given, "is_directed")
+from netkit.core.data.foreign import is_graph
+from netkit.core.data.network import Network, as_network
+from netkit.core.data.panel import Panel
 
 
 def as_data(given: Any) -> Any:
     """Make a graph a Network, and a list of graphs or Networks a Panel, and leave the rest."""
-    # The containers call this too, so they are imported late.
-    from netkit.core.data.network import Network
-    from netkit.core.data.panel import Panel
-
-    if is_graph(given):
-        from netkit.core.data.networkx_conversion import networkx_from_igraph
-
-        graph = networkx_from_igraph(given) if comes_from(given, "igraph") else given
-        return Network.from_networkx(graph)
     is_list = isinstance(given, list | tuple) and len(given) > 0
     if is_list and all(isinstance(each, Network) or is_graph(each) for each in given):
         return Panel(given)
-    return given
+    return as_network(given)
+
+
+def require_network(data: object, caller: str) -> Network:
+    """Return `data` as a Network if it is one or a graph, and otherwise say how to get one."""
+    if isinstance(data := as_data(data), Network):
+        return data
+    remedies = {"Panel": "pick a wave, as in panel.waves[0]", "Activity": "use activity.network"}
+    remedy = remedies.get(type(data).__name__, "make one with read_network")
+    raise wrong_data(data, caller, "a Network", remedy)
+
+
+def require_panel(data: object, caller: str, *, n_waves: int = 1) -> Panel:
+    """Return `data` as a Panel of at least `n_waves`, if it is one or a list of graphs."""
+    if not isinstance(data := as_data(data), Panel):
+        raise wrong_data(data, caller, "a Panel", "use read_panel, or list a network for each wave")
+    if data.n_waves < n_waves:
+        raise DataError(
+            f"{caller} needs at least {n_waves} waves, and this panel has {data.n_waves}."
+        )
+    return data
 
 
 def wrong_data(given: Any, caller: str, needed: str, remedy: str) -> DataError:

@@ -1,18 +1,15 @@
 """Signs of a design that nobody stated: separate classes, or a limit on nominations."""
 
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from netkit.core.base.arrays import Ints
-from netkit.core.base.notes import Note, as_note
+from netkit.core.base.notes import Note
 from netkit.core.base.text import count
-from netkit.core.data.design import label_codes
-
-if TYPE_CHECKING:
-    from netkit.core.data.network import Network
+from netkit.core.data.waves import Wave, label_codes
 
 _SMALLEST_CLASS, _LARGEST_CIRCLE = 5, 14
 _LARGEST_SHARE = 0.85
@@ -27,25 +24,6 @@ class Hint(Note):
         return super().__new__(cls, sentence, "design")
 
 
-class Noted:
-    """A container whose notes end with hints at a design that was not stated."""
-
-    _notes: tuple[str, ...]
-
-    def _networks(self) -> Sequence["Network"]:
-        raise NotImplementedError
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """What was assumed or changed on the way here, and what the data suggest."""
-        waves = self._networks()
-        return (*self._notes, *_class_hints(separate_classes(waves)), *limit_hints(waves))
-
-    @notes.setter
-    def notes(self, notes: Iterable[str]) -> None:
-        self._notes = tuple(dict.fromkeys(as_note(n) for n in notes if not isinstance(n, Hint)))
-
-
 class Classes(NamedTuple):
     """Each person's class, and the attribute that tells the classes apart, if one does.
 
@@ -58,27 +36,12 @@ class Classes(NamedTuple):
     may_be_circles: bool
 
 
-def groups_for_tests(data: Noted) -> tuple[Ints | None, list[str]]:
-    """Return the stated groups, or else the classes that the data plainly show, with a note.
-
-    The codes count from 0 for each person; for a panel they have a row per wave.
-    """
-    waves = data._networks()
-    if waves[0].design.has_groups:
-        stated = np.array([wave._pair_states.groups for wave in waves])
-        codes, notes = np.unique(stated, return_inverse=True)[1].reshape(stated.shape), []
-    elif (classes := separate_classes(waves)) and not classes.may_be_circles:
-        codes, notes = np.tile(classes.codes, (len(waves), 1)), _class_hints(classes)
-    else:
-        return None, [str(hint) for hint in _class_hints(classes)]
-    return codes if hasattr(data, "waves") else codes[0], [str(note) for note in notes]
-
-
-def separate_classes(waves: Sequence["Network"]) -> Classes | None:
+def separate_classes(waves: Sequence[Wave]) -> Classes | None:
     """Find parts that no tie joins in any wave, where chance would have joined them."""
-    if waves[0].design.groups is not None:
+    if waves[0].states.design.groups is not None:
         return None
-    ties = sum((wave.adjacency for wave in waves[1:]), waves[0].adjacency)
+    first, *later = (wave.states.adjacency() for wave in waves)
+    ties = sum(later, first)
     part = connected_components(ties, directed=False)[1]
     if np.bincount(part, np.diff(ties.indptr)).max() > 0.95 * ties.nnz:  # the usual case
         return None
@@ -109,7 +72,7 @@ def _are_apart(n_ends: Any) -> bool:
     return bool(expected >= _LEAST_EXPECTED and shares.max() <= _LARGEST_SHARE)
 
 
-def _explaining_attribute(waves: Sequence["Network"], part: Ints, n_ends: Any) -> tuple[Any, Ints]:
+def _explaining_attribute(waves: Sequence[Wave], part: Ints, n_ends: Any) -> tuple[Any, Ints]:
     """Find the finest attribute that no tie crosses, and return its level in each part."""
     best, finest = None, np.zeros(len(n_ends), np.int64)
     for name in waves[0].nodes:
@@ -131,7 +94,7 @@ def _explaining_attribute(waves: Sequence["Network"], part: Ints, n_ends: Any) -
     return best, finest
 
 
-def _class_hints(classes: Classes | None) -> list[Hint]:
+def class_hints(classes: Classes | None) -> list[Hint]:
     if classes is None:
         return []
     if classes.may_be_circles:
@@ -152,19 +115,17 @@ def _class_hints(classes: Classes | None) -> list[Hint]:
     ]
 
 
-def limit_hints(waves: Sequence["Network"]) -> list[Hint]:
+def limit_hints(waves: Sequence[Wave]) -> list[Hint]:
     """Say if answers pile up at the largest number of nominations."""
-    if waves[0].design.max_nominations or not waves[0].directed:
+    if waves[0].states.design.max_nominations or not waves[0].states.directed:
         return []
     answered = [
-        np.diff(wave._pair_states.values.indptr)[
-            ~wave._pair_states.nonrespondents & ~wave._pair_states.nonmembers
-        ]
+        np.diff(wave.states.values.indptr)[~wave.states.nonrespondents & ~wave.states.nonmembers]
         for wave in waves
     ]
     tally = np.bincount(np.concatenate(answered), minlength=1)
     most = len(tally) - 1
-    if not 2 <= most < waves[0].n_nodes / 2 or tally[most] < max(
+    if not 2 <= most < len(waves[0].nodes) / 2 or tally[most] < max(
         8, 0.1 * tally.sum(), 0.6 * tally[most - 1]
     ):
         return []

@@ -4,21 +4,22 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netkit.core.base.arrays import Mask
-from netkit.core.base.errors import DataError, as_list, check_flag
+from netkit.core.base.errors import DataError, as_list
 from netkit.core.base.notes import Note
 from netkit.core.base.text import count, listing
 from netkit.core.data.attributes import describe_attributes
 from netkit.core.data.container import Container
-from netkit.core.data.conversion import as_data, wrong_data
-from netkit.core.data.design import KEEP, Design, apply_design
+from netkit.core.data.design import KEEP, Design
+from netkit.core.data.design_checks import apply_design
+from netkit.core.data.foreign import comes_from, is_graph
 from netkit.core.data.ids import checked_ids, positions_of, require_positions
+from netkit.core.data.matrix_input import wave_from_matrix
 from netkit.core.data.node_table import in_order_of, node_table
-from netkit.core.data.pair_states import PairStates, build_ties, pattern, square_matrix
+from netkit.core.data.pair_states import PairStates
+from netkit.core.data.waves import Wave
 from netkit.core.display.reprs import html_card, text_card
 
 if TYPE_CHECKING:
@@ -75,31 +76,16 @@ class Network(Container):
         name: str | None = None,
         notes: Iterable[str] = (),
     ) -> None:
-        if nodes is not None and not isinstance(nodes, pd.DataFrame):
-            raise DataError("nodes must be a DataFrame with one row per node, indexed by id.")
-        if isinstance(adjacency, pd.DataFrame) and adjacency.shape[0] == adjacency.shape[1]:
-            nodes = pd.DataFrame(index=adjacency.index) if nodes is None else nodes
-            adjacency = by_label(adjacency, nodes.index, "adjacency")
-        values = square_matrix(adjacency, "adjacency")
-        n = values.shape[0]
-        if n == 0:
-            raise DataError("The network has no nodes; check that the right data were given.")
-        nodes = pd.DataFrame(index=range(n)) if nodes is None else nodes
-        if len(nodes) != n:
-            raise DataError(
-                f"The matrix has {count(n, 'row')} but the node table has {len(nodes):,}; "
-                "give one row per node, isolates included."
-            )
-        ids = checked_ids(nodes.index)
-        ties, changes = build_ties(
-            values,
-            directed=None if directed is None else check_flag("directed", directed),
-            unobserved=_pair_marks(unobserved, ids, "unobserved"),
-            impossible=_pair_marks(impossible, ids, "impossible"),
-            nonrespondents=_node_marks(nonrespondents, ids, "nonrespondents"),
-            nonmembers=_node_marks(nonmembers, ids, "nonmembers"),
+        wave, changes = wave_from_matrix(
+            adjacency,
+            nodes=nodes,
+            directed=directed,
+            unobserved=unobserved,
+            impossible=impossible,
+            nonrespondents=nonrespondents,
+            nonmembers=nonmembers,
         )
-        self._assemble(ties, nodes.set_axis(ids), name, (*as_list(notes), *changes))
+        self._assemble(wave.states, wave.nodes, name, (*as_list(notes), *changes))
 
     def _assemble(
         self, ties: PairStates, nodes: pd.DataFrame, name: str | None, notes: Iterable[str]
@@ -133,6 +119,9 @@ class Network(Container):
     def _networks(self) -> tuple["Network", ...]:
         return (self,)
 
+    def _as_waves(self) -> list[Wave]:
+        return [Wave(self.nodes, self._pair_states)]
+
     def with_design(
         self, *, groups: Any = KEEP, max_nominations: int | None = KEEP, never_decreases: Any = KEEP
     ) -> "Network":
@@ -165,7 +154,8 @@ class Network(Container):
         >>> net.with_design(groups="class", max_nominations=3).n_impossible
         4
         """
-        return apply_design([self], groups, max_nominations, never_decreases)[0][0]
+        (wave,), _ = apply_design(self._as_waves(), groups, max_nominations, never_decreases)
+        return self._with_pair_states(wave.states)
 
     @property
     def design(self) -> Design:
@@ -192,9 +182,10 @@ class Network(Container):
         >>> nk.Network.from_networkx(nx.path_graph(4)).n_ties
         3
         """
-        from netkit.core.data.networkx_conversion import network_from_graph
+        from netkit.core.data.networkx_conversion import wave_from_graph
 
-        return network_from_graph(graph, weight)
+        wave, notes = wave_from_graph(graph, weight)
+        return Network._from_pair_states(wave.states, wave.nodes, graph.name or None, notes)
 
     def to_networkx(self) -> "nx.Graph":
         """Convert to a NetworkX graph.
@@ -211,9 +202,9 @@ class Network(Container):
         >>> nk.datasets.load("karate").to_networkx().number_of_edges()
         78
         """
-        from netkit.core.data.networkx_conversion import graph_from_network
+        from netkit.core.data.networkx_conversion import graph_from_wave
 
-        return graph_from_network(self)
+        return graph_from_wave(self._as_waves()[0], self.name)
 
     def subgraph(self, ids: Iterable[Any]) -> "Network":
         """Keep the given nodes, in the given order, and the ties among them.
@@ -266,7 +257,7 @@ class Network(Container):
     @cached_property
     def adjacency(self) -> sparse.csr_array:
         """The observed ties as 0 and 1; the row names the column."""
-        return pattern(self._pair_states.values).astype(np.int64)
+        return self._pair_states.adjacency()
 
     @property
     def weights(self) -> sparse.csr_array | None:
@@ -357,49 +348,11 @@ def attributes_line(names: Iterable[object]) -> str:
     return f"Attributes: {listing(names, most=12) or 'none'}"
 
 
-def require_network(data: object, caller: str) -> Network:
-    """Return `data` as a Network if it is one or a graph, and otherwise say how to get one."""
-    if isinstance(data := as_data(data), Network):
-        return data
-    remedies = {"Panel": "pick a wave, as in panel.waves[0]", "Activity": "use activity.network"}
-    remedy = remedies.get(type(data).__name__, "make one with read_network")
-    raise wrong_data(data, caller, "a Network", remedy)
+def as_network(given: Any) -> Any:
+    """Make a NetworkX or igraph graph a Network, and leave anything else as it is."""
+    if not is_graph(given):
+        return given
+    from netkit.core.data.networkx_conversion import networkx_from_igraph
 
-
-def by_label(matrix: pd.DataFrame, ids: pd.Index, name: str) -> Any:
-    """Put a labelled matrix in the order of `ids`."""
-    if all(isinstance(axis, pd.RangeIndex) for axis in matrix.axes) and (
-        (positions_of(ids, matrix.index) < 0).any()
-    ):
-        return _as_array(matrix)
-    rows = positions_of(ids, checked_ids(matrix.index))
-    columns = positions_of(ids, checked_ids(matrix.columns))
-    if matrix.shape != (len(ids), len(ids)) or (rows < 0).any() or (columns < 0).any():
-        raise DataError(
-            f"The row and column labels of {name} must both be the node ids; "
-            "to match by position pass frame.to_numpy()."
-        )
-    return _as_array(matrix.iloc[rows, columns])
-
-
-def _as_array(matrix: pd.DataFrame) -> np.ndarray:
-    # pandas 2.2 tries to put na_value into integers even where none is missing.
-    return matrix.to_numpy(na_value=np.nan) if matrix.isna().any(axis=None) else matrix.to_numpy()
-
-
-def _pair_marks(marks: Any, ids: pd.Index, name: str) -> sparse.csr_array:
-    n = len(ids)
-    if marks is None:
-        return sparse.csr_array((n, n), dtype=bool)
-    if isinstance(marks, pd.DataFrame):
-        marks = by_label(marks, ids, name)
-    matrix = square_matrix(marks, name)
-    if matrix.shape != (n, n):
-        raise DataError(f"{name} must be {n} × {n} like the adjacency, not {matrix.shape}.")
-    return pattern(matrix)
-
-
-def _node_marks(marked: Iterable[Any], ids: pd.Index, name: str) -> Mask:
-    mask = np.zeros(len(ids), bool)
-    mask[require_positions(marked, ids, name)] = True
-    return mask
+    graph = networkx_from_igraph(given) if comes_from(given, "igraph") else given
+    return Network.from_networkx(graph)

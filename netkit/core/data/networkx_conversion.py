@@ -13,11 +13,13 @@ from scipy import sparse
 from netkit.core.base.errors import DataError
 from netkit.core.base.notes import Note, warning
 from netkit.core.base.text import count, listing
-from netkit.core.data.design import Design, check_obeyed
+from netkit.core.data.design import Design
+from netkit.core.data.design_checks import check_obeyed
 from netkit.core.data.ids import as_text, checked_ids
-from netkit.core.data.network import Network
+from netkit.core.data.matrix_input import wave_from_matrix
 from netkit.core.data.pair_states import pattern
 from netkit.core.data.two_mode import marked_second_mode, pairs_within_modes, two_mode_warning
+from netkit.core.data.waves import Wave
 
 # NetworkX has no place for these states, so they travel as graph attributes.
 _PAIR_STATES = ("unobserved", "impossible")
@@ -25,16 +27,16 @@ _NODE_STATES = ("nonrespondents", "nonmembers")
 _LAYER_NAMES = ("wave", "relation", "layer")
 
 
-def network_from_graph(graph: nx.Graph, weight: str | None) -> Network:
-    """Convert a NetworkX graph; one that is marked as bipartite stays two-mode."""
-    network = plain_network(graph, weight)
-    is_second = marked_second_mode(network.nodes, *network.adjacency.nonzero())
-    if is_second is not None and not network.n_impossible:
+def wave_from_graph(graph: nx.Graph, weight: str | None) -> tuple[Wave, list[Note]]:
+    """Convert a NetworkX graph, with notes; one that is marked as bipartite stays two-mode."""
+    (nodes, states), notes = one_mode_wave(graph, weight)
+    is_second = marked_second_mode(nodes, *states.adjacency().nonzero())
+    if is_second is not None and not states.n_impossible():
         barred = pairs_within_modes(is_second)
         barred.setdiag(False)
-        network._pair_states = replace(network._pair_states, impossible_pairs=pattern(barred))
-        network._notes += (two_mode_warning(),)
-    return network
+        states = replace(states, impossible_pairs=pattern(barred))
+        notes.append(two_mode_warning())
+    return Wave(nodes, states), notes
 
 
 def networkx_from_igraph(graph: Any) -> nx.Graph:
@@ -54,7 +56,7 @@ def networkx_from_igraph(graph: Any) -> nx.Graph:
     return copy
 
 
-def plain_network(graph: nx.Graph, weight: str | None) -> Network:
+def one_mode_wave(graph: nx.Graph, weight: str | None) -> tuple[Wave, list[Note]]:
     """Convert a NetworkX graph, taking its nodes to be of one kind."""
     if not isinstance(graph, nx.Graph):
         raise DataError(f"from_networkx needs a NetworkX graph, not {type(graph).__name__}.")
@@ -80,13 +82,8 @@ def plain_network(graph: nx.Graph, weight: str | None) -> Network:
         states[state] = matrix(
             {(u, v): 1 for u, v in pairs if u in graph and v in graph and not graph.has_edge(u, v)}
         )
-    network = Network(
-        matrix(values),
-        nodes=nodes,
-        directed=graph.is_directed(),
-        name=graph.name or None,
-        notes=notes,
-        **states,
+    (nodes, ties), changes = wave_from_matrix(
+        matrix(values), nodes=nodes, directed=graph.is_directed(), **states
     )
     imputed = {
         (u, v): 1.0
@@ -94,27 +91,28 @@ def plain_network(graph: nx.Graph, weight: str | None) -> Network:
         if u in graph and v in graph
     }
     cells = {
-        name: network.ids.isin(ids)
+        name: nodes.index.isin(ids)
         for name, ids in graph.graph.get("netkit_imputed_values", {}).items()
     }
-    network._pair_states = replace(
-        network._pair_states, imputed_pairs=matrix(imputed).astype(bool), imputed_values=cells
-    )
+    ties = replace(ties, imputed_pairs=matrix(imputed).astype(bool), imputed_values=cells)
+    wave = Wave(nodes, ties)
     if "netkit_design" in graph.graph:
-        _restore_design(network, json.loads(graph.graph["netkit_design"]))
-    return network
+        wave = _with_design(wave, json.loads(graph.graph["netkit_design"]))
+    return wave, [*notes, *changes]
 
 
-def _restore_design(network: Network, stored: dict[str, Any]) -> None:
-    codes, names = stored.pop("codes"), {str(name): name for name in network.nodes}
+def _with_design(wave: Wave, stored: dict[str, Any]) -> Wave:
+    codes, names = stored.pop("codes"), {str(name): name for name in wave.nodes}
     design = Design(
         names.get(stored["groups"], stored["groups"]),
         stored["max_nominations"],
         tuple(names.get(name, name) for name in stored["never_decreases"]),
     )
-    groups = None if codes is None else np.array([codes.get(i, -1) for i in as_text(network.ids)])
-    network._pair_states = network._pair_states.under(design, groups)
-    check_obeyed([network])
+    ids = as_text(wave.nodes.index)
+    groups = None if codes is None else np.array([codes.get(each, -1) for each in ids])
+    stated = Wave(wave.nodes, wave.states.under(design, groups))
+    check_obeyed([stated])
+    return stated
 
 
 def _tie_values(
@@ -156,14 +154,15 @@ def _tie_values(
     return values, notes
 
 
-def graph_from_network(network: Network) -> nx.Graph:
+def graph_from_wave(wave: Wave, title: str | None) -> nx.Graph:
     """Convert to a NetworkX graph."""
-    graph = nx.DiGraph() if network.directed else nx.Graph()
-    if network.name:
-        graph.name = network.name
-    ids, ties = network.ids.tolist(), network._pair_states
+    nodes, ties = wave
+    graph = nx.DiGraph() if ties.directed else nx.Graph()
+    if title:
+        graph.name = title
+    ids = nodes.index.tolist()
     graph.add_nodes_from(ids)
-    for name, values in network.nodes.items():
+    for name, values in nodes.items():
         nx.set_node_attributes(graph, values.dropna().to_dict(), name)
         if isinstance(values.dtype, pd.CategoricalDtype):
             dtype = {"categories": values.cat.categories.tolist(), "ordered": values.cat.ordered}
@@ -173,7 +172,7 @@ def graph_from_network(network: Network) -> nx.Graph:
     def pairs(matrix: sparse.csr_array) -> list[tuple[Any, Any]]:
         return [(ids[i], ids[j]) for i, j in zip(*matrix.nonzero(), strict=True)]
 
-    if network.weights is None:
+    if (ties.values.data == 1).all():
         graph.add_edges_from(pairs(ties.values))
     else:
         weights = ties.values.data.tolist()
@@ -187,15 +186,15 @@ def graph_from_network(network: Network) -> nx.Graph:
     states = {
         "imputed_ties": imputed,
         "imputed_values": {
-            name: network.ids[mask].tolist() for name, mask in ties.imputed_values.items()
+            name: nodes.index[mask].tolist() for name, mask in ties.imputed_values.items()
         },
         "unobserved": pairs(ties.unobserved_pairs),
         "impossible": pairs(ties.impossible_pairs),
-        "nonrespondents": network.nonrespondents.tolist(),
-        "nonmembers": network.nonmembers.tolist(),
+        "nonrespondents": nodes.index[ties.nonrespondents].tolist(),
+        "nonmembers": nodes.index[ties.nonmembers].tolist(),
     }
     graph.graph.update({f"netkit_{state}": listed for state, listed in states.items() if listed})
-    if network.design != Design():
+    if ties.design != Design():
         codes = (
             None
             if ties.groups is None

@@ -36,6 +36,10 @@ class PairStates:
     design: Design = field(default_factory=Design)
     groups: Ints | None = None
 
+    def adjacency(self) -> sparse.csr_array:
+        """Return the observed ties as 0 and 1."""
+        return pattern(self.values).astype(np.int64)
+
     def under(self, design: Design, groups: Ints | None) -> "PairStates":
         """Return the same answers under another design."""
         stated = replace(self, design=design, groups=groups)

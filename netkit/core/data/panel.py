@@ -14,10 +14,11 @@ from netkit.core.base.errors import DataError, UnknownName, WaveOutOfRange, as_l
 from netkit.core.base.notes import Note, prefixed
 from netkit.core.base.text import count, listing
 from netkit.core.data.container import Container
-from netkit.core.data.conversion import as_data, wrong_data
-from netkit.core.data.design import KEEP, Design, apply_design, shared_design, stacked
+from netkit.core.data.design import KEEP, Design
+from netkit.core.data.design_checks import apply_design, shared_design
 from netkit.core.data.ids import as_text, checked_ids, require_positions
-from netkit.core.data.network import Network, attributes_line, titled
+from netkit.core.data.network import Network, as_network, attributes_line, titled
+from netkit.core.data.waves import Wave, stacked
 from netkit.core.display.reprs import html_card, text_card
 
 
@@ -77,7 +78,7 @@ class Panel(Container):
         name: str | None = None,
         notes: Iterable[str] = (),
     ) -> None:
-        waves = [as_data(wave) for wave in waves] if isinstance(waves, Iterable) else []
+        waves = [as_network(wave) for wave in waves] if isinstance(waves, Iterable) else []
         if not waves or not all(isinstance(wave, Network) for wave in waves):
             raise DataError("A Panel takes a list of Networks or graphs, one per wave.")
         kinds = [wave.directed for wave in waves]
@@ -101,8 +102,9 @@ class Panel(Container):
                     ),
                 )
             aligned.append(whole)
-        aligned, remarks = shared_design(aligned)
         self.waves = tuple(aligned)
+        shared, remarks = shared_design(self._as_waves())
+        self.waves = self._with_states_of(shared)
         self.memberships = None if memberships is None else self._checked(memberships)
         self.name = name
         self.notes = (*as_list(notes), *remarks, *_wave_notes(aligned))
@@ -129,8 +131,8 @@ class Panel(Container):
         4
         """
         stated = copy(self)
-        waves, notes = apply_design(self.waves, groups, max_nominations, never_decreases)
-        stated.waves, stated.notes = tuple(waves), (*self._notes, *notes)
+        waves, notes = apply_design(self._as_waves(), groups, max_nominations, never_decreases)
+        stated.waves, stated.notes = self._with_states_of(waves), (*self._notes, *notes)
         return stated
 
     def subgraph(self, ids: Iterable[Any]) -> "Panel":
@@ -183,6 +185,13 @@ class Panel(Container):
     def _networks(self) -> tuple[Network, ...]:
         return self.waves
 
+    def _as_waves(self) -> list[Wave]:
+        return [wave for network in self.waves for wave in network._as_waves()]
+
+    def _with_states_of(self, waves: list[Wave]) -> tuple[Network, ...]:
+        pairs = zip(self.waves, waves, strict=True)
+        return tuple(network._with_pair_states(wave.states) for network, wave in pairs)
+
     @property
     def ids(self) -> pd.Index:
         """The ids of everyone who is in any wave."""
@@ -204,7 +213,7 @@ class Panel(Container):
         return self.waves[0].directed
 
     def _stacked(self, name: Any) -> pd.Series:
-        return stacked(self.waves, name)
+        return stacked(self._as_waves(), name)
 
     def _checked(self, memberships: pd.DataFrame) -> pd.DataFrame:
         if not isinstance(memberships, pd.DataFrame) or memberships.shape[1] != 3:
@@ -270,17 +279,6 @@ class Panel(Container):
 
     def _repr_html_(self) -> str:
         return html_card(self._title(), self._lines(), self.notes)
-
-
-def require_panel(data: object, caller: str, *, n_waves: int = 1) -> Panel:
-    """Return `data` as a Panel of at least `n_waves`, if it is one or a list of graphs."""
-    if not isinstance(data := as_data(data), Panel):
-        raise wrong_data(data, caller, "a Panel", "use read_panel, or list a network for each wave")
-    if data.n_waves < n_waves:
-        raise DataError(
-            f"{caller} needs at least {n_waves} waves, and this panel has {data.n_waves}."
-        )
-    return data
 
 
 def _all_ids(waves: list[Network]) -> pd.Index:

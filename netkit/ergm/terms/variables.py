@@ -13,7 +13,8 @@ from netkit.core.base.errors import DataError, as_list, unknown_name
 from netkit.core.base.text import count, listing, series
 from netkit.core.data.attributes import as_numbers, attribute_kind, select_attributes
 from netkit.core.data.ids import id_text, require_positions
-from netkit.core.data.network import Network, by_label
+from netkit.core.data.matrix_input import by_label
+from netkit.core.data.network import Network
 from netkit.core.data.pair_states import square_matrix
 
 _WHOLE = re.compile(r"-?[0-9]+")

@@ -13,7 +13,7 @@ from scipy import sparse
 from netkit.core.base.errors import DataError, unknown_name
 from netkit.core.base.text import listing
 from netkit.core.compute.memory import require_memory
-from netkit.core.data.conversion import comes_from
+from netkit.core.data.foreign import comes_from
 from netkit.core.data.network import Network
 from netkit.core.data.pair_states import square_matrix
 from netkit.io.formats import (

@@ -10,7 +10,7 @@ import pandas as pd
 from netkit.core.base.errors import DataError
 from netkit.core.base.notes import Note
 from netkit.core.base.text import listing
-from netkit.core.data.conversion import comes_from
+from netkit.core.data.foreign import comes_from
 from netkit.core.data.ids import as_text, checked_ids
 from netkit.core.data.network import Network
 from netkit.io.formats.common.files import plain_name

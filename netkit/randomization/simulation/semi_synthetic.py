@@ -10,9 +10,10 @@ from scipy import sparse
 
 from netkit.core.base.arrays import Floats, Ints
 from netkit.core.base.errors import DataError, check_choice, check_count
-from netkit.core.data.design_hints import groups_for_tests
+from netkit.core.data.conversion import require_panel
+from netkit.core.data.groups import groups_for_tests
 from netkit.core.data.network import Network
-from netkit.core.data.panel import Panel, require_panel
+from netkit.core.data.panel import Panel
 from netkit.core.stats.resampling import Rng, resolve_seed
 from netkit.randomization.transition import Transition
 from netkit.randomization.variables import code_variables

@@ -108,7 +108,8 @@ class Workbench(widgets.VBox):
         self.children = [
             row(c["dataset"], options.toggle, file_panel.first), file_panel.others,
             file_panel.browser, options.chips, options, self._under_files, self._about,
-            options.remedies, self._form, self._saving, self._under_run, self._view_panel, self._code,
+            options.remedies, self._form, self._saving, self._under_run, self._view_panel,
+            self._code,
         ]  # fmt: skip
 
     @property

@@ -130,12 +130,15 @@ def from_igraph(graph: Any, weight: str | None) -> StatedTies:
 
 def from_networkx(graph: Any, weight: str | None) -> StatedTies:
     """Read a NetworkX graph, with whatever `Network.to_networkx` stored in it."""
-    from netkit.core.data.networkx_conversion import plain_network
+    from netkit.core.data.networkx_conversion import one_mode_wave
 
     described = {key for *_, data in graph.edges(data=True) for key in data} - {"weight", weight}
     is_ours = any(str(key).startswith("netkit_") for key in graph.graph)
     if is_ours or not described - {"imputed"}:
-        stated = from_network(plain_network(graph, "weight" if weight is None else weight or None))
+        wave, notes = one_mode_wave(graph, "weight" if weight is None else weight or None)
+        stated = from_network(
+            Network._from_pair_states(wave.states, wave.nodes, graph.name or None, notes)
+        )
         modes = marked_second_mode(stated.attributes, stated.senders, stated.receivers)
         return stated if stated.impossible.size else replace(stated, second_mode=modes)
     # Such attributes may tell waves or relations apart, so every edge must be kept as it is.
