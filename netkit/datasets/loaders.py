@@ -11,6 +11,7 @@ from netkit.core.data.activity import Activity
 from netkit.core.data.ids import as_text
 from netkit.core.data.network import Network
 from netkit.core.data.panel import Panel
+from netkit.core.data.states import states_of
 from netkit.io.formats.common.files import read_bytes
 from netkit.io.formats.r.objects import r_objects
 from netkit.io.network import read_network
@@ -210,4 +211,4 @@ def _from_r(path: Path, part: str, *, ids: str | None = None) -> Network:
     """Read a graph without the reader's notes, which concern a file that the user never sees."""
     net = read_network(path, part=part)
     nodes = net.nodes if ids is None else net.nodes.set_index(ids).rename(index=str)
-    return Network(net._pair_states.values, nodes=nodes, directed=net.directed)
+    return Network(states_of(net).values, nodes=nodes, directed=net.directed)

@@ -14,6 +14,7 @@ from netkit.core.data.attributes import select_attributes
 from netkit.core.data.conversion import require_network
 from netkit.core.data.ids import positions_of
 from netkit.core.data.network import Network
+from netkit.core.data.states import is_member
 from netkit.core.data.two_mode import refuse_two_modes
 from netkit.dependence.coding import Labels, Points, check_testable, code_attributes
 from netkit.dependence.positions import Positions, find_positions, walk_matrix
@@ -96,7 +97,7 @@ def testable_nodes(network: Network, attributes: Any, strata: tuple[Hashable, ..
 
 def _observed(network: Network, columns: pd.DataFrame) -> Mask:
     walk_matrix(network, weighted=False)
-    tested = columns.notna().all(axis=1).to_numpy() & ~network._pair_states.nonmembers
+    tested = columns.notna().all(axis=1).to_numpy() & is_member(network)
     _require_enough(tested, f"a value for {listing(columns)}")
     check_testable(columns[tested])
     return tested
@@ -112,7 +113,7 @@ def pair_with_attributes(network: Network, attributes: Any, settings: Settings) 
     positions = _place(network, tested, settings, weighted=settings.weighted)
     values, strata = columns.iloc[positions.nodes], Strata.of(codes[positions.nodes], name)
     points, notes = code_attributes(values, standardize=settings.standardize)
-    if missing := int((~tested & ~network._pair_states.nonmembers).sum()):
+    if missing := int((~tested & is_member(network)).sum()):
         notes.append(
             f"Left {count(missing, 'node')} with a missing value out of the test; their ties "
             "still shape the others' positions."
@@ -124,11 +125,7 @@ def pair_with_attributes(network: Network, attributes: Any, settings: Settings) 
 def pair_with_network(network: Network, other: Network, settings: Settings) -> Pairing:
     """Pair each node's positions in two networks, matched by id."""
     in_other = positions_of(network.ids, other.ids)
-    tested = (
-        (in_other >= 0)
-        & ~network._pair_states.nonmembers
-        & ~other._pair_states.nonmembers[in_other]
-    )
+    tested = (in_other >= 0) & is_member(network) & is_member(other)[in_other]
     _require_enough(tested, "an id that is in both networks")
     codes, name, strata_notes = find_strata(
         network, tested, None, settings.strata, detect=settings.is_auto

@@ -12,6 +12,7 @@ from netkit.core.base.text import count
 from netkit.core.compute.memory import require_memory
 from netkit.core.data.ids import as_text
 from netkit.core.data.network import Network
+from netkit.core.data.states import member_positions
 from netkit.dependence import spectra
 from netkit.dependence.node_order import canonical_order
 from netkit.dependence.spectra import Spectrum
@@ -64,7 +65,7 @@ def find_positions(
     centre_small: bool,
 ) -> Positions:
     """Place all members, and keep the tested ones in an order that ignores their labels."""
-    members = np.flatnonzero(~network._pair_states.nonmembers)
+    members = member_positions(network)
     members = members[as_text(network.ids[members]).argsort()]
     ties = walk_matrix(network, weighted=weighted)[members][:, members]
     if ties.nnz == len(members) * (len(members) - 1) and np.ptp(ties.data) == 0:

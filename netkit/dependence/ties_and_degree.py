@@ -12,6 +12,7 @@ from scipy.special import ndtri
 from netkit.core.base.arrays import Floats
 from netkit.core.data.attributes import as_numbers, attribute_kind
 from netkit.core.data.network import Network
+from netkit.core.data.states import is_nonrespondent
 from netkit.dependence.coding import Labels
 from netkit.dependence.pairing import Pairing
 from netkit.dependence.positions import walk_matrix
@@ -108,5 +109,5 @@ def _degrees(network: Network, weighted: bool) -> dict[str, Floats]:
     ties = network.weights if weighted and network.weights is not None else network.adjacency
     # Sums of weights that differ by rounding error must share a rank.
     received, sent = (ties.sum(axis=axis).astype(np.float32).astype(float) for axis in (0, 1))
-    sent[network._pair_states.nonrespondents] = np.nan  # not answering is not naming nobody
+    sent[is_nonrespondent(network)] = np.nan  # not answering is not naming nobody
     return {"in-degree": received, "out-degree": sent} if network.directed else {"degree": sent}

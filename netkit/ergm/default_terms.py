@@ -10,6 +10,7 @@ from netkit.core.base.text import listing
 from netkit.core.data.attributes import attribute_kind, select_attributes, why_uninformative
 from netkit.core.data.describe import assortativity
 from netkit.core.data.network import Network
+from netkit.core.data.states import member_positions
 from netkit.ergm.errors import FitError
 from netkit.ergm.estimation.checks import infinite_parameters
 from netkit.ergm.estimation.logistic import DesignMatrix
@@ -86,7 +87,7 @@ def helpful_activity_terms(
 
 def hub_terms(network: Network) -> tuple[list[str], pd.Index]:
     """Give a term each to the few nodes two Poisson SDs above the mean degree, and name them."""
-    members = np.flatnonzero(~network._pair_states.nonmembers)
+    members = member_positions(network)
     sides = {"sender": 1, "receiver": 0} if network.directed else {"sociality": 1}
     terms, hubs = [], []
     for name, axis in sides.items():

@@ -9,8 +9,8 @@ from scipy import sparse
 from netkit.core.base.arrays import Floats, Mask
 from netkit.core.base.notes import Note
 from netkit.core.base.text import count
-from netkit.core.data.network import Network
 from netkit.core.data.panel import Panel
+from netkit.core.data.states import network_from_states, states_of
 from netkit.imputation.survey import Survey
 
 
@@ -46,7 +46,7 @@ def completed_panel(
     """Make a panel without unobserved ties, in which what was filled in stays marked."""
     waves = []
     for number, wave in enumerate(panel.waves):
-        old, unknown = wave._pair_states, np.isnan(survey.ties[number])
+        old, unknown = states_of(wave), np.isnan(survey.ties[number])
         weight = np.median(old.values.data) if old.values.nnz else 1.0
         marks = imputed_values(survey, number)
         earlier = {name: mask | marks.get(name, False) for name, mask in old.imputed_values.items()}
@@ -64,7 +64,7 @@ def completed_panel(
             amount = f"{count(wave.n_unobserved, 'pair')} and {count(n_values, 'value')}"
             notes.append(Note(f"Imputed {amount} {how}{weighted}.", "imputed", quotes_data=False))
         waves.append(
-            Network._from_pair_states(
+            network_from_states(
                 filled, attribute_table(panel, survey, values, number), wave.name, notes
             )
         )

@@ -11,6 +11,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from scipy import sparse
 
+from netkit.core.data.states import is_nonrespondent, states_of
 from netkit.drawing import style
 from netkit.drawing.labels import label_rows
 from netkit.drawing.layout import layout_of
@@ -31,7 +32,7 @@ def _network(result: ImputationEstimates, ax: Axes, wave: int, threshold: float 
     observed, layout = result._panel.waves[wave], layout_of(result._panel)
     unknown = np.isnan(result._imputer.survey.ties[wave])
     imputed = sparse.csr_array(result._imputer.best_ties(threshold)[wave] & unknown)
-    states = observed._pair_states
+    states = states_of(observed)
     tints = np.where(
         states.nonmembers, "white", np.where(states.nonrespondents, style.ORANGE, style.BLUE)
     )
@@ -76,7 +77,7 @@ def _missing(result: ImputationEstimates, ax: Axes, wave: int, threshold: float 
         ],
         axis=0,
     )
-    silent = np.array([each._pair_states.nonrespondents for each in result._panel.waves])
+    silent = np.array([is_nonrespondent(each) for each in result._panel.waves])
     states = np.select([~survey.members, silent, partly], [3, 2, 1], 0)
     people = np.lexsort(-states[::-1])
     people = people[states[:, people].any(axis=0)] if states.any() else people

@@ -13,6 +13,7 @@ from netkit.core.compute.parallel import progress_bar
 from netkit.core.data.conversion import as_data, require_panel
 from netkit.core.data.network import Network
 from netkit.core.data.panel import Panel
+from netkit.core.data.states import is_member, network_from_states, states_of
 from netkit.core.stats.resampling import Rng, resolve_seed
 from netkit.imputation.imputers import METHODS, Imputer, ItergmOptions
 from netkit.imputation.result import ImputationResult
@@ -95,12 +96,12 @@ def forecast(panel: Panel, *, rng: Rng = None) -> ImputationResult:
     last = panel.waves[-1]
     nothing = sparse.csr_array((last.n_nodes, last.n_nodes))
     ties = replace(
-        last._pair_states,
+        states_of(last),
         values=nothing,
         unobserved_pairs=nothing.astype(bool),
-        nonrespondents=~last._pair_states.nonmembers,
+        nonrespondents=is_member(last),
     )
-    unanswered = Network._from_pair_states(ties, pd.DataFrame(index=last.ids), None, ())
+    unanswered = network_from_states(ties, pd.DataFrame(index=last.ids), None, ())
     longer = Panel(
         [*panel.waves, unanswered],
         name=panel.name,

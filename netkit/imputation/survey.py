@@ -11,6 +11,7 @@ from netkit.core.compute.memory import require_memory
 from netkit.core.data.attributes import as_numbers, attribute_kind
 from netkit.core.data.groups import groups_for_tests
 from netkit.core.data.panel import Panel
+from netkit.core.data.states import is_member
 
 _MOST_LEVELS, _MOST_CATEGORIES = 12, 30
 
@@ -116,7 +117,7 @@ def survey_of(panel: Panel) -> tuple[Survey, list[str]]:
         f"Imputing {n:,} people in {panel.n_waves} waves",
         "impute one class or school at a time",
     )
-    members = np.array([~wave._pair_states.nonmembers for wave in panel.waves])
+    members = np.array([is_member(wave) for wave in panel.waves])
     possible = np.array([~wave.impossible.toarray() for wave in panel.waves]) & ~np.eye(
         n, dtype=bool
     )

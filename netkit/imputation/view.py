@@ -11,6 +11,7 @@ from scipy import sparse
 from netkit.core.base.arrays import Floats
 from netkit.core.base.errors import check_level
 from netkit.core.base.text import count
+from netkit.core.data.states import states_of
 from netkit.drawing import style
 from netkit.drawing.live.charts import Chart
 from netkit.drawing.live.columns import (
@@ -109,7 +110,7 @@ class ImputationView(View):
         return ties_of(ties, directed=self.networks[0].directed, colour=style.RED, label=label)
 
     def _people(self, wave: int, method: str) -> list[Column]:
-        states = self.networks[wave - 1]._pair_states
+        states = states_of(self.networks[wave - 1])
         labels = np.where(states.nonmembers, "", np.array([*_STATES])[1 * states.nonrespondents])
         expected = self._per_person(wave, self._chances(wave, method))
         return [flag_column("response", labels, _STATES), result_column("ties expected", expected)]

@@ -15,6 +15,7 @@ from netkit.core.data.activity import Activity
 from netkit.core.data.design import DESIGN_OPTIONS
 from netkit.core.data.ids import as_text
 from netkit.core.data.network import Network
+from netkit.core.data.states import is_member, states_of, with_states
 from netkit.io.formats.detect import read_table
 from netkit.io.network import read_network
 from netkit.io.options import ReadOptions
@@ -145,6 +146,5 @@ def read_activity(
 
 def _with_isolates(network: Network, ids: Any) -> Network:
     larger = network._reindexed(network.ids.append(pd.Index(ids)).rename("id"))
-    outside = np.append(network._pair_states.nonmembers, np.zeros(len(ids), bool))
-    larger._pair_states = replace(larger._pair_states, nonmembers=outside)
-    return larger
+    outside = np.append(~is_member(network), np.zeros(len(ids), bool))
+    return with_states(larger, replace(states_of(larger), nonmembers=outside))

@@ -20,6 +20,7 @@ from netkit.core.data.ids import id_text, require_positions
 from netkit.core.data.network import Network
 from netkit.core.data.node_table import values_by_id
 from netkit.core.data.panel import Panel
+from netkit.core.data.states import is_member
 from netkit.core.data.waves import stacked
 from netkit.drawing import style
 from netkit.drawing.labels import label_points
@@ -52,7 +53,7 @@ def draw_data(
     with style.styled():
         for place, (number, network, own) in enumerate(zip(waves, shown, axes, strict=True)):
             rows = slice(place * network.n_nodes, (place + 1) * network.n_nodes)
-            present = ~network._pair_states.nonmembers[layout.nodes]
+            present = is_member(network)[layout.nodes]
             drawn = Layout(layout.nodes[present], layout.points[present])
             own.update_datalim(layout.points)  # the same frame, whoever is absent
             draw_network(
@@ -140,8 +141,8 @@ def _areas(data: Data, waves: list[int], size: Any, usual: float) -> tuple[np.nd
     numbers = as_numbers(values)
     low, high = np.nanmin(numbers), np.nanmax(numbers)
     shares = (numbers - min(low, 0)) / ((high - min(low, 0)) or 1)
-    is_member = ~np.concatenate([network._pair_states.nonmembers for network in networks])
-    gaps = "; smallest if missing" if np.isnan(numbers[is_member]).any() else ""
+    is_present = np.concatenate([is_member(network) for network in networks])
+    gaps = "; smallest if missing" if np.isnan(numbers[is_present]).any() else ""
     ends = values.iloc[[np.nanargmin(numbers), np.nanargmax(numbers)]]
     is_ordinal = attribute_kind(values) == "ordinal"
     first, last = map(style.plain, ends) if is_ordinal else (f"{low:.4g}", f"{high:.4g}")

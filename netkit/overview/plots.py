@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from netkit.core.data.containers import Data, networks_of
+from netkit.core.data.states import is_member
 from netkit.drawing import style
 from netkit.drawing.layout import layout_of
 from netkit.drawing.network import draw_network
@@ -20,7 +21,7 @@ def draw_wave(ax: Axes, data: Data, wave: int, colour: Hashable | None) -> None:
     networks = networks_of(data)
     network, is_alone = networks[wave - 1], len(networks) == 1
     named = range(network.n_nodes if is_alone and network.n_nodes <= MOST_LABELLED else 0)
-    values = None if colour is None else network.nodes[colour].mask(network._pair_states.nonmembers)
+    values = None if colour is None else network.nodes[colour].mask(~is_member(network))
     draw_network(ax, network, colour=values, labelled=named, layout=layout_of(data))
     ax.set_title("" if is_alone else f"Wave {wave}")
 

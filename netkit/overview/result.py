@@ -17,6 +17,7 @@ from netkit.core.data.containers import Data, networks_of, require_data
 from netkit.core.data.describe import assortativity, describe_data, describe_structure
 from netkit.core.data.network import Network
 from netkit.core.data.panel import Panel
+from netkit.core.data.states import states_of
 from netkit.core.results.result import FigSize, Result
 
 if TYPE_CHECKING:
@@ -233,7 +234,7 @@ def _degrees(data: Data) -> pd.DataFrame:
     columns = {}
     for kind, axis in _degree_kinds(data).items():
         for wave, network in enumerate(networks_of(data), 1):
-            states = network._pair_states
+            states = states_of(network)
             degrees = pd.Series(network.adjacency.sum(axis=axis), network.ids, "Int64")
             label = f"{kind}, wave {wave}" if isinstance(data, Panel) else kind
             columns[label] = degrees.mask(states.nonmembers | (states.nonrespondents & (axis == 1)))

@@ -19,6 +19,7 @@ from netkit.core.data.matrix_input import by_label
 from netkit.core.data.network import Network
 from netkit.core.data.pair_states import square_matrix
 from netkit.core.data.panel import Panel
+from netkit.core.data.states import states_of
 from netkit.randomization.variables import code_variables, why_untestable
 
 _MOST_DUMMIES, _PEOPLE_PER_CONTROL = 5, 5
@@ -133,7 +134,7 @@ def _pair_matrix(given: Any, panel: Panel, name: Any) -> sparse.csr_array:
         places = positions_of(panel.ids, given.ids)
         if (places < 0).any():
             raise DataError(f"{label} lacks {listing(panel.ids[places < 0])}; add them to it.")
-        ties = given._pair_states.take(places)
+        ties = states_of(given).take(places)
         return sparse.csr_array(ties.values + np.nan * ties.unobserved().astype(float))
     if isinstance(given, pd.DataFrame):
         given = by_label(given, panel.ids, f"the control {str(name)!r}")

@@ -14,6 +14,7 @@ from netkit.core.data.attribute_arguments import with_values
 from netkit.core.data.conversion import require_panel
 from netkit.core.data.groups import groups_for_tests
 from netkit.core.data.panel import Panel
+from netkit.core.data.states import states_of
 from netkit.core.data.two_mode import refuse_two_modes
 from netkit.core.methods.report_cache import reusable
 from netkit.core.stats.resampling import Rng, resolve_seed
@@ -278,7 +279,7 @@ def _coverage_notes(
         notes.append("The choice-based influence test swaps adoptions across groups too.")
     if panel.design.max_nominations and panel.directed and settings["symmetrize"]:
         notes.append("The limit on nominations does not apply to symmetrised ties.")
-    if any(wave.imputed_ties.nnz or wave._pair_states.imputed_values for wave in panel.waves):
+    if any(wave.imputed_ties.nnz or states_of(wave).imputed_values for wave in panel.waves):
         notes.append(
             "Imputed values borrow from friends, so the influence test left out what was imputed."
             if settings["method"] == "adjusted"

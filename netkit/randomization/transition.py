@@ -9,6 +9,7 @@ from scipy import sparse
 from netkit.core.base.arrays import Ints
 from netkit.core.data.pair_states import pattern, within_groups, without
 from netkit.core.data.panel import Panel
+from netkit.core.data.states import states_of
 from netkit.core.stats.strata import crossed, indicators
 
 
@@ -38,7 +39,7 @@ class Transition:
         cls, panel: Panel, wave: int, *, symmetrize: bool, groups: Ints | None = None
     ) -> "Transition":
         """Take the step from `wave`, counted from 0, to the next; `groups` is wave × person."""
-        ends = [panel.waves[wave]._pair_states, panel.waves[wave + 1]._pair_states]
+        ends = [states_of(panel.waves[wave]), states_of(panel.waves[wave + 1])]
         nodes = np.flatnonzero(
             ~np.any([end.nonrespondents | end.nonmembers for end in ends], axis=0)
         )

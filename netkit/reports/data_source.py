@@ -20,6 +20,7 @@ from netkit.core.data.conversion import as_data
 from netkit.core.data.design import DESIGN_OPTIONS
 from netkit.core.data.ids import as_text
 from netkit.core.data.network import Network
+from netkit.core.data.states import network_from_states, states_of
 from netkit.datasets.entries import ENTRIES
 from netkit.io.activity import read_activity
 from netkit.io.formats.common.files import is_saved
@@ -165,9 +166,9 @@ def _in_text(data: Data) -> Data:
     if isinstance(data, Network):
         columns = {str(name): _labels_in_text(values) for name, values in data.nodes.items()}
         nodes = pd.DataFrame(columns, index=data.ids).set_axis(as_text(data.ids))
-        marks = {str(name): mask for name, mask in data._pair_states.imputed_values.items()}
-        ties = replace(data._pair_states, imputed_values=marks, design=data.design._in_text())
-        return Network._from_pair_states(ties, nodes, data.name, data._notes)
+        marks = {str(name): mask for name, mask in states_of(data).imputed_values.items()}
+        ties = replace(states_of(data), imputed_values=marks, design=data.design._in_text())
+        return network_from_states(ties, nodes, data.name, data._notes)
     spelt: Any = copy(data)
     if isinstance(data, Activity):
         spelt.network, spelt.items = _in_text(data.network), as_text(data.items).rename("item")

@@ -9,6 +9,7 @@ from scipy.special import ndtri
 from netkit.core.base.arrays import Mask
 from netkit.core.data.attributes import as_numbers, attribute_kind
 from netkit.core.data.panel import Panel
+from netkit.core.data.states import states_of
 from netkit.core.stats.resampling import qvalues
 
 # A share f of further data moves a normal score by about √f, and shuffling afresh by a little.
@@ -19,7 +20,7 @@ def added_back(panel: Panel, name: Any, effect: str, wave: int) -> Mask:
     """Mark the people whom a test sees more of after imputation."""
     is_change, added = effect == "homophily", np.zeros(panel.n_nodes, bool)
     for network in panel.waves if is_change else [panel.waves[wave - 1]]:
-        states, values = network._pair_states, network.nodes[name]
+        states, values = states_of(network), network.nodes[name]
         added |= states.nonrespondents | (np.diff(states.unobserved_pairs.indptr) > 0)
         if values.notna().any() and not (is_change and network is panel.waves[-1]):
             added |= values.isna().to_numpy() & ~states.nonmembers

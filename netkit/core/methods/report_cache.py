@@ -9,6 +9,7 @@ from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
 from netkit.core.data.containers import Data, networks_of
+from netkit.core.data.states import states_of
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -61,7 +62,7 @@ def reusable(function: Callable[P, T]) -> Callable[P, T]:
 
 def _identity(data: Data) -> tuple[int, ...]:
     # A copy of a panel has new waves, but the same pair states.
-    return tuple(id(network._pair_states) for network in networks_of(data))
+    return tuple(id(states_of(network)) for network in networks_of(data))
 
 
 def _key(value: Any) -> Any:

@@ -15,6 +15,7 @@ from netkit.core.base.errors import unknown_name
 from netkit.core.base.text import count
 from netkit.core.data.containers import Data, networks_of
 from netkit.core.data.network import Network
+from netkit.core.data.states import is_member, is_nonrespondent
 from netkit.core.results.result import Result
 from netkit.drawing import style
 from netkit.drawing.live import columns
@@ -141,7 +142,7 @@ class View:
             columns.attribute_columns(
                 columns.ATTRIBUTE,
                 name,
-                [net.nodes[name].mask(net._pair_states.nonmembers) for net in networks],
+                [net.nodes[name].mask(~is_member(net)) for net in networks],
             )
             for name in networks[0].nodes
         ] + [
@@ -154,8 +155,8 @@ class View:
             {
                 "ties": ties_of(network.adjacency, directed=network.directed),
                 "columns": [column[wave] for column in by_column],
-                "absent": np.flatnonzero(network._pair_states.nonmembers),
-                "silent": np.flatnonzero(network._pair_states.nonrespondents),
+                "absent": np.flatnonzero(~is_member(network)),
+                "silent": np.flatnonzero(is_nonrespondent(network)),
             }
             for wave, network in enumerate(networks)
         ]

@@ -8,6 +8,7 @@ import numpy as np
 from netkit.core.base.errors import DataError, check_count, unknown_name
 from netkit.core.base.text import listing
 from netkit.core.data.network import Network
+from netkit.core.data.states import states_of
 from netkit.ergm.terms import statistic as shapes
 from netkit.ergm.terms.formula import TermCall, parse_formula
 from netkit.ergm.terms.statistic import Statistic
@@ -76,7 +77,7 @@ def constraints_for(network: Network, text: Any) -> Constraints:
                 f"{degrees.max()} such ties; raise it, or correct the ties."
             )
     # A bound that nobody could pass would only cost an exact fit its exactness.
-    states = network._pair_states
+    states = states_of(network)
     peers = np.max(states._n_peers(~states.nonmembers)) - 1
     sent, received = (None if bound is None or bound >= peers else bound for bound in most)
     return Constraints(sent, received, stated.get("fixed"))

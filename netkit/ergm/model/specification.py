@@ -17,6 +17,7 @@ from netkit.core.base.text import listing
 from netkit.core.data.conversion import as_data
 from netkit.core.data.network import Network
 from netkit.core.data.pair_states import within_groups
+from netkit.core.data.states import member_positions, states_of, with_states
 from netkit.ergm.errors import FitError
 from netkit.ergm.model.constraints import Constraints, constraints_for
 from netkit.ergm.model.model import Model
@@ -54,7 +55,7 @@ class Specification:
     @property
     def members(self) -> Ints:
         """The modelled nodes' positions in the network."""
-        return np.flatnonzero(~self.network._pair_states.nonmembers)
+        return member_positions(self.network)
 
     def statistics_by_term(self) -> list[tuple[str, list[Statistic]]]:
         """Pair each term's text with its statistics."""
@@ -71,7 +72,7 @@ class Specification:
         if repeated := sorted(name for name, times in names.items() if times > 1):
             message = f"The formula has {listing(repeated)} twice; keep one."
             raise FitError(message, "collinear", repeated)
-        states = self.network._pair_states.take(self.members)
+        states = states_of(self.network).take(self.members)
         groups = np.zeros(len(self.members)) if states.groups is None else states.groups
         groups = pd.factorize(groups)[0]
 
@@ -107,7 +108,7 @@ class Specification:
             matrix if network.directed else matrix + matrix.T,
             nodes=network.nodes,
             directed=network.directed,
-            impossible=network._pair_states.impossible_pairs,
+            impossible=states_of(network).impossible_pairs,
             nonmembers=network.nonmembers,
             name="simulated",
             notes=[note],
@@ -115,9 +116,7 @@ class Specification:
         design = network.design
         if not self.honours_limit:
             design = replace(design, max_nominations=None)
-        return drawn._with_pair_states(
-            drawn._pair_states.under(design, network._pair_states.groups)
-        )
+        return with_states(drawn, states_of(drawn).under(design, states_of(network).groups))
 
     @property
     def honours_limit(self) -> bool:

@@ -5,11 +5,7 @@ from dataclasses import replace
 
 from netkit.core.base.errors import DataError, unknown_name
 from netkit.core.base.notes import Note
-from netkit.ergm.terms import (  # noqa: F401  (importing them fills TERMS)
-    attribute_terms,
-    degree_terms,
-    partner_terms,
-)
+from netkit.ergm.terms import attribute_terms, degree_terms, partner_terms  # noqa: F401  (importing them fills TERMS)
 from netkit.ergm.terms.formula import TermCall
 from netkit.ergm.terms.registry import TERMS
 from netkit.ergm.terms.statistic import Statistic

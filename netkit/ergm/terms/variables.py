@@ -16,6 +16,7 @@ from netkit.core.data.ids import id_text, require_positions
 from netkit.core.data.matrix_input import by_label
 from netkit.core.data.network import Network
 from netkit.core.data.pair_states import square_matrix
+from netkit.core.data.states import member_positions, states_of
 
 _WHOLE = re.compile(r"-?[0-9]+")
 
@@ -56,7 +57,7 @@ class Variables:
 
     def __init__(self, network: Network, covariates: Mapping[str, Any], lam: float | None) -> None:
         self.network, self.covariates, self.lam = network, covariates, lam
-        self.members = np.flatnonzero(~network._pair_states.nonmembers)
+        self.members = member_positions(network)
         self.n, self.directed = len(self.members), network.directed
         self.counts = np.arange(2.0 * self.n)  # every degree or number of shared partners
 
@@ -106,7 +107,7 @@ class Variables:
             raise unknown_name("edge covariate", name, self.covariates, " in edge_covariates")
         given, ids, label = self.covariates[name], self.network.ids, f"Edge covariate {name!r}"
         if isinstance(given, Network):
-            ties = given._pair_states.take(
+            ties = states_of(given).take(
                 require_positions(ids[self.members], given.ids, "The model")
             )
             matrix, has_gaps = ties.values, ties.n_unobserved() > 0

@@ -13,6 +13,7 @@ from netkit.core.base.notes import Note, warning
 from netkit.core.base.text import count, listing
 from netkit.core.data.ids import checked_ids
 from netkit.core.data.network import Network
+from netkit.core.data.states import is_nonrespondent, states_of
 from netkit.io.assembly.codes import decode_attributes, named_nonrespondents
 from netkit.io.assembly.plausibility import plausibility_warnings
 from netkit.io.options import ReadOptions
@@ -70,11 +71,7 @@ def assemble(
         name=name,
         notes=notes,
     )
-    if (
-        directed
-        and len(silent)
-        and (spoke := network.adjacency[network._pair_states.nonrespondents].nnz)
-    ):
+    if directed and len(silent) and (spoke := network.adjacency[is_nonrespondent(network)].nnz):
         network._notes += (
             Note(
                 f"Kept {count(spoke, 'tie')} listed for non-respondents; the rest of theirs are "
@@ -205,7 +202,7 @@ def _barred_from_all(
 
 
 def _empty_rows(network: Network) -> tuple[Note, ...]:
-    ties = network._pair_states
+    ties = states_of(network)
     empty = network.ids[
         (np.diff(ties.values.indptr) == 0) & ~ties.nonrespondents & ~ties.nonmembers
     ]

@@ -20,6 +20,7 @@ from netkit.core.data.design import Design
 from netkit.core.data.network import Network
 from netkit.core.data.pair_states import PairStates
 from netkit.core.data.panel import Panel
+from netkit.core.data.states import network_from_states, states_of
 from netkit.io.formats.common.files import (
     SAVED_HEADER,
     is_saved,
@@ -52,7 +53,7 @@ def to_bytes(data: Data) -> bytes:
     }
     for number, network in enumerate(networks_of(data)):
         matrices |= {
-            f"{number}.{name}": getattr(network._pair_states, name) for name in _TIE_MATRICES
+            f"{number}.{name}": getattr(states_of(network), name) for name in _TIE_MATRICES
         }
     if isinstance(data, Panel) and data.memberships is not None:
         header["memberships"] = exact_json.dump_frame(data.memberships)
@@ -125,7 +126,7 @@ def _add(archive: zipfile.ZipFile, name: str, content: bytes) -> None:
 
 
 def _describe(network: Network) -> dict[str, Any]:
-    ties = network._pair_states
+    ties = states_of(network)
     return {
         "name": network.name,
         "notes": _dump_notes(network),
@@ -214,7 +215,7 @@ def _network(stored: dict[str, Any], archive: zipfile.ZipFile, number: int) -> N
         **_design(stored.get("design"), len(ids)),
     )
     nodes = exact_json.load_frame(stored["nodes"]).set_axis(ids)
-    return Network._from_pair_states(ties, nodes, stored["name"], map(load_note, stored["notes"]))
+    return network_from_states(ties, nodes, stored["name"], map(load_note, stored["notes"]))
 
 
 def _container(header: dict[str, Any], archive: zipfile.ZipFile) -> Data:

@@ -21,6 +21,7 @@ from netkit.core.data.conversion import as_data
 from netkit.core.data.ids import as_text, id_text
 from netkit.core.data.network import Network
 from netkit.core.data.panel import Panel
+from netkit.core.data.states import is_member, states_of
 from netkit.core.display.reprs import with_index_as_column
 from netkit.io.formats.xml import STATES
 from netkit.io.raw.column import header_key
@@ -141,7 +142,7 @@ def tie_table(data: Data) -> pd.DataFrame:
 def node_table(data: Data) -> pd.DataFrame:
     """List each member's attributes, with a column ``<name>_imputed`` for any that has been."""
     marked = dict.fromkeys(
-        name for net in networks_of(data) for name in net._pair_states.imputed_values
+        name for net in networks_of(data) for name in states_of(net).imputed_values
     )
     taken = set(map(str, networks_of(data)[0].nodes))
     labels = [unused_name(f"{name}_imputed", taken) for name in marked]
@@ -156,7 +157,7 @@ def node_table(data: Data) -> pd.DataFrame:
 
 
 def _ties(network: Network) -> pd.DataFrame:
-    values = network._pair_states.values + np.nan * network.unobserved.astype(float)
+    values = states_of(network).values + np.nan * network.unobserved.astype(float)
     entries = sparse.csr_array(values if network.directed else sparse.triu(values)).tocoo()
     ids = network.ids
     table = pd.DataFrame(
@@ -184,7 +185,7 @@ def _all_states(network: Network, data: Data) -> pd.DataFrame:
     table = _ties(network)
     # In a panel, the node table already says who was not there.
     # Pairs across groups are too many to list, and follow from the groups' column.
-    ties = replace(network._pair_states, groups=None)
+    ties = replace(states_of(network), groups=None)
     barred = ties.impossible_pairs if isinstance(data, Panel) else ties.impossible()
     if any(net.n_unobserved or net.n_impossible for net in networks_of(data)):
         table["state"] = np.where(table["weight"].isna(), "unobserved", "present")
@@ -196,9 +197,7 @@ def _all_states(network: Network, data: Data) -> pd.DataFrame:
         pairs = pd.DataFrame({"source": ends[0], "target": ends[1], "state": "impossible"})
         table = pd.concat([table, pairs], ignore_index=True)
     if table.empty:  # a row that names nobody keeps the wave, and the kind of tie
-        table = table.reindex([0]).assign(
-            source=network.ids[[np.argmin(network._pair_states.nonmembers)]]
-        )
+        table = table.reindex([0]).assign(source=network.ids[[np.argmax(is_member(network))]])
     return table.assign(type="Directed" if network.directed else "Undirected")
 
 
@@ -221,7 +220,7 @@ def _plain_graph(network: Network) -> Any:
     graph, ids, ties = (
         nx.DiGraph() if network.directed else nx.Graph(),
         as_text(network.ids),
-        network._pair_states,
+        states_of(network),
     )
     graph.add_nodes_from(ids)
     texts = list(ids)

@@ -11,6 +11,7 @@ import scipy
 
 from netkit.core.base.arrays import Ints
 from netkit.core.data.panel import Panel
+from netkit.core.data.states import states_of
 from netkit.core.stats.resampling import critical_value, stream
 from netkit.randomization.adjusted.influence import Influence, influence_test
 from netkit.randomization.adjusted.measurement import explaining_reliability, robust_test
@@ -58,7 +59,7 @@ class AdjustedTests:
             SelectionModel(step, controls, least, stream(seed, step.wave, 5)) for step in steps
         ]
         # Imputed values borrow from friends and would plant influence, so that test uses none.
-        self.imputed = [wave._pair_states.imputed_values for wave in panel.waves]
+        self.imputed = [states_of(wave).imputed_values for wave in panel.waves]
         self._exposure_inputs = panel, steps, strata
         edges = (np.arange(n_resamples) + 0.5) / n_resamples
         self.normal_scores = scipy.stats.norm.ppf(edges)

@@ -14,6 +14,7 @@ from netkit.core.data.conversion import require_panel
 from netkit.core.data.groups import groups_for_tests
 from netkit.core.data.network import Network
 from netkit.core.data.panel import Panel
+from netkit.core.data.states import states_of, with_states
 from netkit.core.stats.resampling import Rng, resolve_seed
 from netkit.randomization.transition import Transition
 from netkit.randomization.variables import code_variables
@@ -158,7 +159,7 @@ class Generator:
         nodes = pd.concat([nodes[self.order], self.carried], axis=1)
         wave = Network(ties, nodes=nodes, directed=step.directed, unobserved=step.excluded)
         groups = step.groups if self.design.has_groups else None
-        return wave._with_pair_states(wave._pair_states.under(self.design, groups))
+        return with_states(wave, states_of(wave).under(self.design, groups))
 
     def _overlaps(self, person: int, spread: Floats) -> Floats:
         own, flags = self.earlier[person], self.n_flags

@@ -41,11 +41,7 @@ from netkit.reports.privacy.pseudonymise import (
 )
 from netkit.reports.privacy.redaction import Redactor
 from netkit.reports.runner import json_parameters
-from netkit.reports.templates import (
-    check_parameter_names,
-    choose_templates,
-    find_template,
-)
+from netkit.reports.templates import check_parameter_names, choose_templates, find_template
 
 
 @dataclass(frozen=True, repr=False)

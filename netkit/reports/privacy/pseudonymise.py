@@ -20,6 +20,7 @@ from netkit.core.data.containers import Data, networks_of
 from netkit.core.data.ids import as_text
 from netkit.core.data.network import Network
 from netkit.core.data.panel import Panel
+from netkit.core.data.states import network_from_states, states_of
 from netkit.reports.data_source import open_data
 from netkit.reports.privacy.id_matching import People
 from netkit.reports.privacy.redaction import Redactor
@@ -207,7 +208,7 @@ def _renamed(
     network: Network, key: pd.Series, order: np.ndarray, dropped: list[Any], people: People
 ) -> Network:
     nodes = network.nodes.drop(columns=dropped).iloc[order].set_axis(pd.Index(key, name="id"))
-    ties, groups = network._pair_states.take(order), network.design.groups
+    ties, groups = states_of(network).take(order), network.design.groups
     if ties.groups is not None and groups not in nodes:
         if people.named_in(groups) or str(groups) in key.index:
             groups = unused_name("group", nodes)
@@ -220,7 +221,7 @@ def _renamed(
         imputed_values={n: mask for n, mask in ties.imputed_values.items() if n in nodes},
     )
     name, notes = _safe_name(network.name, people), _safe_notes(network._notes, people)
-    return Network._from_pair_states(ties, nodes, name, notes)
+    return network_from_states(ties, nodes, name, notes)
 
 
 def _relabelled(

@@ -12,6 +12,7 @@ from netkit.core.base.notes import WEIGHTS, Note, as_note
 from netkit.core.base.text import count, listing
 from netkit.core.data.ids import as_text, checked_ids, id_text
 from netkit.core.data.network import Network
+from netkit.core.data.states import network_from_states, states_of
 from netkit.core.data.two_mode import marked_second_mode
 from netkit.io.raw.column import Column
 from netkit.io.raw.stated_ties import StatedTies
@@ -137,7 +138,7 @@ def from_networkx(graph: Any, weight: str | None) -> StatedTies:
     if is_ours or not described - {"imputed"}:
         wave, notes = one_mode_wave(graph, "weight" if weight is None else weight or None)
         stated = from_network(
-            Network._from_pair_states(wave.states, wave.nodes, graph.name or None, notes)
+            network_from_states(wave.states, wave.nodes, graph.name or None, notes)
         )
         modes = marked_second_mode(stated.attributes, stated.senders, stated.receivers)
         return stated if stated.impossible.size else replace(stated, second_mode=modes)
@@ -151,7 +152,7 @@ def from_networkx(graph: Any, weight: str | None) -> StatedTies:
 
 def from_network(network: Network) -> StatedTies:
     """Take a Network apart, so that reading options apply to it."""
-    ties, ids = network._pair_states, as_text(network.ids)
+    ties, ids = states_of(network), as_text(network.ids)
     stated = StatedTies.of_matrix(ties.values + np.nan * ties.unobserved_pairs.astype(float), ids)
     return replace(
         stated,
