@@ -223,7 +223,7 @@ def report(
     for finding in written.findings:
         click.echo(finding)
     for remark in written._remarks():
-        click.echo("WARNING: " * as_note(remark).is_warning + remark, err=True)
+        click.echo(f"WARNING: {remark}" if as_note(remark).is_warning else remark, err=True)
     click.echo(f"Wrote {written.html}")
     sys.exit(1 if written.failures else 0)
 

@@ -33,7 +33,7 @@ def draw_comparison(ax: Axes, table: pd.DataFrame, unit: str) -> None:
     ax.axvline(0 if has_estimates else 0.05, color=style.GREY, linewidth=0.8)
     if has_estimates:
         has_intervals = table.xs("low", axis=1, level=1).notna().any(axis=None)
-        ax.set_xlabel(unit + ", with 95% intervals" * bool(has_intervals))
+        ax.set_xlabel(f"{unit}, with 95% intervals" if has_intervals else unit)
     else:
         ax.set(xscale="log", xlabel="p-value (the line is at 0.05)")
     labels = [style.plain(name, most=20) for name in names]

@@ -138,7 +138,7 @@ class Comparison(Result):
             ):
                 errors = error if column == "log_likelihood" else 2 * error
                 rows[header] = [
-                    f"{value:,.1f}" + f" ± {noise:.1f}" * (noise >= 0.05)
+                    f"{value:,.1f} ± {noise:.1f}" if noise >= 0.05 else f"{value:,.1f}"
                     for value, noise in zip(self.criteria[column], errors, strict=True)
                 ]
         return rows
@@ -146,7 +146,7 @@ class Comparison(Result):
     def _table_note(self) -> str:
         if not self._are_fits:
             has_intervals = self.to_frame().xs("low", axis=1, level=1).notna().any(axis=None)
-            return "In parentheses, 95% intervals." * bool(has_intervals)
+            return "In parentheses, 95% intervals." if has_intervals else ""
         stars = ", ".join(
             f"{'*' * n} p < {level:g}".replace(" ", "\N{NO-BREAK SPACE}")
             for n, level in enumerate(_STARS, 1)

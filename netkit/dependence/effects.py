@@ -38,7 +38,7 @@ def tie_effect(structure: Structure, *, alike: bool) -> Effect:
         for name in dict.fromkeys(owners)
     }
     name = max(each, key=lambda name: each[name][0] * (1 if alike else -1))
-    which = f" in {listing([name])}" * (len(each) > 1)
+    which = f" in {listing([name])}" if len(each) > 1 else ""
     return _effect(*each[name], f"tied nodes are {'alike' if alike else 'unlike'}{which}")
 
 

@@ -144,8 +144,9 @@ def _walk_on_components(
             "outweigh the rest; this affects position only."
         )
     if (parts := int(((sizes > 1) & ~is_small).sum())) > 1:
+        which = "other ties" if is_small.any() else "ties"
         notes.append(
-            f"The {'other ' * bool(is_small.any())}ties form {parts:,} components, the largest of "
+            f"The {which} form {parts:,} components, the largest of "
             f"{sizes.max():,} nodes. Small components lie far from the rest and can outweigh it; "
             "to look within one component, test its subgraph."
         )

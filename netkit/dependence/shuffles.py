@@ -162,7 +162,8 @@ def find_strata(
         )
     if name:
         sizes = np.bincount(codes[tested])
-        alone = f"; alone in theirs: {count(int((sizes == 1).sum()), 'node')}" * (1 in sizes)
+        n_alone = int((sizes == 1).sum())
+        alone = f"; alone in theirs: {count(n_alone, 'node')}" if n_alone else ""
         notes.append(
             f"Shuffled within {count(int((sizes > 0).sum()), 'stratum', 'strata')}, so differences "
             f"between them do not count{alone}."

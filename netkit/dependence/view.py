@@ -117,7 +117,9 @@ class DependenceView(View):
     def _null(self, alpha: float, t: int | None = None) -> Chart:
         result, t = self.result, self._time(t)
         draws, critical = plots.draws_and_critical_value(result, t, alpha)
-        needed = f"needed for α = {alpha:g}" + ", allowing for all t" * (len(self._times) > 1)
+        needed = f"needed for α = {alpha:g}"
+        if len(self._times) > 1:
+            needed += ", allowing for all t"
         return null_chart(
             plots.null_title(result, t),
             draws[1:],

@@ -41,8 +41,10 @@ def _claim(result: DependenceEstimates) -> str:
     subject = listing(result.attributes, most=8) or "position in the second network"
     verb = "are jointly" if len(result.attributes) > 1 else "is"
     place = "the network" if result.attributes else "the first"
+    if len(result.parts) == 1:
+        place = f"position in {place}"
     within = f" within {name}" if (name := result._pairing.strata.name) else ""
-    return f"{subject} {verb} related to {'position in ' * (len(result.parts) == 1)}{place}{within}"
+    return f"{subject} {verb} related to {place}{within}"
 
 
 def summarize(result: DependenceEstimates, alpha: float) -> str:
@@ -59,7 +61,8 @@ def summarize(result: DependenceEstimates, alpha: float) -> str:
             evidence += f" allowing for the {len(result._slices)} times tried"
     claim = f"{_claim(result)} ({evidence}, {nodes})"
     if result.pvalue <= alpha:
-        return f"{claim[0].upper()}{claim[1:]}{': ' * bool(carriers)}{carriers}. {NO_CAUSE}"
+        finding = f"{claim}: {carriers}" if carriers else claim
+        return f"{finding[0].upper()}{finding[1:]}. {NO_CAUSE}"
     caveat = (
         f"With so few shuffles no p-value can reach {alpha:g}; raise n_resamples."
         if 1 / (1 + result.settings["n_resamples"]) > alpha

@@ -41,7 +41,8 @@ class Trial(NamedTuple):
 def fit_default(network: Network, names: Any, constraints: Any, options: dict[str, Any]) -> ErgmFit:
     """Try the listed models, and fit in full the first that does well, or else the best."""
     attributes, notes = default_terms.usable_attributes(network, names)
-    base = ["edges", *["mutual"] * network.directed, *default_terms.similarity_terms(attributes)]
+    base = ["edges", "mutual"] if network.directed else ["edges"]
+    base += default_terms.similarity_terms(attributes)
     base = _estimable(network, base, notes)
     listed = _candidates(network, constraints_for(network, constraints).most_sent is not None)
     activity = default_terms.helpful_activity_terms(network, attributes, base + listed[0].terms)

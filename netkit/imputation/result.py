@@ -57,7 +57,8 @@ class ImputationResult(ImputationEstimates):
             " These are estimates, which assume that those who did not answer are like those who "
             "did in all that was not observed."
         )
-        return (found := self.headline()) + assumption * (found != _NOTHING)
+        found = self.headline()
+        return found if found == _NOTHING else found + assumption
 
     def completed_tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Return `complete` as a table of ties, each with its probability, and one of people."""

@@ -223,8 +223,9 @@ def _memberships(
         frames = dict(zip(places, found[0].values(), strict=True))
     elif len(found) in (1, len(labels)) and all("" in each for each in found):
         frames = {place: found[place % len(found)][""] for place in range(len(labels))}
-        sentence = "The memberships have no waves, so they were taken to hold in all."
-        notes += [Note(sentence, "waves", quotes_data=False)] * (len(found) == 1)
+        if len(found) == 1:
+            sentence = "The memberships have no waves, so they were taken to hold in all."
+            notes.append(Note(sentence, "waves", quotes_data=False))
     else:
         raise DataError("Give the memberships as one table, or as one without waves for each wave.")
     rows = [frame.assign(wave=place + 1) for place, frame in frames.items()]

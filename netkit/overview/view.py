@@ -28,8 +28,10 @@ class DescriptionView(View):
         self._degree = degree_name(self.networks[0])
 
     def sentence(self, wave: int = 1) -> str:
+        if "wave" not in self.controls:
+            return self.result.summary()
         shown = f" Shown: wave {wave}, with {self.networks[wave - 1].n_ties:,} ties."
-        return self.result.summary() + shown * ("wave" in self.controls)
+        return self.result.summary() + shown
 
     def picture(self, wave: int = 1) -> Figure:
         figure, (ax,) = new_figure(height=4.4, width=7.2)

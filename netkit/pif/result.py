@@ -113,9 +113,9 @@ class InfluenceResult(InfluenceEstimates):
 
     def plot_checks(self, *, alpha: float = 0.05, figsize: FigSize = None) -> "Figure":
         """Draw the placebo, the factors and the predictive checks, as far as there are any."""
-        kinds = ["placebo"] * (self.confounded is False) + ["factors", "checks"] * bool(
-            self.n_factors
-        )
+        kinds = ["placebo"] if self.confounded is False else []
+        if self.n_factors:
+            kinds += ["factors", "checks"]
         return self._side_by_side([*kinds, "elbo"] if len(kinds) != 2 else kinds, alpha, figsize)
 
     def _side_by_side(

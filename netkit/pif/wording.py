@@ -21,11 +21,10 @@ def headline(result: InfluenceEstimates, alpha: float) -> str:
     credited = f"{result.share:.1%} is credited to their influence{placebo}"
     if result.confounded:
         return f"Influence cannot be told from shared taste or chance. {repeats}, and {credited}."
-    flagged = result._flagged(alpha)
-    who = f" Of those who stand out, the most credited are {listing(flagged[:3])}." * bool(
-        len(flagged)
-    )
-    return f"{repeats}, and {credited}.{who}"
+    finding = f"{repeats}, and {credited}."
+    if len(flagged := result._flagged(alpha)):
+        finding += f" Of those who stand out, the most credited are {listing(flagged[:3])}."
+    return finding
 
 
 def reversal(result: InfluenceEstimates) -> str:
@@ -85,10 +84,10 @@ def _placebo(result: InfluenceEstimates) -> str:
         return ""
     earlier, later = result._placebo.earlier.sum(), result._placebo.later.sum()
     is_partial = not result.confounded and later - earlier < result.share / 2
+    doubt = ", so most of the share may not be influence" if is_partial else ""
     return (
         f"One model fitted to each period gives peers {earlier:.1%} of the earlier, which is the "
-        f"placebo, and {later:.1%} of the later"
-        f"{', so most of the share may not be influence' * bool(is_partial)}."
+        f"placebo, and {later:.1%} of the later{doubt}."
     )
 
 
@@ -99,8 +98,9 @@ def _who(result: InfluenceEstimates, alpha: float) -> str:
     people = f"{count(tested, 'person', 'people')} whose influence can be estimated"
     if result.placebo_share is not None and 1 / tested > alpha:
         return f"With only {people}, no p-value can reach {alpha:g}."
+    verb = "stands" if len(flagged) == 1 else "stand"
     return (
-        f"Of {people}, {len(flagged):,} stand{'s' * (len(flagged) == 1)} out at p ≤ {alpha:g}, "
+        f"Of {people}, {len(flagged):,} {verb} out at p ≤ {alpha:g}, "
         f"where chance would give up to {alpha * tested:,.0f}"
         f"{'; the most credited are ' + listing(flagged[:3]) if len(flagged) else ''}."
     )

@@ -47,7 +47,8 @@ class HomophilyInfluenceEstimates(Result):
             homophily it is the log `odds_ratio` of a tie for being one point closer, or the same.
             For influence it is the points of change per point in the friends' mean.
         """
-        return self._table[[*KEYS, *TESTS, "moved", "fallbacks", *SIZES * self._is_adjusted]].copy()
+        added = SIZES if self._is_adjusted else []
+        return self._table[[*KEYS, *TESTS, "moved", "fallbacks", *added]].copy()
 
     def combined(self) -> pd.DataFrame:
         """Test each attribute and effect over all waves.
@@ -59,7 +60,7 @@ class HomophilyInfluenceEstimates(Result):
             which allows for measurement error and needs three waves, and the `reliability` of the
             measure at or below which error would explain the whole of a positive estimate.
         """
-        added = [*SIZES, *ERRORS] * self._is_adjusted
+        added = [*SIZES, *ERRORS] if self._is_adjusted else []
         return self._overall.table[["attribute", "effect", *TESTS, *added]].copy()
 
     def classify(

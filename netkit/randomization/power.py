@@ -174,6 +174,7 @@ def power_study(
                 (*scenario, *each) for each in zip(EFFECTS, rates.mean(axis=0), errors, strict=True)
             ]
     columns = ["planted", "strength", "changes", "effect", "rejection_rate", "standard_error"]
+    notes = ["Effects were planted in all the attributes at once."] if len(source.names) > 1 else []
     return PowerStudy(
         seed=seed,
         settings={
@@ -184,10 +185,7 @@ def power_study(
             "generator": generator,
             **options,
         },
-        notes=(
-            *["Effects were planted in all the attributes at once."] * (len(source.names) > 1),
-            *source.notes,
-        ),
+        notes=(*notes, *source.notes),
         _table=pd.DataFrame(rows, columns=columns),
     )
 

@@ -37,13 +37,14 @@ class RandomizationView(View):
         attribute = menu("Attribute", {str(name): name for name in names})
         clearest = result._overall.table.sort_values("pvalue", kind="stable")["attribute"].unique()
         attribute.value = clearest[0]
+        views = [_OVERVIEW, _SIZES, _CHANCE] if result._is_adjusted else [_OVERVIEW, _CHANCE]
         self.controls = {
             "alpha": alpha_slider(),
             "adjusted": switch("Use q-values", True),
             "wave": menu("Waves", {"all": None, **steps}),
             "attribute": attribute.on_demand(*clearest[:_MOST_READY]),
             "shown_wave": wave_slider(n_waves, 1, "Network at wave"),
-            "view": menu("Show", [_OVERVIEW, *[_SIZES] * result._is_adjusted, _CHANCE]),
+            "view": menu("Show", views),
         }
 
     def sentence(self, alpha: float, adjusted: bool, wave: int | None) -> str:
@@ -121,7 +122,7 @@ class RandomizationView(View):
         order = order[~np.isnan(scores[order]).all(axis=1)]
         verdicts, scores = verdicts.iloc[order], scores[order]
         title = f"Effects found at {plots.rule(alpha, adjusted)}; click on one"
-        untested = " (0 if not tested)" * bool(np.isnan(scores).any())
+        untested = " (0 if not tested)" if np.isnan(scores).any() else ""
         chart = Chart(title, f"Homophily, in SDs above chance{untested}", "Influence")
         chart.rule("x", 0, style.GREY).rule("y", 0, style.GREY)
         for verdict, (colour, _) in plots.LOOKS.items():

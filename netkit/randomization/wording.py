@@ -37,7 +37,7 @@ def headline(rows: pd.DataFrame, when: str, *, alpha: float, adjusted: bool) -> 
     for key, chosen in _by_kind(tested[tested["qvalue"] <= alpha], alpha, adjusted).items():
         first = chosen.iloc[0]
         size = _size(first, interval=False) or stated_pvalue(first["qvalue"], "q")
-        several = f"{len(chosen)} attributes, most clearly " * (len(chosen) > 1)
+        several = f"{len(chosen)} attributes, most clearly " if len(chosen) > 1 else ""
         found.append(
             f"{_NOUNS[key].capitalize()} in {several}{str(first['attribute'])!r} ({size})."
         )
@@ -95,7 +95,9 @@ def _named(rows: pd.DataFrame, column: str) -> str:
         f"{format_number(row[column])})"
         for place, (_, row) in enumerate(rows.head(_MOST_NAMED).iterrows())
     ]
-    return series(named + [f"{len(rows) - _MOST_NAMED} more"] * (len(rows) > _MOST_NAMED))
+    if len(rows) > _MOST_NAMED:
+        named.append(f"{len(rows) - _MOST_NAMED} more")
+    return series(named)
 
 
 def in_natural_units(rows: pd.DataFrame) -> pd.DataFrame:

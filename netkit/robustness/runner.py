@@ -186,7 +186,8 @@ def _testable(panel: Panel, wave: int, attributes: Any) -> tuple[list[Any], list
     except Unsuited:
         names = []
     rest = [name for name in wanted or () if name not in names]
-    return names, [f"Not testable in wave {wave}, and so left out: {listing(rest)}."] * bool(rest)
+    notes = [f"Not testable in wave {wave}, and so left out: {listing(rest)}."] if rest else []
+    return names, notes
 
 
 def _some_of(people: pd.Index) -> str:

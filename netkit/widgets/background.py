@@ -22,7 +22,9 @@ class _Stopped(BaseException):
 
 def paragraph(text: str, role: str = "status") -> str:
     """Show all but Markup as text. JupyterLab would typeset $…$ but for the element's classes."""
-    style = "line-height: 1.4; margin: 6px 0" + _ALERT * (role == "alert")
+    style = "line-height: 1.4; margin: 6px 0"
+    if role == "alert":
+        style += _ALERT
     return (
         f'<p class="tex2jax_ignore mathjax_ignore" role="{role}" style="{style}">'
         f"{text if isinstance(text, Markup) else escape(text)}</p>"

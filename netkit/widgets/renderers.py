@@ -80,12 +80,14 @@ class StaticRenderer(widgets.VBox):
         size = {"max_width": "100%", "max_height": "440px", "object_fit": "contain"}
         self.image = widgets.Image(format="png", layout=size | {"align_self": "flex-start"})
         row = widgets.HBox(list(controls), layout={"flex_flow": "row wrap"})
-        remark = widgets.HTML(f"<style>{hiding_rule}</style>{paragraph(note, 'note') * bool(note)}")
+        remark = widgets.HTML(f"<style>{hiding_rule}</style>")
+        if note:
+            remark.value += paragraph(note, "note")
         super().__init__([row, self.sentence, self.image, remark])
 
     def show(self, selected: Iterable[int], alert: str = "") -> None:
         """Redraw, if the settings have changed."""
         if self._drawn != self._view.settings:
             self.image.value, self._drawn = picture_of(self._view), self._view.settings
-        sentence = self._view.at(self._view.sentence)
-        self.sentence.value = paragraph(alert, "alert") * bool(alert) + paragraph(sentence)
+        sentence = paragraph(self._view.at(self._view.sentence))
+        self.sentence.value = paragraph(alert, "alert") + sentence if alert else sentence

@@ -34,7 +34,8 @@ class _PlainLines:
         elapsed = monotonic() - self._started
         if states and states[-1] and elapsed >= self._wait:
             self._wait = 2 * elapsed
-            self._put("\n" * self._is_mid_line + states[-1] + "\n")
+            line = f"{states[-1]}\n"
+            self._put(f"\n{line}" if self._is_mid_line else line)
 
     def _put(self, text: str) -> None:
         self._is_mid_line = not text.endswith("\n")

@@ -265,14 +265,11 @@ class Panel(Container):
         return f"{titled('Panel', self.name)}: {size}"
 
     def _lines(self) -> list[str]:
-        sizes = [f"Wave {number}: {wave._size()}" for number, wave in enumerate(self.waves, 1)]
-        groups = [f"Memberships of {count(len(self._groups()), 'group')}"] * len(self._groups()[:1])
-        return [
-            *sizes,
-            attributes_line(self.waves[0].nodes.columns),
-            *groups,
-            *self.design._lines(),
-        ]
+        lines = [f"Wave {number}: {wave._size()}" for number, wave in enumerate(self.waves, 1)]
+        lines.append(attributes_line(self.waves[0].nodes.columns))
+        if n_groups := len(self._groups()):
+            lines.append(f"Memberships of {count(n_groups, 'group')}")
+        return lines + self.design._lines()
 
     def __repr__(self) -> str:
         return text_card(self._title(), self._lines(), self.notes)

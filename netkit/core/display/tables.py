@@ -98,7 +98,7 @@ def word_table(table: pd.DataFrame, caption: str | None, note: str) -> str:
         *([] if caption is None else [f"<p>{escape(str(caption))}</p>"]),
         '<table style="border-collapse: collapse">',
         f"<thead>{line('th', headers, f'border-top: {_RULE}; {below}')}</thead>",
-        *(line("td", row, below * (row is rows[-1])) for row in rows),
+        *(line("td", row, below if row is rows[-1] else "") for row in rows),
         "</table>",
         *([f"<p><small>{escape(note)}</small></p>"] if note else []),
         "</body></html>",

@@ -29,7 +29,9 @@ def fields_form(
     An attribute is stored under its name without a leading underscore. Loading passes them by
     their own names to `build`, by default the class.
     """
-    listed = fields.split() + ["seed", "settings", "notes"] * issubclass(kind, Result)
+    listed = fields.split()
+    if issubclass(kind, Result):
+        listed += ["seed", "settings", "notes"]
     attributes = {each.split("=")[0].lstrip("_"): each.split("=")[-1] for each in listed}
     return Form(
         name,

@@ -65,7 +65,7 @@ def _merge_repeats(stated: StatedTies, *, is_asked: bool) -> StatedTies:
     repeats = len(stated.values) - len(keys)
     stated = replace(stated, senders=ends[0], receivers=ends[1], values=merged)
     is_most = repeats > max(len(keys), 5) and not is_asked
-    doubt = " That is most of the rows; if it is meant, set merge=True." * is_most
+    doubt = " That is most of the rows; if it is meant, set merge=True." if is_most else ""
     sentence = f"Merged {count(repeats, 'repeated tie')}{summed}.{doubt}"
     note = Note(sentence, "ties", quotes_data=False, is_warning=is_most)
     return stated.noting(note) if repeats else stated

@@ -102,8 +102,9 @@ def _without_a_row(stated: StatedTies, notes: list[Note]) -> pd.Index:
 
 def _mostly_loops(stated: StatedTies) -> list[Note]:
     n_loops = int((stated.senders == stated.receivers).sum()) if stated.is_list else 0
+    is_most = n_loops > len(stated.senders) / 2
     sentence = "Most rows tie a node to itself and were left out; check which columns are the ends."
-    return [warning(sentence, "ties", quotes_data=False)] * (n_loops > len(stated.senders) / 2)
+    return [warning(sentence, "ties", quotes_data=False)] if is_most else []
 
 
 def with_everyone(attributes: pd.DataFrame, tie_ids: pd.Index, notes: list[Note]) -> pd.DataFrame:

@@ -74,15 +74,13 @@ def _projected(stated: StatedTies, is_dropped: Mask, kept: str) -> StatedTies:
         40 * min(sizes @ sizes, len(ids) ** 2), "Projecting", "leave out the largest groups"
     )
     shared = sparse.triu(members @ members.T, 1).tocoo()
-    gaps = int(np.isnan(stated.values).sum())
-    note = Note(
+    sentence = (
         f"Projected two-mode data on its {len(ids):,} {kept}: two are tied if they share any of "
         f"the {is_dropped.sum():,} others, and the weight is how many."
-        + f" Took {count(gaps, 'unobserved membership')} as absent."
-        * bool(gaps),
-        "ties",
-        quotes_data=False,
     )
+    if gaps := int(np.isnan(stated.values).sum()):
+        sentence += f" Took {count(gaps, 'unobserved membership')} as absent."
+    note = Note(sentence, "ties", quotes_data=False)
     attributes = stated.attributes
     if attributes is not None:
         attributes = attributes[~is_dropped].dropna(axis=1, how="all")

@@ -116,7 +116,7 @@ class FittedActors:
             f"The simulated people match the real ones poorly in {_MOMENTS[worst]}, of which the "
             f"real ones have {np.exp(missed[worst]):.1f} times as much."
         )
-        return rules(guess), [note] * bool(abs(missed[worst]) > 0.25)
+        return rules(guess), [note] if abs(missed[worst]) > 0.25 else []
 
 
 def _scale(earlier: Floats, later: Floats, nominal: bool) -> Floats:

@@ -167,7 +167,8 @@ def _sort_attributes(
 
     def listed(some: list[Any]) -> str:
         shown = [name for name in some if name not in secret]
-        rest = f"{len(some) - len(shown):,} with an id in the name" * (len(shown) < len(some))
+        n_secret = len(some) - len(shown)
+        rest = f"{n_secret:,} with an id in the name" if n_secret else ""
         return ", and ".join(filter(None, [listing(shown, most=50), rest]))
 
     remarks = [_remark("Ids are pseudonyms. Attributes and ties can still identify people.")]

@@ -19,7 +19,9 @@ def data_card(data: Data, remark: str = "") -> str:
     """Write the card, with a remark after its heading."""
     notes = routine_in(data.notes)
     lines = data._lines() if not isinstance(data, Network) else _lines(data)
-    heading = f"<b>{escape(data._title())}</b>" + f"; {count(len(notes), 'note')}" * bool(notes)
+    heading = f"<b>{escape(data._title())}</b>"
+    if notes:
+        heading += f"; {count(len(notes), 'note')}"
     return (
         f'<div class="netkit-card tex2jax_ignore mathjax_ignore">{_STYLE}'
         f"<details><summary>{heading}. {escape(remark)}</summary>"

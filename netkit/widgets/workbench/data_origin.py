@@ -44,7 +44,9 @@ class LoadedData:
         first = "# data is what you gave to nk.explore"
         if isinstance(self.subject, str):
             first = f"data = nk.datasets.load({self.subject!r})"
-        return first + f"\ndata = data.with_design({spelt_out(self._design)})" * bool(self._design)
+        if not self._design:
+            return first
+        return f"{first}\ndata = data.with_design({spelt_out(self._design)})"
 
     def for_report(self, data: Data) -> dict[str, Any]:
         """Give the arguments of `report` that name the data."""
@@ -79,8 +81,11 @@ class Files:
         names, further = [near(path) for path in self.ties], spelt_out(self._further)
         with self.ties[0].open("rb") as file:
             if len(names) == 1 and is_saved(file.read(64)):
-                return f"data = nk.load({names[0]!r})" + f".with_design({further})" * bool(further)
-        arguments = repr(names if len(names) > 1 else names[0]) + f", {further}" * bool(further)
+                loading = f"data = nk.load({names[0]!r})"
+                return f"{loading}.with_design({further})" if further else loading
+        arguments = repr(names if len(names) > 1 else names[0])
+        if further:
+            arguments += f", {further}"
         return f"data = nk.read_{type(data).__name__.lower()}({arguments})"
 
     def for_report(self, data: Data) -> dict[str, Any]:

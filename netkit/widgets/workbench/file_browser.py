@@ -65,7 +65,7 @@ class FileBrowser(widgets.VBox):
         except OSError as error:
             self._remark.value = paragraph(f"Cannot open {folder}: {error.strerror}.", "alert")
             return
-        above = [("../ (the folder above)", folder.parent)] * (folder.parent != folder)
+        above = [("../ (the folder above)", folder.parent)] if folder.parent != folder else []
         self._is_listing = True
         try:
             self._folder, self.place.value = folder, str(folder)
@@ -75,4 +75,4 @@ class FileBrowser(widgets.VBox):
         finally:
             self._is_listing = False
         rest = f"The first {_MOST_LISTED:,} are listed; type the path of any other."
-        self._remark.value = paragraph(rest) * (len(listed) > _MOST_LISTED)
+        self._remark.value = paragraph(rest) if len(listed) > _MOST_LISTED else ""

@@ -41,7 +41,9 @@ class Heading(NamedTuple):
         """What may be codes: all of a few values, or else odd numbers and words among numbers."""
         words = [value for value in self.counts if not NUMBER.fullmatch(value)]
         odd = [value for value in self.counts if CODE.fullmatch(value) or value == "0"]
-        return sorted(self.counts) if self.has_few else odd + words * (len(words) <= 3)
+        if self.has_few:
+            return sorted(self.counts)
+        return odd + words if len(words) <= 3 else odd
 
 
 Sheets = Mapping[str, Sequence[Heading]]
@@ -75,8 +77,8 @@ class FilePreview:
         if nodes is ties:  # a nomination sheet has attributes too
             people = _distinct([*own, *people])
         return cls(
-            parts=list(ties) * (len(ties) > 1),
-            node_parts=list(nodes) * (len(nodes) > 1),
+            parts=list(ties) if len(ties) > 1 else [],
+            node_parts=list(nodes) if len(nodes) > 1 else [],
             ties=own,
             people=people,
             events=_headings(sheets(files.others.get("events")), None),

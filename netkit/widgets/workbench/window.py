@@ -141,8 +141,8 @@ class Workbench(widgets.VBox):
     def _place_progress(self, *, is_reading: bool) -> None:
         self._work.wait()
         is_above = is_reading or self.data is None
-        self._under_files.children = [self._work] * is_above
-        self._under_run.children = [self._work] * (not is_above)
+        self._under_files.children = [self._work] if is_above else []
+        self._under_run.children = [] if is_above else [self._work]
 
     @property
     def _has_files(self) -> bool:
@@ -297,5 +297,6 @@ def _remedies_for_warnings(data: Data) -> list[Remedy]:
 def _where_kept(origin: Files | LoadedData) -> str:
     paths = (*origin.ties, *origin.others.values()) if isinstance(origin, Files) else ()
     folder = uploads.FOLDER.absolute()
-    is_uploaded = any(path.is_relative_to(folder) for path in paths)
-    return f"Uploads are kept in the folder {near(folder)}, beside this notebook." * is_uploaded
+    if not any(path.is_relative_to(folder) for path in paths):
+        return ""
+    return f"Uploads are kept in the folder {near(folder)}, beside this notebook."

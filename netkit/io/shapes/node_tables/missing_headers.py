@@ -82,7 +82,7 @@ def _doubts(table: Table) -> list[Note]:
         f"Took the first row of {table.name} ({listing(table.header)}) as column names; if it is "
         "a person, add a header."
     )
-    return [warning(sentence, "columns")] * all(map(looks_like_data, columns))
+    return [warning(sentence, "columns")] if all(map(looks_like_data, columns)) else []
 
 
 def _with_whole_names(table: Table, members: Members) -> Table:

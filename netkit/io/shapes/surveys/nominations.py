@@ -33,7 +33,8 @@ def judge_nominations(ties: TieTable) -> list[Reading]:
     options = ties.options
     is_asked = options.shape == "nominations" or bool(options.nominations)
     if not ties.has_header and not (is_asked and options.header is not False):
-        return [Reading(_SHAPE, {"shape": "nominations"}, Fit.CERTAIN, _read_bare)] * is_asked
+        bare = Reading(_SHAPE, {"shape": "nominations"}, Fit.CERTAIN, _read_bare)
+        return [bare] if is_asked else []
     chosen = chosen_columns(ties)
     groups = {"": chosen} if chosen else by_stem(column for column in ties.headed if column.name)
     siblings = chosen or [column for own in groups.values() if len(own) > 1 for column in own]
