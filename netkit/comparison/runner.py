@@ -1,6 +1,6 @@
 """Check that results can be compared, and whether ERGMs can be ranked by their likelihood."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ import pandas as pd
 
 from netkit.comparison.result import Comparison
 from netkit.core.base.errors import DataError, as_list
-from netkit.core.base.notes import holders_of, prefixed
+from netkit.core.base.notes import gathered_notes
 from netkit.core.base.text import count, listing
 from netkit.core.data.ids import as_text
 from netkit.core.results.result import Result
@@ -46,7 +46,7 @@ def compare(*results: Any, names: Iterable[str] | None = None) -> Comparison:
     listed = _of_one_kind(as_list(given))
     are_fits = isinstance(listed[0], ErgmFit)
     named = dict(zip(_names(names, len(listed), are_fits), listed, strict=True))
-    notes = list(_gathered_notes(named))
+    notes = gathered_notes({name: result.notes for name, result in named.items()})
     criteria = None
     if are_fits and (reason := _why_incomparable(listed)):
         notes.insert(0, f"AIC and BIC are left out, because {reason}.")
@@ -83,12 +83,6 @@ def _names(names: Any, n: int, are_fits: bool) -> list[str]:
     if len(names) != n or len(set(names)) != n:
         raise DataError(f"names must hold {count(n, 'different name')}, one for each result.")
     return names
-
-
-def _gathered_notes(results: Mapping[str, Result]) -> Iterator[str]:
-    holders = holders_of({name: result.notes for name, result in results.items()})
-    for note, names in holders.items():
-        yield note if len(names) == len(results) else prefixed(f"For {listing(names)}: ", note)
 
 
 def _why_incomparable(fits: list[ErgmFit]) -> str | None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import pandas as pd
 
 from netkit.core.base.errors import DataError, as_list, check_choice, check_level
-from netkit.core.base.notes import holders_of
+from netkit.core.base.notes import gathered_notes
 from netkit.core.base.text import count, format_number, listing, series
 from netkit.core.results.result import FigSize, Result
 from netkit.core.stats.resampling import qvalues
@@ -208,13 +208,5 @@ def compare(results: Iterable[DependenceResult]) -> DependenceComparison:
         results=dict(zip(names, results, strict=True)),
         seed=results[0].seed,
         settings=results[0].settings,
-        notes=tuple(_gathered_notes(results)),
+        notes=tuple(gathered_notes({each._name: each.notes for each in results}, quoting=True)),
     )
-
-
-def _gathered_notes(results: list[DependenceResult]) -> Iterator[str]:
-    """Give each note once, with the attributes that have it unless all do."""
-    holders = holders_of({result._name: result.notes for result in results})
-    for note, names in holders.items():
-        is_clear = len(names) == len(results) or (len(names) == 1 and repr(names[0]) in note)
-        yield note if is_clear else f"For {listing(names)}: {note}"

@@ -11,6 +11,7 @@ import scipy
 
 from netkit.core.base.arrays import Floats
 from netkit.core.base.errors import DataError, check_count, check_level
+from netkit.core.base.notes import PLANTED_INFLUENCE, Note, as_note
 from netkit.core.base.text import count, format_number, series, stated_pvalue
 from netkit.core.compute.parallel import parallel_map, progress_bar
 from netkit.core.data.panel import Panel
@@ -27,9 +28,11 @@ _SIZES = ["estimate", "low", "high"]
 _OBSERVED_INFLUENCE = (
     "Influence is tested on observed answers alone, so pooling neither adds to it nor checks it."
 )
-_PLANTS_INFLUENCE = (
+_PLANTS_INFLUENCE = Note(
     "Warning: imputed values borrow from friends and so plant influence, the more so the larger "
-    "the panel; do not report these pooled tests of it."
+    "the panel; do not report these pooled tests of it.",
+    PLANTED_INFLUENCE,
+    quotes_data=False,
 )
 
 
@@ -79,7 +82,10 @@ class PooledResult(Result):
         caveat = (
             "Pooling allows for not knowing the missing answers, but not for their being unlike "
             "the rest."
-        ) + f" {_PLANTS_INFLUENCE}" * (_PLANTS_INFLUENCE in self.notes)
+        )
+        for note in self.notes:
+            if as_note(note).kind == PLANTED_INFLUENCE:
+                caveat += f" {note}"
         if len(self._table) == 1:
             found = format_number(self.pvalue) if self.pvalue else "below 1e-300"
             return f"{over}, the pooled p-value is {found}. {caveat}"
@@ -196,7 +202,7 @@ def pool_tables(imputation: ImputationResult, tables: list[pd.DataFrame]) -> Poo
         table[_SIZES] = _with_intervals(stacked("estimate"), errors)[_SIZES]
     elif "estimate" in tables[0] and "se" not in tables[0]:
         table["estimate"] = stacked("estimate").mean(axis=0)
-    notes = []
+    notes: list[str] = []
     if "effect" in index.names and "influence" in index.unique("effect"):
         notes.append(_OBSERVED_INFLUENCE if has_intervals else _PLANTS_INFLUENCE)
     if imputation.settings["method"] != "auto":

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from netkit.core.base.notes import PLANTED_INFLUENCE, Note
 from netkit.core.results.serialization import Form, fields_form, without_running
 from netkit.imputation.evaluation import Evaluation
 from netkit.imputation.imputers import Imputer
@@ -58,8 +59,17 @@ def _itergm(survey: Survey, seed: int, run: Any, attributes: Any) -> Itergm:
     return without_running(Itergm, survey=survey, seed=seed, attributes=restored, **_RUN.build(run))
 
 
+def _pooled(*, notes: tuple[str, ...], **parts: Any) -> PooledResult:
+    """Give its kind to the warning that files of netkit 0.1.0 hold as a plain string."""
+    start = "Warning: imputed values borrow from friends"
+    known = (
+        Note(n, PLANTED_INFLUENCE, quotes_data=False) if n.startswith(start) else n for n in notes
+    )
+    return PooledResult(notes=tuple(known), **parts)
+
+
 FORMS = (
     Form("imputation.result", ImputationResult, _parts, _imputation),
-    fields_form("imputation.pooled", PooledResult, "draws _table"),
+    fields_form("imputation.pooled", PooledResult, "draws _table", build=_pooled),
     fields_form("imputation.evaluation", Evaluation, "runs"),
 )

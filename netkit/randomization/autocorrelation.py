@@ -5,6 +5,7 @@ and being similar. The same formula serves categories and, with −|difference|,
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -14,7 +15,7 @@ from netkit.core.stats.strata import crossed
 from netkit.randomization import kernels
 from netkit.randomization.neighbour_lists import as_lists
 from netkit.randomization.transition import Transition
-from netkit.randomization.variables import Variables
+from netkit.randomization.variables import Variables, flag_values
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,14 @@ class Snapshot:
         known = np.ascontiguousarray(variables.known[wave][:, nodes])
         flags, scores = variables.flags[wave][nodes], variables.scores[wave][nodes]
         return cls(flags, known, variables.pattern, match, scores, variables.nominal)
+
+    def flag(self, column: int) -> Floats:
+        """Return one flag as 0, 1 or NaN for each person."""
+        return flag_values(self.known, self.pattern, self._holders, column)
+
+    @cached_property
+    def _holders(self) -> sparse.csc_array:
+        return self.flags.tocsc()
 
     def known_also_in(self, other: "Snapshot") -> "Snapshot":
         """Forget the values that `other` lacks."""

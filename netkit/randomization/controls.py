@@ -20,6 +20,7 @@ from netkit.core.data.network import Network
 from netkit.core.data.pair_states import square_matrix
 from netkit.core.data.panel import Panel
 from netkit.core.data.states import states_of
+from netkit.core.data.waves import never_changes
 from netkit.randomization.variables import code_variables, why_untestable
 
 _MOST_DUMMIES, _PEOPLE_PER_CONTROL = 5, 5
@@ -78,7 +79,7 @@ def code_controls(panel: Panel, controls: Any) -> Controls:
             raise DataError(f"Attribute {name!r} {reason}, so it cannot be a control.")
         coded = code_variables(panel, [name], None)
         values = coded.values(0)
-        if _never_changes(values):  # so a gap can be filled from any other wave
+        if never_changes(values):  # so a gap can be filled from any other wave
             values = np.broadcast_to(np.fmax.reduce(values), values.shape)
         attributes.append(Control(name, values, coded.is_nominal(0)))
     notes = []
@@ -151,14 +152,10 @@ def _is_background(panel: Panel, name: Any) -> bool:
     codes = pd.factorize(labels)[0].reshape(panel.n_waves, -1)
     was_asked = (codes >= 0).any(axis=1)
     return (
-        _never_changes(np.where(codes < 0, np.nan, codes))
+        never_changes(np.where(codes < 0, np.nan, codes))
         and (was_asked[0] or was_asked.sum() > 1)
         and not why_untestable(stacked, panel)
     )
-
-
-def _never_changes(values: Floats) -> bool:
-    return not (np.fmax.reduce(values) > np.fmin.reduce(values)).any()
 
 
 def _is_recoding(first: Floats, second: Floats) -> bool:

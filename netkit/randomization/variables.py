@@ -49,10 +49,8 @@ class Variables:
         """Return one column as wave × person; NaN is unknown."""
         if column >= len(self.flag_names):
             return np.array([each[:, column - len(self.flag_names)] for each in self.scores])
-        values = np.where([known[self.pattern[column]] for known in self.known], 0.0, np.nan)
-        for row, holders in zip(values, self._holders, strict=True):
-            row[holders.indices[holders.indptr[column] : holders.indptr[column + 1]]] = 1
-        return values
+        waves = zip(self.known, self._holders, strict=True)
+        return np.array([flag_values(known, self.pattern, held, column) for known, held in waves])
 
     def unit(self, name: Any) -> float:
         """Return a round difference to quote an effect for; 0 if values are only alike or not."""
@@ -65,6 +63,13 @@ class Variables:
     @cached_property
     def _holders(self) -> list[sparse.csc_array]:
         return [flags.tocsc() for flags in self.flags]
+
+
+def flag_values(known: Mask, pattern: Ints, holders: sparse.csc_array, flag: int) -> Floats:
+    """Return one flag of one wave as 0, 1 or NaN for each person; see `Variables` for the rest."""
+    values = np.where(known[pattern[flag]], 0.0, np.nan)
+    values[holders.indices[holders.indptr[flag] : holders.indptr[flag + 1]]] = 1
+    return values
 
 
 def check_thresholds(thresholds: Any) -> dict[Any, float]:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from panel_worlds import panel_world
@@ -55,7 +57,7 @@ def test_nobody_in_glasgow_is_given_more_than_six_friends():
     assert np.max(named) == 6
 
 
-def test_imputing_plants_no_influence_and_pool_warns_where_it_would():
+def test_imputing_plants_no_influence_and_pool_warns_where_it_would(tmp_path):
     panel = panel_world("selection", 0, n=100, silent=0.3)
     imputed = nk.impute(panel, rng=0)
 
@@ -70,3 +72,8 @@ def test_imputing_plants_no_influence_and_pool_warns_where_it_would():
     assert noted(pooled, "observed answers alone") and "Warning" not in pooled.summary()
     plain = pool(imputed, lambda data: tests(data, method="randomization", n_resamples=39), m=2)
     assert "plant influence" in plain.summary()
+    # The warning is known by its kind, also in a file that holds only its sentence.
+    reworded = replace(plain, notes=(nk.Note("Other words.", plain.notes[0].kind),))
+    assert reworded.summary().endswith("Other words.")
+    nk.save(replace(plain, notes=tuple(map(str, plain.notes))), tmp_path / "earlier")
+    assert nk.load(tmp_path / "earlier").summary() == plain.summary()

@@ -3,9 +3,12 @@
 from collections.abc import Iterable, Mapping
 from typing import Self
 
+from netkit.core.base.text import listing
+
 # The kinds on which behaviour depends.
 INFERRED_DIRECTION, WEIGHTS, SIMPLER_MODEL = "inferred direction", "weights", "simpler model"
 PSEUDONYMS, LEFT_OUT, TWO_MODE = "pseudonyms", "attributes left out", "two-mode"
+PLANTED_INFLUENCE = "planted influence"
 
 
 class Note(str):
@@ -74,13 +77,24 @@ def prefixed(prefix: str, note: str) -> Note:
     return Note(prefix + note, note.kind, quotes_data=note.quotes_data, is_warning=note.is_warning)
 
 
-def holders_of(notes_by_name: Mapping[str, Iterable[str]]) -> dict[str, list[str]]:
-    """Give each note once, with the names of those that have it."""
+def gathered_notes(
+    notes_by_name: Mapping[str, Iterable[str]], *, preposition: str = "For", quoting: bool = False
+) -> list[str]:
+    """Give each note once, after the names of those that have it, as in "For 'a' and 'b': ".
+
+    A note that all have stands alone. With `quoting`, the notes may quote those names, and one
+    that quotes its only holder stands alone too.
+    """
     holders: dict[str, list[str]] = {}
     for name, notes in notes_by_name.items():
         for note in notes:
             holders.setdefault(note, []).append(name)
-    return holders
+    gathered = []
+    for note, names in holders.items():
+        names_its_holder = quoting and len(names) == 1 and repr(names[0]) in note
+        is_clear = names_its_holder or len(names) == len(notes_by_name)
+        gathered.append(note if is_clear else prefixed(f"{preposition} {listing(names)}: ", note))
+    return gathered
 
 
 def warnings_in(notes: Iterable[str]) -> list[Note]:

@@ -28,9 +28,9 @@ _OF_TIES_RECEIVED = ("indegree", "closeness", "eigenvector", "pagerank")
 _NODES_PER_BLOCK, _LARGEST_DENSE = 64, 200
 
 
-def quick_measures(states: PairStates) -> list[str]:
-    """Name the measures that suit a network and take a few seconds at most."""
-    return [name for name in _suited(states) if not _is_slow(name, states)]
+def quick_measures(states: PairStates, seconds: float = _LONG_SECONDS) -> list[str]:
+    """Name the measures that suit a network and should take at most these `seconds` each."""
+    return [name for name in _suited(states) if _seconds_for(name, states) <= seconds]
 
 
 def chosen_measures(waves: Iterable[PairStates], measures: Any) -> list[str]:
@@ -56,7 +56,8 @@ def centrality_table(states: PairStates, ids: pd.Index, measures: list[str]) -> 
     table = pd.DataFrame(np.nan, ids, measures)
     for name in measures if inside.any() else ():
         values = np.full(len(ids), np.nan)
-        values[inside] = _measure(name, ties, states.directed, _is_slow(name, states))
+        is_slow = _seconds_for(name, states) > _LONG_SECONDS
+        values[inside] = _measure(name, ties, states.directed, is_slow)
         if not (states.directed and name in _OF_TIES_RECEIVED):
             values[states.nonrespondents] = np.nan
         is_count = name.endswith("degree") and not np.isnan(values).any()
@@ -74,10 +75,10 @@ def _suited(states: PairStates) -> list[str]:
     return [name for name in MEASURES if states.directed or name not in ("indegree", "outdegree")]
 
 
-def _is_slow(name: str, states: PairStates) -> bool:
+def _seconds_for(name: str, states: PairStates) -> float:
     n_nodes = states.values.shape[0]
     visits = n_nodes * (n_nodes + states.values.nnz)
-    return visits * _SECONDS_PER_VISIT.get(name, 0) > _LONG_SECONDS
+    return visits * _SECONDS_PER_VISIT.get(name, 0)
 
 
 def _measure(name: str, ties: sparse.csr_array, directed: bool, is_slow: bool) -> Floats:

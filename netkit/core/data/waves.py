@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from netkit.core.base.arrays import Ints
+from netkit.core.base.arrays import Floats, Ints
 from netkit.core.base.errors import unknown_name
 from netkit.core.data.ids import id_text
 from netkit.core.data.pair_states import PairStates
@@ -53,3 +53,8 @@ def label_codes(waves: Sequence[Wave], name: Hashable) -> Ints:
     # 3 and "3" are one class, as waves read from different files may spell it either way.
     merged = pd.factorize(np.array([id_text(label) for label in labels], object))[0]
     return np.append(merged, -1)[codes].reshape(len(waves), -1)
+
+
+def never_changes(values: Floats) -> bool:
+    """Say whether nobody's known values differ, in an array of wave × person; NaN is unknown."""
+    return not (np.fmax.reduce(values) > np.fmin.reduce(values)).any()

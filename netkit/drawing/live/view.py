@@ -13,9 +13,10 @@ from scipy import sparse
 
 from netkit.core.base.errors import unknown_name
 from netkit.core.base.text import count
+from netkit.core.data.centrality import quick_measures
 from netkit.core.data.containers import Data, networks_of
 from netkit.core.data.network import Network
-from netkit.core.data.states import is_member, is_nonrespondent
+from netkit.core.data.states import is_member, is_nonrespondent, states_of
 from netkit.core.results.result import Result
 from netkit.drawing import style
 from netkit.drawing.live import columns
@@ -24,8 +25,8 @@ from netkit.drawing.live.columns import Column
 from netkit.drawing.live.controls import Control, alpha_slider
 
 MOST_NODES, MOST_TIES = 20_000, 100_000
-# Beyond this many nodes, the measures that follow every shortest path take too long.
-_MOST_FOR_PATHS = 400
+# A view computes its centralities unasked, and for every wave, so it waits less than a user would.
+_SECONDS_PER_MEASURE = 1
 
 _MEASURES: WeakKeyDictionary[Network, pd.DataFrame] = WeakKeyDictionary()
 
@@ -173,9 +174,10 @@ def ties_of(
 def measures(network: Network) -> pd.DataFrame:
     """Return those of a network's centralities that are quick."""
     if network not in _MEASURES:
-        names = ["indegree", "outdegree"] if network.directed else ["degree"]
-        names += ["betweenness", "closeness"] * (network.n_nodes <= _MOST_FOR_PATHS)
-        table = network.centrality([*names, "pagerank", "clustering"])
+        # Eigenvector centrality is missing outside one component, and so colours a view badly.
+        left_out = {"eigenvector", "degree"} if network.directed else {"eigenvector"}
+        quick = quick_measures(states_of(network), _SECONDS_PER_MEASURE)
+        table = network.centrality([name for name in quick if name not in left_out])
         _MEASURES[network] = table.astype(float)
     return _MEASURES[network]
 

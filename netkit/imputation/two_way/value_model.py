@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.linalg import cho_factor, cho_solve, lapack, solve_triangular
 
 from netkit.core.base.arrays import Floats, Ints
+from netkit.core.data.waves import never_changes
 from netkit.core.stats.logistic import Coefficients
 from netkit.imputation.survey import Survey, Variable, known_mean
 
@@ -30,6 +31,10 @@ def network_kernel(probabilities: Floats) -> Floats:
     return kernel / np.outer(sizes, sizes)
 
 
+# With fewer people seen twice, an attribute that does change could look fixed by chance.
+_FEWEST_SEEN_TWICE = 5
+
+
 class ValueModel:
     """One attribute's Gaussian process. A category is modelled through its indicators."""
 
@@ -37,7 +42,7 @@ class ValueModel:
         self.variable, self.kernel, self.n = variable, kernel, survey.n
         self.others = _other_attributes(survey, variable)
         columns = variable.columns().reshape(variable.values.size, -1)
-        self.is_fixed = _never_changes(variable.values)
+        self.is_fixed = _is_fixed(variable.values)
         if self.is_fixed:  # one value per person, however often it was recorded
             columns = known_mean(variable.columns(), 0)
         self.seen = np.flatnonzero(~np.isnan(columns[:, 0]))
@@ -141,10 +146,10 @@ def _traces_of_pairs(matrices: list[Floats]) -> Floats:
     return traces
 
 
-def _never_changes(values: Floats) -> bool:
+def _is_fixed(values: Floats) -> bool:
     """Say whether many people were seen twice and none of them changed."""
-    changed = np.fmax.reduce(values) > np.fmin.reduce(values)
-    return bool(not changed.any() and ((~np.isnan(values)).sum(axis=0) > 1).sum() >= 5)
+    n_seen_twice = int(((~np.isnan(values)).sum(axis=0) > 1).sum())
+    return n_seen_twice >= _FEWEST_SEEN_TWICE and never_changes(values)
 
 
 def _other_attributes(survey: Survey, variable: Variable) -> Floats:

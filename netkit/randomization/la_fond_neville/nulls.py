@@ -137,9 +137,8 @@ def exposure_gains(
     first, second = (Snapshot.of(variables, step.wave + i, step.nodes, match=False) for i in (0, 1))
     named = step.earlier.astype(float)
     tester = _ExposureTester(
-        first, second, first.flags.tocsc(), second.flags.tocsc(), named, named.tocsc(),
-        named @ first.known.T, strata, n_resamples,
-    )  # fmt: skip
+        first, second, named, named.tocsc(), named @ first.known.T, strata, n_resamples
+    )
     # A stream per name, so that a result does not depend on what else is tested.
     tasks = [
         (column, stream(seed, step.wave, 2, zlib.crc32(str(name).encode())))
@@ -158,8 +157,6 @@ def exposure_gains(
 class _ExposureTester:
     first: Snapshot
     second: Snapshot
-    first_holders: sparse.csc_array
-    second_holders: sparse.csc_array
     named: sparse.csr_array
     named_by: sparse.csc_array
     n_known_friends: Floats
@@ -169,8 +166,7 @@ class _ExposureTester:
     def test(self, column: int, rng: np.random.Generator) -> Exposure:
         n_flags, nominal = len(self.first.pattern), False
         if column < n_flags:
-            earlier = _flag_values(self.first, self.first_holders, column)
-            later = _flag_values(self.second, self.second_holders, column)
+            earlier, later = self.first.flag(column), self.second.flag(column)
             sums = self.named_by[:, np.flatnonzero(earlier == 1)].sum(axis=1)[:, None]
             n_friends = self.n_known_friends[:, self.first.pattern[column]]
         else:
@@ -189,12 +185,6 @@ class _ExposureTester:
             sums, n_friends, earlier, later, self.strata, nominal=nominal,
             n_resamples=self.n_resamples, rng=rng,
         )  # fmt: skip
-
-
-def _flag_values(snapshot: Snapshot, holders: sparse.csc_array, flag: int) -> Floats:
-    values = np.where(snapshot.known[snapshot.pattern[flag]], 0.0, np.nan)
-    values[holders.indices[holders.indptr[flag] : holders.indptr[flag + 1]]] = 1
-    return values
 
 
 def decompose(
@@ -242,9 +232,9 @@ def _permuted(
         scores[:, column] = permuted_within_start(
             earlier.scores[:, column], scores[:, column], step.groups, nominal, rng
         )
-    first, second, holders = earlier.flags.tocsc(), later.flags.tocsc(), [np.empty(0, int)]
+    second, holders = later.flags.tocsc(), [np.empty(0, int)]
     for flag in range(len(later.pattern)):
-        before, after = _flag_values(earlier, first, flag), _flag_values(later, second, flag)
+        before, after = earlier.flag(flag), later.flag(flag)
         if step.is_grouped:
             shuffled = permuted_within_start(before, after, step.groups, False, rng)
             holders.append(np.flatnonzero(shuffled == 1))

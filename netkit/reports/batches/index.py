@@ -8,8 +8,7 @@ from typing import Any
 import pandas as pd
 
 from netkit.core.base.errors import DataError
-from netkit.core.base.notes import holders_of
-from netkit.core.base.text import listing
+from netkit.core.base.notes import gathered_notes
 from netkit.core.stats.resampling import qvalues
 from netkit.io.storage.export import as_csv
 from netkit.io.storage.replacing import current_content, write_together
@@ -153,7 +152,8 @@ class BatchFolder:
             ],
         )
         self._put_index({INDEX: page.encode(), _TABLE: as_csv(tests).encode("utf-8-sig")})
-        self.notes += _shared_notes(results)
+        notes = {name: found["notes"] for name, found in results.items()}
+        self.notes += gathered_notes(notes, preposition="In")
         return tests
 
     def _put_index(self, files: dict[str, bytes]) -> None:
@@ -164,15 +164,6 @@ class BatchFolder:
             self._store()
         except DataError as error:  # the reports are written, and the next run reuses them
             self.failed(INDEX, str(error))
-
-
-def _shared_notes(results: dict[str, dict[str, Any]]) -> list[str]:
-    """Give each of the reports' notes once, with the reports that have it unless all do."""
-    holders = holders_of({name: found["notes"] for name, found in results.items()})
-    return [
-        note if len(names) == len(results) else f"In {listing(names)}: {note}"
-        for note, names in holders.items()
-    ]
 
 
 def _first_finding(results: dict[str, Any]) -> str:
