@@ -13,13 +13,7 @@ from netkit.core.data.ids import as_text, checked_ids, positions_of
 _REMEDY = "index it by id and say so with rename_axis('id')"
 
 
-class _AnyFrame(type):
-    def __instancecheck__(cls, instance: Any) -> bool:
-        # pandas' assert_frame_equal(copy, net.nodes) wants the copy to be of the same class.
-        return isinstance(instance, pd.DataFrame)
-
-
-class _Nodes(pd.DataFrame, metaclass=_AnyFrame):
+class _Nodes(pd.DataFrame):
     """A DataFrame that matches a new column by id. What is derived from it is a plain one."""
 
     def __getitem__(self, key: Any) -> Any:
