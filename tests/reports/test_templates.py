@@ -137,8 +137,7 @@ def test_a_few_missing_values_bring_no_imputation_unless_it_is_asked_for():
 
 
 def test_the_templates_of_one_report_share_their_tests(studies, monkeypatch):
-    monkeypatch.setattr(report_cache, "_kept", {})
-    monkeypatch.setattr(report_cache, "_opened", set())
+    monkeypatch.setattr(report_cache, "active", cache := report_cache.ReportCache())
     first, second = (nk.reports.Section(str(studies["dependence"][0])) for _ in range(2))
     assert first.data is second.data
     options = {"n_resamples": 19, "rng": 0}
@@ -146,23 +145,35 @@ def test_the_templates_of_one_report_share_their_tests(studies, monkeypatch):
     nk.homophily_influence_test(
         first.data, ["ordinal"], controls=["auto"], progress=True, **options
     )
-    n_kept = len(report_cache._kept)
+    n_kept = len(cache.results)
+    assert n_kept == 2
     retested = nk.retest(nk.impute(second.data, rng=0), "ordinal", m=2, **options).to_frame()
-    assert (
-        len(report_cache._kept) == n_kept
-    )  # neither the observed tests again, nor the imputations'
+    # Neither the observed tests were run again, nor the imputations' results kept.
+    assert len(cache.results) == n_kept
     assert retested.loc[("ordinal", "dependence"), "observed_pvalue"] == result.pvalue
     for other in ({"rng": 1}, {"t": 2}, {"n_resamples": 20}):
         assert nk.dependence_test(first.network(), "ordinal", **options | other) is not result
     assert nk.dependence_test(first.network(1), "ordinal", **options) is not result
 
 
+def test_nothing_is_reused_for_data_that_have_changed(monkeypatch):
+    monkeypatch.setattr(report_cache, "active", report_cache.ReportCache())
+    net, options = nk.reports.Section("karate").network(), {"t": 2, "n_resamples": 19, "rng": 0}
+    before = nk.dependence_test(net, "club", **options)
+    assert nk.dependence_test(net, "club", **options) is before
+    net.nodes["club"] = np.resize(["a", "b"], net.n_nodes)
+    assert nk.dependence_test(net, "club", **options).statistic < before.statistic / 2
+    reopened = nk.reports.Section("karate").network()
+    assert "Officer" in set(reopened["club"])
+    assert nk.dependence_test(reopened, "club", **options) is before
+
+
 def test_templates_that_share_a_kernel_share_no_variable_and_outlive_its_death(
     tmp_path, monkeypatch
 ):
     cells = {
-        "first": "import netkit as nk; s = nk.reports.Section(data); s.data.name = 'kept'",
-        "second": "import netkit as nk; print(nk.reports.Section(data).data.name, 's' in dir())",
+        "first": "import netkit as nk; s = nk.reports.Section(data); s.data.seen = 'kept'",
+        "second": "import netkit as nk; print(nk.reports.Section(data).data.seen, 's' in dir())",
         "third": "import os; os._exit(1)",
         "fourth": "print('restarted')",
     }
