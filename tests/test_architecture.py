@@ -1,4 +1,5 @@
 import ast
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -23,41 +24,103 @@ LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}
 PACKAGE = Path(nk.__file__).parent
 
 
-def imported_modules(path):
-    """Lazy imports and those for type checking count too."""
+def name_of(path):
+    return path.relative_to(PACKAGE).with_suffix("").parts
+
+
+MODULES = {name_of(path): path for path in PACKAGE.rglob("*.py")}
+
+
+def imports_of(path):
+    """Yield each module of netkit that is imported: also late, or only for type checking."""
     for node in ast.walk(ast.parse(path.read_text("utf-8"))):
         if isinstance(node, ast.Import):
-            modules = [alias.name for alias in node.names]
+            names = [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
-            modules = [f"{node.module}.{alias.name}" for alias in node.names]
+            names = [f"{node.module}.{alias.name}" for alias in node.names]
         else:
             continue
-        yield from (module.split(".")[1:] for module in modules if module.startswith("netkit."))
+        for package, *parts in (name.split(".") for name in names):
+            if package == "netkit":
+                starts = (tuple(parts[:end]) for end in range(len(parts), -1, -1))
+                candidates = (name for start in starts for name in (start, (*start, "__init__")))
+                yield next(name for name in candidates if name in MODULES)
+
+
+IMPORTS = [(module, other) for module, path in MODULES.items() for other in imports_of(path)]
+FOLDERS = sorted({module[:-1] for module in MODULES})
+
+
+def circles_in(folder, imports):
+    """Find the modules and subfolders of a folder that import each other, however indirectly."""
+    depth = len(folder)
+    graph = nx.DiGraph(
+        (module[depth], other[depth])
+        for module, other in imports
+        if module[:depth] == folder == other[:depth]
+    )
+    return [sorted(each) for each in nx.strongly_connected_components(graph) if len(each) > 1]
 
 
 def test_imports_point_one_way():
-    for path in PACKAGE.rglob("*.py"):
-        own = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        for part in {module[0] for module in imported_modules(path)} - {own}:
-            assert LEVEL[part] < LEVEL[own], f"{path.name} in {own} imports {part}"
+    for module, other in IMPORTS:
+        assert module[0] == other[0] or LEVEL[other[0]] < LEVEL[module[0]], (module, other)
 
 
-def test_core_has_one_way_upwards():
-    loading = [
-        p.name for p in (PACKAGE / "core").rglob("*.py") if "import_module" in p.read_text("utf-8")
-    ]
-    assert loading == ["container.py"]
+@pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: "/".join(["netkit", *folder]))
+def test_no_folder_has_a_circle_of_imports(folder):
+    assert circles_in(folder, IMPORTS) == []
 
 
-@pytest.mark.parametrize("package", [*METHODS, "robustness", "reports", "widgets"])
-def test_no_modules_import_each_other(package):
-    imports = nx.DiGraph(
-        (path.stem, module[1])
-        for path in (PACKAGE / package).glob("*.py")
-        for module in imported_modules(path)
-        if module[0] == package and len(module) > 1
-    )
-    assert imports and not list(nx.simple_cycles(imports))
+def test_a_circle_would_be_found_and_a_late_import_counts():
+    network, graphs = ("core", "data", "network"), ("core", "data", "networkx_conversion")
+    assert (network, graphs) in IMPORTS  # inside a method
+    assert circles_in(("core", "data"), [*IMPORTS, (graphs, network)])
+    assert circles_in(("core",), [*IMPORTS, (("core", "base", "text"), network)])
+
+
+def test_modules_are_imported_by_name_only_where_the_architecture_page_says():
+    by_name = {
+        "/".join(module)
+        for module, path in MODULES.items()
+        if re.search(r"\b(import_module|resolve_name)\(", path.read_text("utf-8"))
+    }
+    assert by_name == {
+        "core/data/container", "datasets/__init__", "registry", "saving",
+        "reports/execution/jupyter_kernel",
+    }  # fmt: skip
+
+
+def test_only_the_data_modules_reach_into_a_networks_pair_states():
+    for module, path in MODULES.items():
+        if module[:2] != ("core", "data"):
+            assert not re.search(r"\._\w*pair_states", path.read_text("utf-8")), module
+
+
+def test_each_folder_says_what_belongs_in_it_and_is_on_the_architecture_page():
+    page = (PACKAGE.parent / "docs" / "architecture.md").read_text("utf-8")
+    listed, above = set(), []
+    for indent, name in re.findall(r"(?m)^( *)(\w+)/ ", page.split("```")[1]):
+        above[len(indent) // 2 :] = [name]
+        listed.add(tuple(above))
+    assert {each[1:] for each in listed if each[0] == "netkit"} == set(FOLDERS)
+    for folder in FOLDERS:
+        assert ast.get_docstring(ast.parse(MODULES[*folder, "__init__"].read_text("utf-8")))
+
+
+def test_the_files_that_the_architecture_page_names_exist():
+    page = (PACKAGE.parent / "docs" / "architecture.md").read_text("utf-8")
+    for name in re.findall(r"`([\w/]+/\w+\.(?:py|js|html|bib))`", page):
+        assert (PACKAGE / name).is_file() or (PACKAGE.parent / name).is_file(), name
+
+
+def test_a_type_checker_knows_the_public_names(tmp_path):
+    mypy = pytest.importorskip("mypy.api")
+    uses = "".join(f"nk.{name}\n" for name in [*nk.__all__, "dependance_test"])
+    (program := tmp_path / "program.py").write_text(f"import netkit as nk\n{uses}")
+    options = ["--follow-imports=skip", "--no-site-packages", f"--cache-dir={tmp_path}"]
+    found = mypy.run([str(program), str(PACKAGE / "__init__.pyi"), *options])[0]
+    assert re.findall(r'has no attribute "(\w+)"', found) == ["dependance_test"]
 
 
 def test_importing_and_reading_load_neither_numba_nor_matplotlib():

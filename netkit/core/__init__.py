@@ -1,1 +1,1 @@
-"""Data containers and the machinery that every method shares."""
+"""What several methods need. Nothing here knows a file format, a plot or a method."""

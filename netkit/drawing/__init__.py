@@ -1,1 +1,1 @@
-"""The style, layouts and plots that the methods share."""
+"""The matplotlib style, layouts and plots that methods share. A method's own stay with it."""

@@ -1,1 +1,5 @@
-"""Readers: every file goes through one table reader and one path into Network."""
+"""Reading and writing files. The three readers are here, and their stages in the subfolders.
+
+A file passes through `formats` (bytes to a table), `shapes` (what the table is) and `assembly`
+(from stated ties to a container).
+"""

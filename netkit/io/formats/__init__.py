@@ -1,1 +1,1 @@
-"""From bytes to tables, or to ties as the file states them."""
+"""One module for each file format, from bytes to a table or to ties; `detect` picks among them."""

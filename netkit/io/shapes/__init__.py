@@ -1,1 +1,1 @@
-"""What a table is: an edge list, a matrix, nominations, a node table or a log."""
+"""What a table is, whatever its format: a folder for each shape, and `detect` to choose one."""
