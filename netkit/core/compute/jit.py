@@ -3,12 +3,13 @@
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import numba
 from numba.core import event
+from numba.core.caching import FunctionCache
 
 from netkit.core.compute.cache_key import fingerprint
 
@@ -18,23 +19,50 @@ def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:
     if function is None:
         return partial(kernel, **options)
     options = {"nogil": True, "error_model": "numpy", **options}
-    if (key := fingerprint(function.__module__)) is not None:
+    key = fingerprint(function.__module__)
+    if key is not None:
         # numba watches only the kernel's own file, but it names a cache after the function.
         function.__qualname__ += f"_from_{key}"
-        with suppress(RuntimeError):
-            compiled = numba.njit(cache=True, **options)(function)
+    compiled: Any = numba.njit(**options)(function)
+    if key is not None and compiled is not function:  # NUMBA_DISABLE_JIT leaves it as it is
+        with suppress(RuntimeError, OSError):  # no folder is writable
+            compiled._cache = _OptionalCache(function)  # as numba's own cache=True does
             _remove_earlier_caches(compiled, key)
-            return compiled
-    return numba.njit(**options)(function)
+    return compiled
+
+
+class _OptionalCache(FunctionCache):
+    """A cache whose failures, as on a full disk, cost only the time to compile again."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # a damaged file can raise nearly anything
+            with suppress(OSError):
+                self.flush()  # or it would also stop the new code from being saved
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        try:
+            super().save_overload(sig, data)
+        except Exception as error:
+            _say_once(
+                f"Cannot keep the compiled code ({getattr(error, 'strerror', None) or error}), so "
+                "it will be compiled again next time; NUMBA_CACHE_DIR names another folder for it."
+            )
+
+
+@cache
+def _say_once(sentence: str) -> None:
+    print(sentence, file=sys.stderr)
 
 
 def _remove_earlier_caches(compiled: Any, key: str) -> None:
-    if hasattr(compiled, "stats"):  # NUMBA_DISABLE_JIT leaves a plain function
-        stem = f"{compiled.__module__.rpartition('.')[2]}.{compiled.__name__}_from_"
-        for file in Path(compiled.stats.cache_path).glob(f"{stem}*.nb[ci]"):
-            if key not in file.name:
-                with suppress(OSError):
-                    file.unlink()
+    stem = f"{compiled.__module__.rpartition('.')[2]}.{compiled.__name__}_from_"
+    for file in Path(compiled.stats.cache_path).glob(f"{stem}*.nb[ci]"):
+        if key not in file.name:
+            with suppress(OSError):
+                file.unlink()
 
 
 def inner(function: Callable[..., Any]) -> Any:
