@@ -53,8 +53,13 @@ def save(data: Any, path: str | os.PathLike[str]) -> None:
             "save takes a Network, Panel or Activity, or one of netkit's results, first, not "
             f"{type(data).__name__}."
         )
+    content = archive.to_bytes(data) if isinstance(data, Data) else _result_bytes(data)
+    try:
+        _from_bytes(content, "the file")  # now, while the original is still at hand
+    except DataError as error:
+        raise DataError(f"Nothing was saved, because it would not load again. {error}") from None
     with replacing(path) as draft:
-        draft.write_bytes(archive.to_bytes(data) if isinstance(data, Data) else _result_bytes(data))
+        draft.write_bytes(content)
 
 
 def load(path: str | os.PathLike[str]) -> Any:
@@ -76,7 +81,10 @@ def load(path: str | os.PathLike[str]) -> Any:
     ...     type(nk.load(f"{folder}/study.netkit")).__name__
     'Panel'
     """
-    content, name = read_bytes(path), Path(path).name
+    return _from_bytes(read_bytes(path), Path(path).name)
+
+
+def _from_bytes(content: bytes, name: str) -> Any:
     header, members = archive.opened(content, name)
     if header["kind"] != archive.RESULT:
         return archive.container(header, members, name)

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+import re
 from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
@@ -10,6 +11,8 @@ import numpy as np
 import pandas as pd
 
 from netkit.core.base.errors import DataError
+
+_ZONED_DATES = re.compile(r"datetime64\[(?P<unit>\w+), (?P<zone>.+)\]")
 
 # A value that JSON lacks is stored as {tag: content}. Subclasses come before their bases.
 _TAGS: dict[str, tuple[type, Callable[[Any], Any], Callable[[Any], Any]]] = {
@@ -67,14 +70,25 @@ def dump_column(values: pd.Series | pd.Index) -> dict[str, Any]:
     if isinstance(values.dtype, pd.CategoricalDtype):
         labels = pd.Categorical(values)
         return {
-            "categories": dump_column(labels.categories),
+            "categories": dump_column(labels.categories.rename(values.name)),
             "codes": labels.codes.tolist(),
             "ordered": bool(labels.ordered),
         }
     try:
-        return {"dtype": str(values.dtype), "values": dump_value(values.tolist())}
+        stored = {"dtype": str(values.dtype), "values": dump_value(values.tolist())}
+        if not isinstance(values.dtype, np.dtype | pd.StringDtype):
+            _check_loads(stored)
+        return stored
     except DataError as error:
         raise DataError(f"In {values.name!r}, {error}; turn it into text or numbers.") from None
+
+
+def _check_loads(stored: dict[str, Any]) -> None:
+    """Refuse one of pandas' own types that it cannot make again from the name that it gave it."""
+    try:
+        load_column(stored)
+    except (TypeError, ValueError):
+        raise DataError(f"values of type {stored['dtype']} cannot be stored") from None
 
 
 def load_column(stored: dict[str, Any]) -> pd.Series:
@@ -84,12 +98,40 @@ def load_column(stored: dict[str, Any]) -> pd.Series:
         categories = pd.Index(levels, dtype=levels.dtype, tupleize_cols=False)
         return pd.Series(pd.Categorical.from_codes(stored["codes"], categories, stored["ordered"]))
     values = pd.Series(load_value(stored["values"]), dtype=object)
+    if dates := _ZONED_DATES.fullmatch(stored["dtype"]):
+        return _in_zone(values, dates["unit"], dates["zone"])
     # Before pandas 3, "str" would turn a missing value into the text "nan".
     return (
         values.astype(stored["dtype"]).where(values.notna())
         if stored["dtype"] == "str"
         else values.astype(stored["dtype"])
     )
+
+
+def _in_zone(values: pd.Series, unit: str, zone_name: str) -> pd.Series:
+    """Give dates their time zone again. Each was stored with its offset from UTC.
+
+    Where this computer does not know the zone by its name, the dates keep those offsets.
+    """
+    instants = values.astype(pd.DatetimeTZDtype(unit, "UTC"))
+    offsets = [date.utcoffset() for date in values.dropna()]
+    for zone in _zones_named(zone_name):
+        dates = instants.dt.tz_convert(zone)
+        if [date.utcoffset() for date in dates.dropna()] == offsets:
+            return dates
+    if len(set(offsets)) > 1:
+        return values
+    return instants.dt.tz_convert(dt.timezone(offsets[0])) if offsets else instants
+
+
+def _zones_named(name: str) -> list[dt.tzinfo]:
+    """Find a zone as pandas spells it, which for one of dateutil's is that object's repr."""
+    if file := re.fullmatch(r"tzfile\('(?:.*zoneinfo/)?([A-Za-z][\w+/-]*)'\)", name):
+        name = f"dateutil/{file[1]}"
+    try:
+        return [pd.DatetimeTZDtype(tz=name).tz]
+    except (TypeError, ValueError, LookupError, OSError):
+        return []
 
 
 def dump_frame(frame: pd.DataFrame) -> dict[str, Any]:
