@@ -55,7 +55,8 @@ def test_nodes_can_be_pointed_at_found_selected_and_downloaded(opened, panel):
     view, first = Live.in_report(opened, "overview"), panel.waves[0]
     for name in HOSTILE:
         assert f"{HOSTILE[1]}: {first.nodes.loc[name, HOSTILE[1]]}" in view.hover(name)
-    assert not view.root.locator("img, script, b").filter(has_text="amp").count()
+    assert not view.root.locator("img, script").count()
+    assert not opened.locator("b").filter(has_text=re.compile("^&$")).count()  # the last id as HTML
 
     view.control("Find an id").fill("N1")
     view.has_selected({name for name in NAMES if name.startswith("n1")})
@@ -156,3 +157,12 @@ def test_a_parameter_turns_the_views_off(tmp_path):
     page = nk.report("karate", out=tmp_path, **options).html.read_text("utf-8")
     assert "script" not in re.findall(r"<(\w+)", page) and "script-src" not in page
     assert "nk-live" not in page and results_of(tmp_path)["parameters"] == {"live": False}
+
+
+def test_a_view_that_cannot_start_says_so_and_leaves_its_figure(written, page):
+    # As if a later Bokeh had changed the way in which its models are made.
+    page.add_init_script("Object.defineProperty(window, 'Bokeh', { get: () => ({}), set() {} })")
+    page.goto(written.html.as_uri())
+    overview = page.locator("#analysis-overview")
+    expect(overview.get_by_role("alert")).to_contain_text("The live view could not start")
+    expect(overview.locator("figure").first).to_be_visible()

@@ -155,3 +155,14 @@ def test_the_other_results_refit_and_redraw(in_lab, page, karate):
     view.says(nk.explore(influence, n_factors=3).result.summary(alpha=0.1))
     assert all(fits(Live.in_cell(page, number)) for number in range(4))
     assert faults == []
+
+
+def test_a_view_that_cannot_start_says_so_above_its_picture(in_lab):
+    page = in_lab(
+        "from netkit.drawing.live import assets\n"
+        "own_script = assets.scripts('in_frame')[-1]\n"
+        "assets.scripts = lambda host: (own_script,)  # without Bokeh\n"
+        "nk.explore(nk.datasets.load('karate').describe())"
+    )
+    expect(page.get_by_text("The live view could not start")).to_be_visible(timeout=60_000)
+    expect(page.locator(".netkit-stand-in img")).to_be_visible()

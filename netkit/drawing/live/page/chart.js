@@ -55,7 +55,7 @@ class ChartPanel {
   }
 
   async start() {
-    this.drawn = await Bokeh.Plotting.show(this.plot, this.canvas);
+    this.drawn = await showPlot(this.plot, this.canvas);
   }
 
   choose(at) {

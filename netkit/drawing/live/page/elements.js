@@ -15,6 +15,12 @@ function keyEntry({ label, colour, shape = "dot" }, tag = "span") {
   return element(tag, { className: "nk-entry" }, mark, label);
 }
 
+function whyNotLive(error) {
+  console.error(error);
+  const reason = String(error?.message ?? error).replace(/\.$/, "");
+  return `The live view could not start (${reason}). The static figure is shown in its place.`;
+}
+
 // As netkit writes numbers elsewhere: three decimals, or two digits where those would show zero.
 function formatNumber(value, isWhole = Number.isInteger(value)) {
   const size = Math.abs(value);

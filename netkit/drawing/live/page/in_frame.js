@@ -3,10 +3,11 @@
 const root = document.body.appendChild(element("div"));
 const tell = (message) => parent.postMessage(message, "*");
 const tellHeight = () => tell({ height: root.offsetHeight });
-const view = new LiveView(root, tell);
+let view;
 let queue = Promise.resolve();
 
 async function receive({ scene, state }) {
+  view ??= new LiveView(root, tell);
   if (scene) await view.load(scene);
   if (!view.scene) return;
   if (state) view.set(state);
@@ -16,7 +17,13 @@ async function receive({ scene, state }) {
   await view.start();
 }
 
+// A view that has started stays on show if a later update fails.
+function fail(error) {
+  if (root.liveView) console.error(error);
+  else tell({ failure: whyNotLive(error) });
+}
+
 addEventListener("message", ({ source, data }) => {
-  if (source === parent) queue = queue.then(() => receive(data)).catch(console.error);
+  if (source === parent) queue = queue.then(() => receive(data)).catch(fail);
 });
 tell({ isEmpty: true });

@@ -11,7 +11,7 @@ async function replaceFigure(root) {
     await view.start();
   } catch (error) {
     root.hidden = true; // the figure is still there
-    return console.error(error);
+    return root.after(element("p", { className: "aside nk-remark", role: "alert" }, whyNotLive(error)));
   }
   if (!figure) return;
   figure.classList.add("nk-replaced");

@@ -52,7 +52,7 @@ class NetworkPanel {
 
   async start() {
     this.frame(this.view.everyone, true);
-    this.drawn = await Bokeh.Plotting.show(this.plot, this.canvas);
+    this.drawn = await showPlot(this.plot, this.canvas);
     let width = this.canvas.clientWidth;
     new ResizeObserver(() => {
       if (!this.canvas.clientWidth || this.canvas.clientWidth === width) return;

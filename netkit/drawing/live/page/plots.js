@@ -2,7 +2,12 @@
 
 const DARK = "#333333";
 const field = (name) => ({ field: name });
-const model = (name, properties = {}) => new (Bokeh.Models.get(name))(properties);
+
+// Bokeh 4 makes its models with `create`, and Bokeh 3 with `new`.
+function model(name, properties = {}) {
+  const Model = Bokeh.Models.get(name);
+  return Model.create ? Model.create(properties) : new Model(properties);
+}
 
 function emptySource(...names) {
   return model("ColumnDataSource", { data: Object.fromEntries(names.map((name) => [name, []])) });
@@ -21,6 +26,14 @@ function newPlot(options) {
   plot.toolbar.logo = null;
   for (const grid of plot.center) grid.visible = false;
   return plot;
+}
+
+// Bokeh 3 promises the plot's view. Bokeh 4 returns a handle, which has the view once it is ready.
+async function showPlot(plot, target) {
+  const shown = Bokeh.Plotting.show(plot, target);
+  if (shown instanceof Promise) return shown;
+  await shown.ready;
+  return shown.views[0];
 }
 
 // The view fades what is not selected itself, the same way in every plot.

@@ -14,6 +14,10 @@ function render({ model, el }) {
 
   function fromFrame({ source, data }) {
     if (source !== frame.contentWindow) return;
+    if ("failure" in data) {
+      const alert = Object.assign(document.createElement("p"), { role: "alert", textContent: data.failure });
+      return el.replaceChildren(alert); // without the style, so the picture shows again
+    }
     if ("height" in data) {
       frame.style.height = `${data.height}px`;
       // The picture that a saved notebook shows gives way only to a view that works.
