@@ -1,3 +1,4 @@
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -7,28 +8,31 @@ from support import files_in, random_network
 
 import netkit as nk
 
+NAMES = ["study.csv", "study_nodes.csv"]
 
-def test_only_the_named_file_is_replaced_unasked(tmp_path, write):
+
+def test_a_file_in_the_way_is_kept_unless_it_is_the_named_one(tmp_path, write, capsys):
     write("study_nodes.csv", "my class list")
-    net = random_network(6)
-    with pytest.raises(nk.DataError, match=r"study_nodes\.csv.*overwrite=True"):
-        nk.export(net, tmp_path / "study.csv")
-    assert files_in(tmp_path) == {"study_nodes.csv": b"my class list"}
-    nk.export(net, tmp_path / "study.csv", overwrite=True)
-    exported = files_in(tmp_path)
     write("study.csv", "named, so replaced")
-    nk.export(net, tmp_path / "study.csv")
-    assert files_in(tmp_path) == exported
+    net = random_network(6)
+    assert [path.name for path in nk.export(net, tmp_path / "study.csv")] == NAMES
+    exported = files_in(tmp_path)
+    assert exported.keys() == {*NAMES, "kept/1/study_nodes.csv"}
+    assert exported["kept/1/study_nodes.csv"] == b"my class list"
+    assert "Moved the earlier 'study_nodes.csv'" in capsys.readouterr().err
+    nk.export(net, tmp_path / "study.csv")  # the same again, so nothing is in the way
+    assert files_in(tmp_path) == exported and not capsys.readouterr().err
+    nk.export(random_network(7), tmp_path / "study.csv", overwrite=True)
+    assert files_in(tmp_path).keys() == exported.keys()
 
 
-def test_an_earlier_export_is_replaced_until_it_is_edited(tmp_path):
-    nk.export(random_network(6), tmp_path / "study.csv")
-    _, nodes = nk.export(random_network(7), tmp_path / "study.csv")
-    assert len(pd.read_csv(nodes)) == 7
-    nodes.write_bytes(nodes.read_bytes() + b"n7,1,a,1\n")
-    with pytest.raises(nk.DataError, match="overwrite=True"):
-        nk.export(random_network(9), tmp_path / "study.csv")
-    assert len(pd.read_csv(nodes)) == 8
+def test_exporting_again_works_in_a_copy_of_the_folder(tmp_path):
+    nk.export(random_network(6), tmp_path / "first" / "study.csv")
+    copy = shutil.copytree(tmp_path / "first", tmp_path / "copy", copy_function=shutil.copyfile)
+    (copy / "kept").write_text("a file of the user's, by chance of that name")
+    for size in (7, 8):
+        assert len(pd.read_csv(nk.export(random_network(size), copy / "study.csv")[1])) == size
+    assert [len(pd.read_csv(path)) for path in sorted(copy.glob("kept_/*/*.csv"))] == [6, 7]
 
 
 def test_a_locked_table_leaves_the_earlier_export_whole(tmp_path, lock):

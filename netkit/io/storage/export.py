@@ -3,8 +3,7 @@
 import json
 import os
 import re
-import zlib
-from contextlib import suppress
+import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,6 +13,7 @@ import pandas as pd
 from scipy import sparse
 
 from netkit.core.base.errors import DataError, check_flag, check_path
+from netkit.core.base.text import listing
 from netkit.core.data.activity import Activity
 from netkit.core.data.attributes import attribute_kind, unused_name
 from netkit.core.data.containers import Data, networks_of
@@ -26,7 +26,7 @@ from netkit.core.display.reprs import with_index_as_column
 from netkit.io.formats.xml import STATES
 from netkit.io.raw.column import header_key
 from netkit.io.shapes.common.wave_names import PANEL_WAVE
-from netkit.io.storage.replacing import current_content, replacing, write_together
+from netkit.io.storage.replacing import current_content, locked, replacing, write_keeping
 
 _FORMULA = re.compile(r"'*\s*[=+@-]")
 _PLAIN_NUMBER = re.compile(r"-\d+(\.\d+)?")
@@ -43,8 +43,8 @@ def export(data: Data, path: str | os.PathLike[str], *, overwrite: bool = False)
         Ending in ``.graphml`` for one network, or in ``.csv`` for the ties. Beside ``study.csv``
         go ``study_nodes.csv`` and any tables of memberships or events.
     overwrite : bool
-        Whether those further files may replace any file, and not only an untouched earlier
-        export. The file at `path` always may.
+        Whether those further files simply replace any of the same name. By default a file that
+        differs is moved to a subfolder ``kept``, with a message. The file at `path` is replaced.
 
     Returns
     -------
@@ -94,31 +94,21 @@ def export(data: Data, path: str | os.PathLike[str], *, overwrite: bool = False)
 
 
 def _write_tables(files: dict[Path, bytes], named: Path, *, overwrite: bool) -> None:
-    """Write the `named` file and those beside it, which replace only an untouched export."""
-    beside = [file for file in files if file != named]
-    for file in [] if overwrite else beside:
-        earlier = current_content(file)
-        if earlier is None or earlier == files[file]:
-            continue
-        if file.stat().st_mtime_ns % 10**9 != _seal(earlier):
-            raise DataError(
-                f"Exporting to {named.name!r} would also replace {str(file)!r}; choose another "
-                "name, or pass overwrite=True."
-            )
-    write_together(files)
-    for file in beside:
-        with suppress(OSError):
-            sealed = int(file.stat().st_mtime) * 10**9 + _seal(files[file])
-            os.utime(file, ns=(sealed, sealed))
-
-
-def _seal(content: bytes) -> int:
-    """Turn content into a fraction of a second, in nanoseconds, for its file's time of change.
-
-    A CSV file has no room for a checksum. An edit, or a disk that rounds times, breaks the seal,
-    and the file then counts as the user's.
-    """
-    return (zlib.crc32(content) % 999_999 + 1) * 1000
+    """Write the `named` file and those beside it, which the user may not know will be replaced."""
+    with locked(named.parent):
+        earlier = {file: current_content(file) for file in files if file != named and not overwrite}
+        in_the_way = {
+            file.name: content
+            for file, content in earlier.items()
+            if content is not None and content != files[file]
+        }
+        kept_folder = write_keeping(files, named.parent, in_the_way)
+    if in_the_way:
+        print(
+            f"Moved the earlier {listing(in_the_way)} to {kept_folder}; overwrite=True would "
+            "keep no copy.",
+            file=sys.stderr,
+        )
 
 
 def as_csv(frame: pd.DataFrame) -> str:

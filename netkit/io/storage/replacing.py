@@ -1,5 +1,6 @@
 """Replace files only by complete ones, and several files all together or not at all."""
 
+import itertools
 import os
 import secrets
 import signal
@@ -12,6 +13,30 @@ from netkit.core.base.errors import DataError, check_path
 
 # What a killed run can leave beside its target.
 DRAFTS = f".{'[0-9a-f]' * 16}.part"
+KEPT = "kept"  # the folder for files that were in the way and may be the user's work
+
+_LOCK = ".netkit.lock"
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Wait until no other process or thread is replacing files in a folder, and keep them out.
+
+    The system releases the lock of a process that is killed.
+    """
+    from filelock import FileLock
+
+    lock = FileLock(folder / _LOCK)
+    with writing_to(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    try:
+        yield
+    finally:
+        # While still held: filelock notices that the file it waited for has gone, and starts over.
+        with suppress(OSError):
+            (folder / _LOCK).unlink()
+        lock.release()
 
 
 @contextmanager
@@ -43,6 +68,27 @@ def write_together(files: Mapping[Path, bytes | None]) -> None:
                         path.unlink(missing_ok=True)
                 undo.callback(_restore, path, earlier[path])
             undo.pop_all()
+
+
+def write_keeping(
+    files: Mapping[Path, bytes | None], folder: Path, kept: Mapping[str, bytes]
+) -> Path:
+    """Like `write_together`, but first put the `kept` contents, by name, in a new subfolder.
+
+    Returns that subfolder, ``kept/1`` or the next that is free. It is made only if needed.
+    """
+    names = (KEPT + "_" * number for number in itertools.count())
+    parent = next(folder / name for name in names if not (folder / name).is_file())
+    numbered = (parent / str(number) for number in itertools.count(1))
+    subfolder = next(path for path in numbered if not path.exists())
+    try:
+        write_together({subfolder / name: content for name, content in kept.items()} | dict(files))
+    except DataError:
+        for name in kept:
+            with suppress(OSError):
+                os.removedirs((subfolder / name).parent)  # only what is empty
+        raise
+    return subfolder
 
 
 def current_content(path: Path) -> bytes | None:
