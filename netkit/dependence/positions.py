@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from netkit.core.base.arrays import Floats, Ints, Mask
-from netkit.core.base.errors import DataError
+from netkit.core.base.errors import DataError, Unsuited
 from netkit.core.base.text import count
 from netkit.core.compute.memory import require_memory
 from netkit.core.data.ids import as_text
@@ -69,7 +69,7 @@ def find_positions(
     members = members[as_text(network.ids[members]).argsort()]
     ties = walk_matrix(network, weighted=weighted)[members][:, members]
     if ties.nnz == len(members) * (len(members) - 1) and np.ptp(ties.data) == 0:
-        raise DataError(
+        raise Unsuited(
             "Every pair of nodes is tied, so they are all equally far apart; if the ties differ "
             "in strength, set weighted=True."
         )

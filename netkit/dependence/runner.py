@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from netkit.core.base.arrays import Floats
-from netkit.core.base.errors import DataError
+from netkit.core.base.errors import Unsuited
 from netkit.core.base.text import count, listing
 from netkit.core.compute.memory import require_memory
 from netkit.core.compute.parallel import check_jobs, progress_bar
@@ -183,7 +183,7 @@ def _result(
     )
     scores = standardize_columns(draws)
     if not others and not scores.any() and np.abs(draws).max() < 1e-12:
-        raise DataError(
+        raise Unsuited(
             "The nodes to be tested are all equally far apart in the network, so position cannot "
             "be related to anything."
         )

@@ -10,6 +10,7 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from netkit.core.base.arrays import Floats, Ints
+from netkit.core.base.errors import Unsuited
 from netkit.core.stats.resampling import monte_carlo_pvalue, stream
 from netkit.pif.counts import Peers
 from netkit.pif.inference import Poisson, Stopping
@@ -37,6 +38,11 @@ def refit(
     """Return the events that matched non-followers credit to each person, and the evidence."""
     rng = stream(seed, 5, number)
     controls = Peers(matched_control_ties(peers.ties, similar, rng), peers.earlier)
+    if adjustment.circle and not controls.ties.nnz:
+        raise Unsuited(
+            "Nearly everyone follows everyone else, so there are no non-followers with whom to "
+            "compare the followers."
+        )
     model = adjustment.outcome(later, controls, rng).fit(stopping)
     return model.credited * np.sqrt(peers.exposure / controls.exposure.clip(1)), model.evidence()
 

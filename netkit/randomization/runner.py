@@ -7,7 +7,14 @@ from typing import Any
 import pandas as pd
 
 from netkit.core.base.arrays import Ints
-from netkit.core.base.errors import DataError, as_list, check_choice, check_count, check_flag
+from netkit.core.base.errors import (
+    DataError,
+    Unsuited,
+    as_list,
+    check_choice,
+    check_count,
+    check_flag,
+)
 from netkit.core.base.text import count, listing
 from netkit.core.compute.parallel import check_jobs, parallel_map, progress_bar
 from netkit.core.data.attribute_arguments import with_values
@@ -135,7 +142,7 @@ def homophily_influence_test(
         for wave in range(panel.n_waves - 1)
     ]
     if not any(step.earlier.nnz + step.later.nnz for step in steps):
-        raise DataError("There are no ties among the people who answered in two waves in a row.")
+        raise Unsuited("There are no ties among the people who answered in two waves in a row.")
     cells, cell_notes = zip(
         *(_strata(panel, step, settings["strata"]) for step in steps), strict=True
     )

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from netkit.core.base.arrays import Floats
-from netkit.core.base.errors import DataError
+from netkit.core.base.errors import Unsuited
 from netkit.core.base.text import listing, series
 from netkit.ergm.errors import FitError
 from netkit.ergm.estimation.logistic import DesignMatrix, Regression, collinear, infinite_estimate
@@ -42,7 +42,7 @@ def _check_has_ties(model: Model) -> None:
     most = model.n_observed + (len(model.unobserved) if model.constraints.fixed else 0)
     if not 0 < len(model.ties) < most:
         state = "has no ties" if len(model.ties) == 0 else "has every possible tie"
-        raise DataError(f"The network {state}, so there is nothing for a model to explain.")
+        raise Unsuited(f"The network {state}, so there is nothing for a model to explain.")
 
 
 def check_estimable(design: DesignMatrix) -> None:

@@ -12,7 +12,7 @@ import pandas as pd
 from scipy import sparse
 
 from netkit.core.base.arrays import Floats, Ints
-from netkit.core.base.errors import DataError
+from netkit.core.base.errors import DataError, Unsuited
 from netkit.core.base.text import listing
 from netkit.core.data.conversion import as_data
 from netkit.core.data.network import Network
@@ -60,7 +60,7 @@ class Specification:
     def statistics_by_term(self) -> list[tuple[str, list[Statistic]]]:
         """Pair each term's text with its statistics."""
         if len(self.members) < 3:
-            raise DataError(f"Too few nodes: a model needs at least 3, not {len(self.members)}.")
+            raise Unsuited(f"Too few nodes: a model needs at least 3, not {len(self.members)}.")
         data = Variables(self.network, self.covariates, self.lam)
         return [(call.text, build_term(call, data)) for call in parse_formula(self.formula)]
 
