@@ -4,12 +4,16 @@ import json
 import re
 
 import nbformat
+import numpy as np
+import pandas as pd
 import pytest
 from every_result import results
 from support import own_template, random_network, results_of
 
 import netkit as nk
+from netkit.drawing.live.scene import unpack
 from netkit.reports import authorship
+from netkit.reports.section import MIME_TYPE
 from netkit.reports.shipped import copy_template
 
 # Each is a name, and also a word of netkit's sentences, citations, code or markup.
@@ -111,3 +115,27 @@ def test_the_mark_of_each_result_lists_every_id_that_it_shows():
         texts = " ".join(authorship._texts_in(result, {}))
         shown = repr(result) + (result.to_frame().to_csv() if hasattr(result, "to_frame") else "")
         assert set(re.findall(r"\bp\d+\b", shown)) <= set(re.findall(r"\w+", texts)), name
+
+
+@pytest.mark.parametrize("first_id", [20231000, 1])
+def test_a_live_view_of_the_real_data_is_left_out(tmp_path, first_id):
+    ids = first_id + np.arange(30)
+    friends = np.append(np.roll(ids, 3)[1:], np.nan)  # the gap makes them floats
+    people = pd.DataFrame({"best_friend": friends, "mood": np.resize([0.5, 1.5, 2.5], 30)}, ids)
+    nk.save(real := nk.Network(random_network(30).adjacency, nodes=people), tmp_path / "real")
+    mine = own_template(
+        tmp_path / "mine.ipynb",
+        f"{OPENING}\nreal = nk.load({str(tmp_path / 'real')!r})",
+        "section.live(net)",
+        "section.live(real)",
+        "net.nodes['pal'] = real['best_friend'].to_numpy()\nsection.live(net)",
+        "section.table(real.nodes, 'people')",
+    )
+    written = report(real, tmp_path, mine)
+    notebook = nbformat.read(written.folder / "notebooks/mine.ipynb", as_version=4)
+    sent = (out.data.get(MIME_TYPE, {}) for c in notebook.cells for out in c.outputs)
+    (scene,) = (unpack(payload["live"]) for payload in sent if "live" in payload)
+    assert scene["ids"][0] == "P01" and "mood" in str(scene) and "pal" not in str(scene)
+    page = written.html.read_text("utf-8")
+    assert page.count("data-scene=") == 1 and "live view was left out" in " ".join(written.notes)
+    assert not re.search(r"20,?231,?0\d\d", page + json.dumps(notebook))

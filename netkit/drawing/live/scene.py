@@ -75,6 +75,19 @@ class Scene:
         return {"by": names, "table": table}
 
 
+def unpack(packed: dict[str, Any]) -> Any:
+    """Undo `pack`, as the browser does."""
+
+    def revived(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: revived(item) for key, item in value.items()}
+        if isinstance(value, list):
+            return [revived(item) for item in value]
+        return packed["texts"][int(value)] if isinstance(value, str) else value
+
+    return revived(json.loads(zlib.decompress(base64.b64decode(packed["body"]))))
+
+
 def pack(content: Any) -> dict[str, Any]:
     """Compress all but the texts, which stay readable so that pseudonyms can be checked.
 

@@ -97,6 +97,12 @@ class People:
                 else:
                     break
 
+    def has(self, label: str) -> bool:
+        """Say whether a label is, as a whole, one of these people's ids."""
+        key = " ".join(_words(label))
+        is_small_number = _NUMBER.fullmatch(key) and int(key) in self.numbers
+        return bool(key in self.names or key in self.letters or is_small_number)
+
     def named_in(self, text: object) -> bool:
         """Say whether a title, a note or a label holds a name."""
         return " ".join(_words(str(text))) in self.names or any(self.mentions(str(text)))

@@ -17,6 +17,8 @@ from dataclasses import replace
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
+
 from netkit.registry import METHODS
 from netkit.reports import authorship, section
 from netkit.reports.privacy.redaction import Redactor
@@ -24,6 +26,11 @@ from netkit.reports.shipped import built_in_template
 
 if TYPE_CHECKING:
     from netkit.reports.execution.notebook import ExecutedTemplate
+
+VIEW_LEFT_OUT = (
+    "A live view was left out, because its data hold real ids. A template gets the pseudonymised "
+    "data from Section(data)."
+)
 
 _BINARY_TYPES = {"image/png", "image/jpeg", "image/gif", "application/pdf"}
 _PAPERMILL_TAGS = {"injected-parameters", "papermill-error-cell-tag"}
@@ -67,12 +74,15 @@ def cleaned_outcome(
         cell.source = (for_own_text if is_own else redactor.sparing([_PYTHON])).cleaned(cell.source)
         for output in cell.get("outputs", ()):
             mark = output.get("data", {}).pop(authorship.MIME_TYPE, None)
+            is_netkits = not other_code_ran or (mark and not _holds_ids(mark, redactor))
+            searching = for_own_text if is_netkits else for_other_text
             if output.output_type == "error" or output.get("name") == "stderr":
-                _clean_output(output, redactor)  # a traceback's paths can name the computer's user
-            elif not other_code_ran or (mark and not _holds_ids(mark, redactor)):
-                _clean_output(output, for_own_text)
+                searching = redactor  # a traceback's paths can name the computer's user
+            scene = output.get("data", {}).get(section.MIME_TYPE, {}).get("live")
+            if scene and other_code_ran and not (is_netkits and _is_safe(scene, searching)):
+                output.data = {"text/plain": VIEW_LEFT_OUT, "text/html": f"<p>{VIEW_LEFT_OUT}</p>"}
             else:
-                _clean_output(output, for_other_text)
+                _clean_output(output, searching)
         if "outputs" in cell:
             cell.outputs = [output for output in cell.outputs if output.get("data") != {}]
 
@@ -115,6 +125,32 @@ def _cleaned_payload(payload: Mapping[str, Any], redactor: Redactor) -> dict[str
     if "tests" in payload:
         cleaned["tests"] = [values_cleaned(test) for test in payload["tests"]]
     return cleaned
+
+
+def _is_safe(packed: dict[str, Any], redactor: Redactor) -> bool:
+    """Say whether a live view is free of real ids, also among its compressed numbers.
+
+    One that is not is left out whole: blanking its ids would leave the real data's attributes.
+    """
+    from netkit.drawing.live.columns import ATTRIBUTE
+    from netkit.drawing.live.scene import unpack
+
+    scene = unpack(packed)
+    if any(map(redactor.is_real_id, scene["ids"])):
+        return False
+    for column in (column for wave in scene["waves"] for column in wave["columns"]):
+        values = pd.Series(column["values"], dtype=float)
+        if "levels" in column:
+            values = values.map(dict(enumerate(column["levels"])))
+        if column["group"] == ATTRIBUTE and redactor.names_people(column["name"], values):
+            return False
+    return not redactor.finds(json.dumps(scene, ensure_ascii=False))
+
+
+def has_view_left_out(outcome: "ExecutedTemplate") -> bool:
+    """Say whether `cleaned_outcome` has removed a live view."""
+    outputs = (output for cell in outcome.notebook.cells for output in cell.get("outputs", ()))
+    return any(output.get("data", {}).get("text/plain") == VIEW_LEFT_OUT for output in outputs)
 
 
 def _own_sentences(notebook: Any, redactor: Redactor) -> Iterator[str]:

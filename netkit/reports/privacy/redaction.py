@@ -5,10 +5,13 @@ from collections.abc import Iterable
 from copy import copy
 from typing import Any
 
+import pandas as pd
+
 from netkit.core.data.ids import id_text
 from netkit.reports.privacy.id_matching import People
 
 _ENCODED = re.compile(r"([A-Za-z0-9+/]{200,})")  # a picture spells every short name by chance
+_WITH_THOUSANDS = re.compile(r"(?<![\d.])\d{1,3}(?:,\d{3})+(?!\d)")  # as tables show a number
 
 
 class Redactor:
@@ -18,8 +21,8 @@ class Redactor:
     """
 
     def __init__(self, people: People, allowed: Iterable[str] = ()) -> None:
-        self._people = people
-        self._sought = people.distinctive - self._ids_in(allowed)
+        self._people, self._allowed = people, frozenset(allowed)
+        self._sought = people.distinctive - self._ids_in(self._allowed)
         self._spared: tuple[re.Pattern[str], ...] = ()
         self.found: dict[str, str] = {}
 
@@ -45,6 +48,14 @@ class Redactor:
     def finds(self, text: str) -> bool:
         """Say whether a text holds an id, without counting it as found."""
         return any(map(self._spans, _ENCODED.split(text)[::2]))
+
+    def names_people(self, name: str, values: pd.Series) -> bool:
+        """Say whether a column holds ids, even small numbers, and is not one that may stay."""
+        return name not in self._allowed and self._people.occur_in(values)
+
+    def is_real_id(self, label: str) -> bool:
+        """Say whether a node's label is a real id, even one too plain to be sought in text."""
+        return label not in self._allowed and self._people.has(label)
 
     def cleaned(self, value: Any) -> Any:
         """Blank the ids in JSON's types, keys included."""
@@ -74,9 +85,12 @@ class Redactor:
         return "".join([*pieces, text[done:]])
 
     def _spans(self, text: str) -> list[tuple[int, int, str]]:
+        numbers = (
+            (*match.span(), match[0].replace(",", "")) for match in _WITH_THOUSANDS.finditer(text)
+        )
         spans = [
             (start, end, key)
-            for start, end, key in self._people.mentions(text)
+            for start, end, key in (*self._people.mentions(text), *numbers)
             if key in self._sought and not _is_part_of_a_number(text, start, end)
         ]
         if not spans:
