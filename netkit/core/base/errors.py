@@ -1,6 +1,8 @@
 """The error for bad input, and the argument checks that raise it."""
 
+import math
 import os
+import threading
 from collections.abc import Iterable, Sized
 from difflib import get_close_matches
 from numbers import Integral, Real
@@ -49,7 +51,18 @@ class Needless(Unsuited):
 
 def explain(error: Exception) -> str:
     """Word a failure for the user; a DataError's message stands alone."""
+    if isinstance(error, MemoryError):
+        return out_of_memory(str(error))
+    if isinstance(error, OSError) and error.strerror:
+        place = "" if error.filename is None else f": '{error.filename}'"
+        return f"{error.strerror}{place}."
     return str(error) if isinstance(error, DataError) else f"{type(error).__name__}: {error}"
+
+
+def out_of_memory(detail: str) -> str:
+    """Word a MemoryError, whose own message is often empty."""
+    sentence = "There was not enough memory; allow more, or analyse a part of the data."
+    return f"{sentence} {detail}".rstrip()
 
 
 def unknown_name(kind: str, name: object, known: Iterable[object], where: str = "") -> DataError:
@@ -85,6 +98,15 @@ def check_level(name: str, value: Any) -> float:
     if not isinstance(value, Real) or not 0 < float(value) < 1:
         raise DataError(f"{name} must be a number between 0 and 1, not {value!r}.")
     return float(value)
+
+
+def check_seconds(name: str, value: Any) -> float | None:
+    """Return `value` as a float if it is a length of time, or None for no limit."""
+    if value is None or value == math.inf:
+        return None
+    if isinstance(value, bool) or not isinstance(value, Real) or not float(value) > 0:
+        raise DataError(f"{name} must be a number of seconds above 0, not {value!r}.")
+    return min(float(value), threading.TIMEOUT_MAX)
 
 
 def check_flag(name: str, value: Any) -> bool:

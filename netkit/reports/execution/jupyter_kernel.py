@@ -7,20 +7,15 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+import psutil
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 
-from netkit.core.methods.report_cache import start_reusing
-from netkit.reports.authorship import start_marking
+from netkit.reports.execution import startup
+from netkit.reports.execution.scratch import using_scratch
 from netkit.reports.templates import Template
 
-# Loaded while the caller is still busy with papermill, or with the template before.
-_PRELOAD = "__import__('netkit.reports')"
-_REUSE = f"__import__('pkgutil').resolve_name('{start_reusing.__module__}:start_reusing')()"
-_MARK = f"__import__('pkgutil').resolve_name('{start_marking.__module__}:start_marking')()"
-# Imports and figures make many objects that last, and searching them took a tenth of the time.
-_COLLECT_SELDOM = "__import__('gc').set_threshold(100_000)"
 _FORGET = "get_ipython().reset(new_session=True)"
 _SECONDS_TO_ANSWER = 120
 
@@ -48,17 +43,20 @@ class Kernel(AsyncKernelManager):
         """Start the process unless it runs, without waiting for it."""
         if self.has_kernel:
             return
-        lines = [_COLLECT_SELDOM, _PRELOAD, _REUSE] if self._is_shared else [_PRELOAD]
-        if self._marks:
-            lines.append(_MARK)
+        # This loads netkit while the caller is busy with papermill, or with the template before.
+        first_line = (
+            f"__import__('pkgutil').resolve_name('{startup.__name__}:prepare')"
+            f"(is_shared={self._is_shared}, marks={self._marks})"
+        )
         arguments = [
             "--log-level=CRITICAL",  # a normal shutdown can log an error
             "--HistoryManager.hist_file=:memory:",
-            f"--IPKernelApp.code_to_run={'; '.join(lines)}",
+            f"--IPKernelApp.code_to_run={first_line}",
         ]
         # Otherwise an older ipykernel warns about its debugger each time it starts.
         environment = {**os.environ, **self._environment, "PYDEVD_DISABLE_FILE_VALIDATION": "1"}
-        run_sync(self.start_kernel)(extra_arguments=arguments, env=environment)
+        with using_scratch():  # for the connection file
+            run_sync(self.start_kernel)(extra_arguments=arguments, env=environment)
 
     def client(self, **options: Any) -> Any:
         """Open a client, and remember it: papermill closes none of a kernel that it was lent."""
@@ -76,6 +74,8 @@ class Kernel(AsyncKernelManager):
             yield
         finally:
             self._close_clients()
+            if self.context.closed:  # nbclient does that to a kernel that dies while starting
+                self.context = type(self.context)()
 
     async def _forget(self) -> None:
         if not await self.is_alive():
@@ -87,6 +87,14 @@ class Kernel(AsyncKernelManager):
     def _close_clients(self) -> None:
         while self._clients:
             self._clients.pop().stop_channels()
+
+    def kill(self) -> None:
+        """End the process and those that it started, at once. Any thread may call this."""
+        with suppress(psutil.Error, AttributeError):  # it has ended already
+            process = psutil.Process(self.provisioner.process.pid)  # type: ignore[union-attr]
+            for each in (*process.children(recursive=True), process):
+                with suppress(psutil.Error):
+                    each.kill()
 
     def stop(self) -> None:
         """End the process. A user's template may have files to flush, so it is asked first."""

@@ -7,13 +7,17 @@ from typing import Any
 
 import nbformat
 import papermill
+from jupyter_core.utils import run_sync
 from nbclient.exceptions import DeadKernelError
 from papermill.exceptions import PapermillExecutionError
 from papermill.iorw import papermill_io
 from papermill.translators import translate_parameters
 
+from netkit.core.base.errors import DataError, Unsuited, out_of_memory
 from netkit.core.compute.progress import REDRAW, progress_stream
+from netkit.registry import METHODS
 from netkit.reports.execution.jupyter_kernel import Kernel
+from netkit.reports.execution.watchdog import Watchdog
 from netkit.reports.section import MIME_TYPE
 from netkit.reports.templates import Template
 
@@ -25,6 +29,8 @@ class ExecutedTemplate:
     name: str
     notebook: nbformat.NotebookNode
     error: str | None
+    was_interrupted: bool = False
+    data_do_not_suit: bool = False
 
     def payloads(self, kind: str) -> list[dict[str, Any]]:
         """Collect what the template's Section sent: each "finding", "table", "record" or "live"."""
@@ -59,6 +65,7 @@ def execute(
     *,
     stored: dict[str, Any],
     progress: bool,
+    timeout: float | None = None,
 ) -> ExecutedTemplate:
     """Run a template; a failure inside it is returned, not raised.
 
@@ -69,12 +76,12 @@ def execute(
         "name": "python3", "display_name": "Python 3", "language": "python"
     }  # fmt: skip
     executed = f"{_Memory.SCHEME}{secrets.token_hex()}.ipynb"
-    error = None
+    error, is_unsuited, watchdog = None, False, Watchdog(kernel.kill, timeout)
     log = logging.getLogger("papermill")
     level = log.level
     log.setLevel(logging.CRITICAL)
     try:
-        with kernel.turn():
+        with kernel.turn(), watchdog:
             papermill.execute_notebook(
                 notebook,
                 executed,
@@ -85,19 +92,44 @@ def execute(
                 stderr_file=progress_stream() if progress else None,
             )
     except PapermillExecutionError as failure:
-        if failure.ename == "KeyboardInterrupt":
-            raise KeyboardInterrupt from None
-        is_bad_input = failure.ename in ("DataError", "Unsuited", "FitError")
-        error = failure.evalue if is_bad_input else f"{failure.ename}: {failure.evalue}"
-    except DeadKernelError:
-        error = "Its Python process died, perhaps for lack of memory."
+        if failure.ename == "KeyboardInterrupt":  # on Windows, Ctrl-C reaches the kernel too
+            watchdog.was_interrupted = True
+            error = _why_ended(watchdog, timeout)
+        else:
+            error = _in_words(failure.ename, failure.evalue)
+            is_unsuited = failure.ename in _names_of(Unsuited)
+    except RuntimeError as failure:  # a kernel that dies while starting raises a plain one
+        if not isinstance(failure, DeadKernelError) and run_sync(kernel.is_alive)():
+            raise
+        error = _why_ended(watchdog, timeout)
     finally:
         log.setLevel(level)
         text = _MEMORY.notebooks.pop(executed, None)
     if text is not None:
         notebook = nbformat.reads(text, as_version=4)
     _tidy(notebook, stored)
-    return ExecutedTemplate(template.name, notebook, error)
+    return ExecutedTemplate(template.name, notebook, error, watchdog.was_interrupted, is_unsuited)
+
+
+def _in_words(kind: str, message: str) -> str:
+    """Word an exception that a kernel has named; netkit's own sentences need no class name."""
+    if kind == "MemoryError":
+        return out_of_memory(message)
+    for method in METHODS.values():
+        method.interface  # noqa: B018  (loading a method defines its own errors)
+    return message if kind in _names_of(DataError) else f"{kind}: {message}"
+
+
+def _names_of(kind: type) -> set[str]:
+    return {kind.__name__}.union(*map(_names_of, kind.__subclasses__()))
+
+
+def _why_ended(watchdog: Watchdog, timeout: float | None) -> str:
+    if watchdog.was_interrupted:
+        return "It was interrupted."
+    if watchdog.timed_out:
+        return f"It was stopped at the time limit of {timeout:g} s."
+    return "Its Python process died, perhaps for lack of memory."
 
 
 def _tidy(notebook: nbformat.NotebookNode, stored: dict[str, Any]) -> None:
