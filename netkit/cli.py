@@ -4,6 +4,7 @@ import json
 import shlex
 import signal
 import sys
+import traceback
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 import click
 
 from netkit.core.base.console import tolerate_any_encoding
-from netkit.core.base.errors import DataError
+from netkit.core.base.errors import DataError, explain
 from netkit.core.base.notes import as_note
 from netkit.core.base.text import count
 from netkit.core.base.version import __version__
@@ -130,6 +131,7 @@ _REPORT_OPTIONS = [
         help="With pseudonyms: leave it out too.",
     ),
     click.option("--scheduler", metavar="ADDRESS", help="Do the work on this Dask cluster."),
+    click.option("--timeout", type=float, metavar="SECONDS", help="Stop a template after so long."),
     click.option("-q", "--quiet", is_flag=True, help="Show no progress."),
 ]  # fmt: skip
 
@@ -164,9 +166,14 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
-        except DataError as error:
-            click.echo(f"Error: {error}", err=True)
+        except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
+            raise  # click's own main deals with these
+        except (DataError, MemoryError, OSError) as error:
+            click.echo(f"Error: {explain(error)}", err=True)
             ctx.exit(2)
+        except Exception:  # Python would exit with 1, which says that a report was written
+            traceback.print_exc()
+            ctx.exit(3)
         except KeyboardInterrupt:
             click.echo("\nInterrupted.", err=True)
             ctx.exit(128 + signal.SIGINT)
@@ -196,6 +203,7 @@ def report(
     keep_attributes: tuple[str, ...],
     drop_attributes: tuple[str, ...],
     scheduler: str | None,
+    timeout: float | None,
     quiet: bool,
     **read_options: Any,
 ) -> None:
@@ -219,6 +227,7 @@ def report(
         scheduler=scheduler,
         rng=seed,
         progress=not quiet,
+        timeout=timeout,
     )
     for finding in written.findings:
         click.echo(finding)
@@ -251,6 +260,7 @@ def batch(
     keep_attributes: tuple[str, ...],
     drop_attributes: tuple[str, ...],
     scheduler: str | None,
+    timeout: float | None,
     quiet: bool,
     **read_options: Any,
 ) -> None:
@@ -278,6 +288,7 @@ def batch(
         rng=seed,
         n_jobs=jobs,
         progress=not quiet,
+        timeout=timeout,
     )
     click.echo(repr(written))
     sys.exit(1 if written.failures else 0)

@@ -22,7 +22,12 @@ from netkit.reports.data_source import is_dataset, with_full_paths
 from netkit.reports.execution.jupyter_kernel import kernels_for
 from netkit.reports.execution.scratch import scratch_folder, temporary_data_file
 from netkit.reports.folder import DATA, PAGE, checksum
-from netkit.reports.privacy.notebook_redaction import cleaned_outcome, texts_of
+from netkit.reports.privacy.notebook_redaction import (
+    VIEW_LEFT_OUT,
+    cleaned_outcome,
+    has_view_left_out,
+    texts_of,
+)
 from netkit.reports.privacy.redaction import Redactor
 from netkit.reports.strict_json import FORMAT_VERSION
 from netkit.reports.templates import SOURCE, Template
@@ -46,6 +51,7 @@ class Draft:
     outcomes: "list[tuple[ExecutedTemplate, dict[str, Any]]]"
     results: dict[str, Any]
     data: bytes | None
+    was_interrupted: bool = False
 
     def finished(
         self, origin: Mapping[str, Any], redactor: Redactor | None
@@ -84,12 +90,13 @@ class Draft:
         results = self.results | {
             key: for_own_text.cleaned(self.results[key]) for key in ("parameters", "skipped")
         }
+        remarks = [VIEW_LEFT_OUT] if any(has_view_left_out(each) for each, _ in outcomes) else []
         if redactor.found:
-            results["notes"] = [
-                *results["notes"],
+            remarks.append(
                 f"Blanked {count(len(redactor.found), 'real id')} that a template, a parameter or "
-                "an error brought in. Pictures cannot be searched; check them before sharing.",
-            ]
+                "an error brought in. Pictures cannot be searched; check them before sharing."
+            )
+        results["notes"] = [*results["notes"], *remarks]
         return Draft(outcomes, results, self.data)
 
 
@@ -109,9 +116,14 @@ def run_templates(
     source: dict[str, Any] | None = None,
     scheduler: str | None = None,
     progress: bool = False,
+    timeout: float | None = None,
 ) -> Draft:
-    """Run each template. It is given `data`, unless it reads the files in `source` itself."""
-    outcomes, content = [], to_bytes(data)
+    """Run each template. It is given `data`, unless it reads the files in `source` itself.
+
+    After Ctrl-C, the draft has the analyses that had finished. If none had, the interrupt goes on.
+    """
+    outcomes: list[tuple[ExecutedTemplate, dict[str, Any]]] = []
+    content, skipped, was_interrupted = to_bytes(data), dict(skipped), False
     bar = progress_bar(len(templates), "Writing the report", show=False)  # for a widget only
     spread = {"n_jobs": -1} if scheduler else {}
     environment = _environment(data, scheduler)
@@ -121,20 +133,36 @@ def run_templates(
         temporary_data_file(scratch / DATA.name, content),
         closing(kernels_for(templates, scratch, environment, pseudonyms=pseudonyms)) as kernels,
     ):
-        for number, (template, kernel) in enumerate(zip(templates, kernels, strict=True), 1):
-            from netkit.reports.execution.notebook import (
-                execute,  # slow, so the kernel starts first
-            )
+        try:
+            for number, (template, kernel) in enumerate(zip(templates, kernels, strict=True), 1):
+                # This import is slow, so the kernel starts first.
+                from netkit.reports.execution.notebook import execute
 
-            if progress:
-                print(f"[{number}/{len(templates)}] {template.name}", file=sys.stderr, flush=True)
-            now, later = (
-                template.own({**spread, **parameters, **place, "seed": seed})
-                for place in _places(template, source, scratch)
-            )
-            outcome = execute(template, now, kernel, stored=later, progress=progress)
-            outcomes.append((outcome, template.own(parameters)))
-            bar.update()
+                if progress:
+                    step = f"[{number}/{len(templates)}] {template.name}"
+                    print(step, file=sys.stderr, flush=True)
+                now, later = (
+                    template.own({**spread, **parameters, **place, "seed": seed})
+                    for place in _places(template, source, scratch)
+                )
+                outcome = execute(
+                    template, now, kernel, stored=later, progress=progress, timeout=timeout
+                )
+                # That the data do not suit a method can show only once it has begun.
+                if template.method and outcome.data_do_not_suit and not outcome.payloads("finding"):
+                    skipped[template.name] = str(outcome.error)
+                else:
+                    outcomes.append((outcome, template.own(parameters)))
+                if outcome.was_interrupted:
+                    raise KeyboardInterrupt
+                bar.update()
+        except KeyboardInterrupt:
+            if all(outcome.error for outcome, _ in outcomes):
+                raise
+            was_interrupted = True
+            for template in templates:
+                if all(outcome.name != template.name for outcome, _ in outcomes):
+                    skipped.setdefault(template.name, "The run was interrupted before its turn.")
     needs_copy = any(_places(each, source, scratch)[1]["data"] == DATA.name for each in templates)
     versions = {"netkit": __version__, "python": platform.python_version()}
     results = {
@@ -151,7 +179,7 @@ def run_templates(
         "warnings": [str(note) for note in warnings_in(data.notes)],
         "skipped": skipped,
     }
-    return Draft(outcomes, results, content if needs_copy else None)
+    return Draft(outcomes, results, content if needs_copy else None, was_interrupted)
 
 
 def _environment(data: Data, scheduler: str | None) -> dict[str, str]:

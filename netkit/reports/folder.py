@@ -12,34 +12,41 @@ from typing import Any
 
 from netkit.core.base.errors import DataError
 from netkit.core.base.text import listing
-from netkit.io.storage.replacing import DRAFTS, current_content, write_together, writing_to
+from netkit.io.storage.replacing import DRAFTS, KEPT, current_content, write_keeping, writing_to
 from netkit.reports.privacy.redaction import Redactor
 
 RESULTS, PAGE = "results.json", "report.html"
 DATA = PurePosixPath("notebooks/data.netkit")
 DEFAULT_PARENT = Path("reports")
 
-_KEPT = "kept"
-
 
 def default_folder(title: str, origin: Mapping[str, Any]) -> Path:
     """Find this study's folder among ``reports/<title>``, ``<title>_2``, …, or else a free one."""
     stem = re.sub(r"[^\w-]+", "_", title)
-    numbered = (
-        path for path in DEFAULT_PARENT.glob(f"{stem}_*") if path.name[len(stem) + 1 :].isdecimal()
-    )
-    for folder in (DEFAULT_PARENT / stem, *sorted(numbered)):
-        if _is_same_study(_earlier_results(folder), origin):
-            return folder
     names = itertools.chain([stem], (f"{stem}_{number}" for number in itertools.count(2)))
-    folders = (DEFAULT_PARENT / name for name in names)
-    return next(f for f in folders if not (f / RESULTS).exists() and not (f / PAGE).exists())
+    with writing_to(DEFAULT_PARENT):
+        numbered = (
+            path
+            for path in DEFAULT_PARENT.glob(f"{stem}_*")
+            if path.name[len(stem) + 1 :].isdecimal()
+        )
+        for folder in (DEFAULT_PARENT / stem, *sorted(numbered)):
+            if _is_same_study(_earlier_results(folder), origin):
+                return folder
+        folders = (DEFAULT_PARENT / name for name in names)
+        return next(folder for folder in folders if not holds_report(folder))
+
+
+def holds_report(folder: Path) -> bool:
+    """Say whether a folder has a report's page or results."""
+    return (folder / RESULTS).exists() or (folder / PAGE).exists()
 
 
 def check_folder(folder: Path, names: Iterable[str], *, pseudonyms: bool) -> None:
     """Refuse a folder that cannot be written, or in which `names` would replace others' files."""
-    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-    if not existing.is_dir() or not os.access(existing, os.W_OK):
+    with writing_to(folder):
+        existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not existing.is_dir() or not os.access(existing, os.W_OK | os.X_OK):
         raise DataError(f"Cannot write a report in {str(folder)!r}; choose another folder.")
     recorded = _recorded(folder)
     for name in names:
@@ -64,7 +71,10 @@ def publish(
     *,
     keep_all: bool = False,
 ) -> list[str]:
-    """Replace the earlier report, wholly or not at all, and say which of its files were kept."""
+    """Replace the earlier report, wholly or not at all, and say which of its files were kept.
+
+    Call it with the folder `locked`.
+    """
     contents = {name: _encoded(name, content) for name, content in files.items()}
     checksums = {name: checksum(content) for name, content in contents.items()}
     listed = {**results, "files": sorted([*files, RESULTS]), "checksums": checksums}
@@ -86,23 +96,12 @@ def replace_files(
 ) -> list[str]:
     """Write `contents` in place of the `recorded` files, and keep any that lack their checksum."""
     edited = {n: old for n, old in _edited(folder, recorded).items() if old != contents.get(n)}
-    numbered = (folder / _KEPT / str(number) for number in itertools.count(1))
-    kept_folder = next(path for path in numbered if not path.exists())
     stale = dict.fromkeys(folder / name for name in recorded if name not in contents)
     for place in {(folder / name).parent for name in (*contents, *recorded)}:
         for left_by_a_kill in place.glob(DRAFTS):
             left_by_a_kill.unlink(missing_ok=True)
-    try:
-        write_together(
-            {kept_folder / name: content for name, content in edited.items()}
-            | stale
-            | {folder / name: content for name, content in contents.items()}
-        )
-    except DataError:
-        for name in edited:
-            with suppress(OSError):
-                os.removedirs((kept_folder / name).parent)  # only what is empty
-        raise
+    new = {folder / name: content for name, content in contents.items()}
+    kept_folder = write_keeping(stale | new, folder, edited)
     if not edited:
         return []
     are_known = all(recorded[name] for name in edited.keys() - {RESULTS})
@@ -151,7 +150,7 @@ def _is_same_study(earlier: Mapping[str, Any], origin: Mapping[str, Any]) -> boo
 
 
 def _recorded(folder: Path) -> dict[str, str | None]:
-    """List the earlier report's files with their checksums, which the first release lacked."""
+    """List the earlier report's files with their checksums, which the oldest reports lack."""
     results = _earlier_results(folder)
     try:
         checksums = dict(results.get("checksums", {}))
@@ -177,7 +176,7 @@ def _edited(folder: Path, recorded: Mapping[str, str | None]) -> dict[str, bytes
 
 def _files_to_keep(folder: Path, recorded: Mapping[str, str | None]) -> list[Path]:
     edited = (folder / name for name in _edited(folder, recorded))
-    copies = [*folder.glob(f"{_KEPT}/**/*.*"), *folder.glob("notebooks/.ipynb_checkpoints/*")]
+    copies = [*folder.glob(f"{KEPT}*/**/*.*"), *folder.glob("notebooks/.ipynb_checkpoints/*")]
     return [path for path in (*edited, *copies) if path.is_file()]
 
 

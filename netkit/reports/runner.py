@@ -1,17 +1,19 @@
 """From data to a report folder."""
 
 import os
+import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from netkit.core.base.errors import DataError
+from netkit.core.base.errors import DataError, check_seconds
 from netkit.core.base.notes import warning
 from netkit.core.compute.cluster import connect
 from netkit.core.data.containers import networks_of
 from netkit.core.display.reprs import text_card
 from netkit.core.stats.resampling import Rng, resolve_seed
+from netkit.io.storage.replacing import locked
 from netkit.reports.data_source import input_checksums, open_data, study_marks
 from netkit.reports.draft import run_templates, title_of
 from netkit.reports.folder import (
@@ -20,6 +22,7 @@ from netkit.reports.folder import (
     RESULTS,
     check_folder,
     default_folder,
+    holds_report,
     publish,
 )
 from netkit.reports.links import linked_card
@@ -97,12 +100,13 @@ def report(
     scheduler: str | None = None,
     rng: Rng = 0,
     progress: bool = True,
+    timeout: float | None = None,
 ) -> Report:
     """Run the analyses that suit the data, and write their report.
 
     An earlier report in the same folder is replaced only when the new one is complete, and files
     of it that were edited are kept. If an analysis fails, the others finish, and the report and
-    its `failures` name it.
+    its `failures` name it. After an interrupt, the analyses that had finished are still written.
 
     Parameters
     ----------
@@ -126,6 +130,8 @@ def report(
         The address of a Dask scheduler whose workers run the replicates and refits.
     rng : int or numpy.random.Generator
     progress : bool
+    timeout : float, optional
+        The seconds that each template may take. One that takes longer is stopped, and fails.
 
     Returns
     -------
@@ -139,6 +145,7 @@ def report(
     'report.html'
     """
     seed, given = resolve_seed(rng), json_parameters(parameters or {})
+    timeout = check_seconds("timeout", timeout)
     choices = AttributeChoices.checked(pseudonyms, keep_attributes, drop_attributes)
     options = json_parameters(read_options or {})
     loaded = open_data(data, nodes, options)
@@ -160,8 +167,11 @@ def report(
     origin: dict[str, Any] = {"study": study, "read_options": {} if pseudonyms else options}
     origin |= {} if inputs is None else {"inputs": inputs}
 
-    def destination() -> Path:
-        return default_folder(title_of(loaded), origin) if out is None else Path(out).expanduser()
+    def destination(*, is_partial: bool = False) -> Path:
+        folder = default_folder(title_of(loaded), origin) if out is None else Path(out).expanduser()
+        if is_partial and holds_report(folder):  # which only a complete one may replace
+            return Path(f"{folder.resolve()}-interrupted")
+        return folder
 
     notebooks = [f"notebooks/{template.name}.ipynb" for template in chosen]
     check_folder(destination(), [PAGE, RESULTS, *notebooks], pseudonyms=redactor is not None)
@@ -175,10 +185,23 @@ def report(
         source=source,
         scheduler=scheduler,
         progress=progress,
+        timeout=timeout,
     )
     results, files = draft.finished(origin, redactor)
-    folder = destination()  # another study may have taken the default one meanwhile
-    kept = publish(folder, results, files, redactor)
+    while True:
+        with locked(folder := destination(is_partial=draft.was_interrupted)):
+            # Another study may have taken the default folder while this one waited.
+            if folder == destination(is_partial=draft.was_interrupted):
+                kept = publish(folder, results, files, redactor)
+                break
+    if draft.was_interrupted:
+        print(
+            f"Wrote the analyses that had finished to {folder / PAGE}",
+            *kept,
+            sep="\n",
+            file=sys.stderr,
+        )
+        raise KeyboardInterrupt
     analyses = results["analyses"]
     warnings = (warning(text, "other") for text in results["warnings"])
     return Report(

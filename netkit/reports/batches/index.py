@@ -11,7 +11,7 @@ from netkit.core.base.errors import DataError
 from netkit.core.base.notes import gathered_notes
 from netkit.core.stats.resampling import qvalues
 from netkit.io.storage.export import as_csv
-from netkit.io.storage.replacing import current_content, write_together
+from netkit.io.storage.replacing import current_content, locked, write_together, writing_to
 from netkit.reports.folder import RESULTS, checksum, is_untouched, publish, replace_files
 from netkit.reports.privacy.id_matching import People
 from netkit.reports.privacy.redaction import Redactor
@@ -38,7 +38,8 @@ class BatchFolder:
         self.notes: list[str] = []
         self._written: set[str] = set()
         self._unread: set[str] = set()
-        earlier = self._earlier()
+        with writing_to(folder):
+            earlier = self._earlier()
         self._finished: dict[str, str] = earlier.get("finished", {})
         # Of the index, and of each report's results.json, which has those of the report's files.
         self._checksums: dict[str, str] = earlier.get("checksums", {})
@@ -107,9 +108,10 @@ class BatchFolder:
     ) -> None:  # fmt: skip
         """Write a report. One in its place that this batch did not write is kept."""
         folder = self.folder / name
-        self.notes += publish(folder, results, files, redactor, keep_all=not self._is_own(name))
+        with locked(folder):
+            self.notes += publish(folder, results, files, redactor, keep_all=not self._is_own(name))
+            self._checksums[name] = checksum((folder / RESULTS).read_bytes())
         self._written.add(name)
-        self._checksums[name] = checksum((folder / RESULTS).read_bytes())
         self._finished[name] = fingerprint
         analyses = results["analyses"].items()
         if errors := [f"{key}: {each['error']}" for key, each in analyses if each["error"]]:
@@ -159,9 +161,10 @@ class BatchFolder:
     def _put_index(self, files: dict[str, bytes]) -> None:
         recorded = {name: self._checksums.get(name) for name in files}
         try:
-            self.notes += replace_files(self.folder, files, recorded)
-            self._checksums |= {name: checksum(content) for name, content in files.items()}
-            self._store()
+            with locked(self.folder):
+                self.notes += replace_files(self.folder, files, recorded)
+                self._checksums |= {name: checksum(content) for name, content in files.items()}
+                self._store()
         except DataError as error:  # the reports are written, and the next run reuses them
             self.failed(INDEX, str(error))
 

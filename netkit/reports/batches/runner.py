@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 from joblib import Parallel
 
-from netkit.core.base.errors import DataError, as_list, explain
+from netkit.core.base.errors import DataError, as_list, check_seconds, explain
 from netkit.core.base.text import count, listing
 from netkit.core.base.version import __version__
 from netkit.core.compute.cluster import connect, on_cluster
@@ -29,7 +29,7 @@ from netkit.registry import METHODS
 from netkit.reports.batches.index import INDEX, BatchFolder
 from netkit.reports.data_source import input_checksums, open_data
 from netkit.reports.draft import Draft, run_templates
-from netkit.reports.execution.scratch import scratch_folder
+from netkit.reports.execution.scratch import scratch_folder, using_scratch
 from netkit.reports.links import linked_card
 from netkit.reports.privacy.id_matching import People
 from netkit.reports.privacy.pseudonymise import (
@@ -114,6 +114,7 @@ class _Job:
     parameters: dict[str, Any]
     seed: int
     pseudonyms: bool
+    timeout: float | None
 
     def fingerprint(self, origin: dict[str, Any]) -> str:
         digest = hashlib.sha256(self.data)
@@ -139,6 +140,7 @@ def batch(
     rng: Rng = 0,
     n_jobs: int = 1,
     progress: bool = True,
+    timeout: float | None = None,
 ) -> Batch:
     """Write a report per dataset and grid point. A second run redoes only what is not up to date.
 
@@ -149,7 +151,7 @@ def batch(
     out : path
     read_options : mapping, optional
         Reading options for all files, "nodes" included.
-    templates, parameters, pseudonyms, keep_attributes, drop_attributes, rng, progress
+    templates, parameters, pseudonyms, keep_attributes, drop_attributes, rng, progress, timeout
         As for `report`. Each report gets its own seed, from `rng` and the dataset's name.
     grid : mapping, optional
         Parameters with several values; every combination is run.
@@ -169,6 +171,7 @@ def batch(
     >>> nk.reports.batch(["karate"], grid=grid, out="reports").tests  # doctest: +SKIP
     """
     seed, n_jobs, named = resolve_seed(rng), check_jobs(n_jobs), _by_name(datasets)
+    timeout = check_seconds("timeout", timeout)
     choices = AttributeChoices.checked(pseudonyms, keep_attributes, drop_attributes)
     wanted = [templates] if isinstance(templates, str | os.PathLike) else list(templates or ())
     points = _grid_points(grid or {}, parameters or {})
@@ -196,7 +199,13 @@ def batch(
             own_seed = int.from_bytes(hashlib.sha256(f"{seed} {name}".encode()).digest()[:4])
             for point, values in points.items():
                 job = _Job(
-                    folders[name, point], data, notebooks, values, own_seed, redactor is not None
+                    folders[name, point],
+                    data,
+                    notebooks,
+                    values,
+                    own_seed,
+                    redactor is not None,
+                    timeout,
                 )
                 if not batch_folder.is_current(job.name, fingerprint := job.fingerprint(origin)):
                     waiting[job.name] = fingerprint, origin, redactor
@@ -321,16 +330,21 @@ def _packed(
 
 def _run(job: _Job) -> tuple[str, Draft | str]:
     """Return the executed templates, or why there are none."""
-    with scratch_folder() as folder:
-        for name, notebook in job.templates:
-            if notebook is not None:
-                (folder / name).write_bytes(notebook)
-        wanted = [name if notebook is None else folder / name for name, notebook in job.templates]
-        try:
+    try:
+        with scratch_folder() as folder:
+            for name, notebook in job.templates:
+                if notebook is not None:
+                    with using_scratch():
+                        (folder / name).write_bytes(notebook)
+            wanted = [name if own is None else folder / name for name, own in job.templates]
             data = open_data(from_bytes(job.data, job.name))
             chosen, skipped = choose_templates(data, wanted, job.parameters)
-            return job.name, run_templates(
-                data, chosen, skipped, job.parameters, job.seed, pseudonyms=job.pseudonyms
-            )
-        except Exception as error:
-            return job.name, explain(error)
+            draft = run_templates(
+                data, chosen, skipped, job.parameters, job.seed,
+                pseudonyms=job.pseudonyms, timeout=job.timeout,
+            )  # fmt: skip
+    except Exception as error:
+        return job.name, explain(error)
+    if draft.was_interrupted:  # the finished reports stay, and the next run redoes this one
+        raise KeyboardInterrupt
+    return job.name, draft

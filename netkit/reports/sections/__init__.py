@@ -1,4 +1,4 @@
-"""Keeps copies of the first release's templates running: each called a `Plan` from here."""
+"""Keeps users' copies of the oldest templates running: each called a `Plan` from here."""
 
 from inspect import signature
 from typing import Any

@@ -1,4 +1,4 @@
-"""The steps of the first release's dependence template."""
+"""The steps that an old copy of the dependence template calls."""
 
 import pandas as pd
 

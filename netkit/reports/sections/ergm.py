@@ -1,4 +1,4 @@
-"""The steps of the first release's ERGM template."""
+"""The steps that an old copy of the ERGM template calls."""
 
 from contextlib import suppress
 

@@ -1,4 +1,4 @@
-"""The steps of the first release's imputation template."""
+"""The steps that an old copy of the imputation template calls."""
 
 from netkit.imputation import evaluate, impute
 from netkit.reports.section import Section

@@ -1,4 +1,4 @@
-"""The steps of the first release's overview template."""
+"""The steps that an old copy of the overview template calls."""
 
 from netkit.overview import describe
 from netkit.reports.section import Section

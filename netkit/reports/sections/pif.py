@@ -1,4 +1,4 @@
-"""The steps of the first release's pif template."""
+"""The steps that an old copy of the pif template calls."""
 
 from contextlib import suppress
 

@@ -1,4 +1,4 @@
-"""The steps of the first release's randomization template."""
+"""The steps that an old copy of the randomization template calls."""
 
 from netkit.randomization import homophily_influence_test, power_study
 from netkit.reports.section import Section
