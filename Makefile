@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet
 
-.PHONY: demo test case-studies lab lint lessons docs
+.PHONY: demo test datasets case-studies lab lint lessons docs
 
 demo: .venv/reports
 	$(BIN)/netkit report karate -o reports/karate
 
 test: .venv/installed
 	$(BIN)/python -m pytest -n 2
+
+datasets: .venv/installed
+	$(BIN)/python scripts/download_datasets.py
 
 case-studies: .venv/installed
 	$(BIN)/python -m pytest notebooks/case_studies

@@ -1,14 +1,16 @@
 import functools
 import hashlib
+import runpy
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
 import pytest
 from support import dataset, noted
 
 import netkit as nk
 from netkit.core.data.containers import networks_of
-from netkit.datasets import entries
+from netkit.datasets import entries, loaders
 
 
 @pytest.mark.parametrize(
@@ -89,3 +91,12 @@ def test_offline_the_error_says_which_file_to_put_where(served, tmp_path):
     with pytest.raises(nk.DataError, match=r"/set/a\.txt") as error:
         entry.fetch()
     assert str(tmp_path / "cache" / "toy" / "a.txt") in str(error.value)
+
+
+def test_the_download_script_fetches_what_is_missing(served, monkeypatch):
+    entry, _ = served
+    monkeypatch.setattr(nk.datasets, "ENTRIES", {"toy": entry})
+    monkeypatch.setattr(loaders, "toy", lambda folder: nk.Network([[0]]), raising=False)
+    assert not entry.is_local()
+    runpy.run_path(str(Path(__file__).parents[1] / "scripts" / "download_datasets.py"))
+    assert entry.is_local()
