@@ -1,6 +1,7 @@
 """netkit where people run it: Colab, Binder, Windows and logs."""
 
 import io
+import re
 import sys
 import tomllib
 from pathlib import Path
@@ -10,6 +11,7 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 from packaging.requirements import Requirement
+from packaging.version import Version
 
 import netkit as nk
 from netkit import reports
@@ -34,6 +36,17 @@ def pins(name):
 def declared():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     return {need.name: need.specifier for need in map(Requirement, project["dependencies"])}
+
+
+def test_the_version_is_above_every_one_that_users_can_upgrade_from():
+    headings = re.findall(
+        r"(?m)^## From .*?([\d.]+)$", (ROOT / "docs/upgrading.md").read_text("utf-8")
+    )
+    assert Version(nk.__version__) > max(map(Version, headings))
+
+
+def test_libraries_whose_insides_are_used_have_an_upper_bound():
+    assert all("99" not in declared()[name] for name in ("bokeh", "numba"))
 
 
 def test_installing_on_colab_upgrades_nothing():

@@ -11,7 +11,7 @@ SIDEBAR = {
     "Methods": "dependence randomization pif ergm ergm-terms imputation validation",
     "Course": "../notebooks/0* teaching",
     "Case studies": "../notebooks/case_studies/*",
-    "Look-up": "reference other-tools performance architecture",
+    "Look-up": "reference upgrading other-tools performance architecture",
 }
 
 
