@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from netkit.core.base.arrays import Floats, Mask
+from netkit.core.base.text import count
 from netkit.core.compute.memory import require_memory
 from netkit.core.data.attributes import as_numbers, attribute_kind
 from netkit.core.data.groups import groups_for_tests
@@ -114,7 +115,7 @@ def survey_of(panel: Panel) -> tuple[Survey, list[str]]:
     n, notes = panel.n_nodes, []
     require_memory(
         n**2 * (60 * panel.n_waves + 32 * panel.n_waves**2),
-        f"Imputing {n:,} people in {panel.n_waves} waves",
+        f"Imputing {n:,} people in {count(panel.n_waves, 'wave')}",
         "impute one class or school at a time",
     )
     members = np.array([is_member(wave) for wave in panel.waves])

@@ -104,7 +104,7 @@ def writing_to(target: str | os.PathLike[str]) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        is_refused = isinstance(error, PermissionError)
+        is_refused = isinstance(error, PermissionError) and os.path.isfile(target)  # noqa: PTH113
         remedy = "; if it is open in another program, close it" if is_refused else ""
         reason = (error.strerror or str(error)).rstrip(".")
         raise DataError(f"Cannot write '{os.fspath(target)}': {reason}{remedy}.") from None

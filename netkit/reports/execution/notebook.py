@@ -115,9 +115,11 @@ def _in_words(kind: str, message: str) -> str:
     """Word an exception that a kernel has named; netkit's own sentences need no class name."""
     if kind == "MemoryError":
         return out_of_memory(message)
+    if kind == "CellExecutionError":  # papermill's name for an error that the kernel never sent
+        return "It stopped, and Python could not say why, perhaps for lack of memory."
     for method in METHODS.values():
         method.interface  # noqa: B018  (loading a method defines its own errors)
-    return message if kind in _names_of(DataError) else f"{kind}: {message}"
+    return message if kind in _names_of(DataError) else f"{kind}: {message}".rstrip(": ")
 
 
 def _names_of(kind: type) -> set[str]:
