@@ -36,7 +36,7 @@ def mark_of(subject: object, *, given: Any = None, sentences: Any = ()) -> dict[
     is_netkits = type(subject).__module__.startswith("netkit.")  # not a template's own subclass
     if _send_sentence not in sentence_listeners or not is_netkits:
         return {}
-    texts = sorted(set(_texts_in([subject, given], {})))
+    texts = sorted(set(texts_in([subject, given])))
     return {MIME_TYPE: {"sentences": sentences, "texts": texts}}
 
 
@@ -45,14 +45,15 @@ def _send_sentence(result: Result, sentence: str) -> None:
         display(mark, raw=True)
 
 
-def _texts_in(value: Any, seen: dict[int, Any]) -> Iterator[str]:
+def texts_in(value: Any, seen: dict[int, Any] | None = None) -> Iterator[str]:
     """Yield every id, label and setting that a sentence about `value` could quote."""
+    seen = {} if seen is None else seen
     if isinstance(value, str):
         yield value
     elif id(value) not in seen:
         seen[id(value)] = value  # held, so that no later object takes its address
         for part in _parts(value):
-            yield from _texts_in(part, seen)
+            yield from texts_in(part, seen)
 
 
 def _parts(value: Any) -> list[Any]:

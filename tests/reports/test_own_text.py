@@ -92,12 +92,24 @@ def test_netkits_sentence_about_the_real_data_is_searched(pupils, tmp_path):
     assert not re.search(rf"\b({'|'.join(NAMES)})\b", stored)
 
 
+def test_a_copy_whose_second_parameters_cell_opens_the_real_data_is_searched(pupils, tmp_path):
+    nk.save(pupils, real := tmp_path / "real.netkit")
+    notebook = nbformat.read(copy := copy_template("overview", tmp_path / "mine.ipynb"), 4)
+    first = next(n for n, cell in enumerate(notebook.cells) if cell.cell_type == "code")
+    again = nbformat.v4.new_code_cell(f"data = {str(real)!r}", metadata={"tags": ["parameters"]})
+    notebook.cells.insert(first + 1, again)
+    nbformat.write(notebook, copy)
+    written = report(pupils, tmp_path, copy)
+    assert "Sampson" not in (written.folder / "notebooks/mine.ipynb").read_text("utf-8")
+    assert "live view was left out" in " ".join(written.notes)
+
+
 def test_a_name_given_as_a_parameter_is_blanked_in_a_built_in_template(pupils, tmp_path):
     written = nk.report(
         pupils, out=tmp_path, templates="dependence", pseudonyms=True, progress=False,
-        parameters={"n_resamples": 19, "dependence_view": {"Ledger": 1}},
+        parameters={"n_resamples": 19, "dependence_view": {"C:\\near\\Ledger": 1}},
     )  # fmt: skip
-    assert "There is no setting 'hidden1'" in written.failures["dependence"]
+    assert re.search(r"no setting 'C:.+hidden\d.+hidden\d'", written.failures["dependence"])
     assert "Ledger" not in written.html.read_text("utf-8")
 
 
@@ -112,7 +124,7 @@ def test_a_notebook_saved_again_does_not_stop_the_next_report(pupils, tmp_path):
 
 def test_the_mark_of_each_result_lists_every_id_that_it_shows():
     for name, result in results().items():
-        texts = " ".join(authorship._texts_in(result, {}))
+        texts = " ".join(authorship.texts_in(result))
         shown = repr(result) + (result.to_frame().to_csv() if hasattr(result, "to_frame") else "")
         assert set(re.findall(r"\bp\d+\b", shown)) <= set(re.findall(r"\w+", texts)), name
 

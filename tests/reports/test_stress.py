@@ -74,6 +74,14 @@ def test_two_studies_that_finish_together_get_a_default_folder_each(together):
         assert tuple(results_of(each.folder)["analyses"]["all"]["findings"]) == each.findings
 
 
+def test_a_drive_without_locks_is_written_all_the_same(tell_all, monkeypatch):
+    def refuse(*_, **__):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr("filelock.FileLock.acquire", refuse)
+    assert is_untouched(nk.report("karate", **tell_all).folder)
+
+
 @pytest.mark.parametrize("full_at", ["mkdtemp", "TemporaryFile", "write_bytes"])
 def test_a_full_temporary_folder_is_named(tmp_path, monkeypatch, full_at):
     def full(*_, **__):

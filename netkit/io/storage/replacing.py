@@ -1,5 +1,6 @@
 """Replace files only by complete ones, and several files all together or not at all."""
 
+import errno
 import itertools
 import os
 import secrets
@@ -16,6 +17,7 @@ DRAFTS = f".{'[0-9a-f]' * 16}.part"
 KEPT = "kept"  # the folder for files that were in the way and may be the user's work
 
 _LOCK = ".netkit.lock"
+_NO_LOCKS = (errno.ENOLCK, errno.EOPNOTSUPP)  # some network drives; they are written unlocked
 
 
 @contextmanager
@@ -29,7 +31,11 @@ def locked(folder: Path) -> Iterator[None]:
     lock = FileLock(folder / _LOCK)
     with writing_to(folder):
         folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
+        try:
+            lock.acquire()
+        except OSError as error:
+            if error.errno not in _NO_LOCKS:
+                raise
     try:
         yield
     finally:

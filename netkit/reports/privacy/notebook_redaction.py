@@ -33,7 +33,7 @@ VIEW_LEFT_OUT = (
 )
 
 _BINARY_TYPES = {"image/png", "image/jpeg", "image/gif", "application/pdf"}
-_PAPERMILL_TAGS = {"injected-parameters", "papermill-error-cell-tag"}
+_INJECTED, _ERROR_BANNER = "injected-parameters", "papermill-error-cell-tag"  # papermill's tags
 # Syntax, which a person called Strong or Max must not break.
 _HTML = re.compile(
     r'</?(div|figure|figcaption|img|strong|table|tbody|thead)\b| (alt|border|class|style|width)="'
@@ -63,8 +63,7 @@ def cleaned_outcome(
     )
 
     other_code_ran = False
-    for cell in notebook.cells:
-        is_own = _is_own(cell)
+    for cell, is_own in zip(notebook.cells, list(_are_own(notebook.cells)), strict=True):
         other_code_ran |= cell.cell_type == "code" and not is_own
         for key in cell.metadata.keys() - {"papermill", "execution"}:  # those two hold times
             is_built_in = key == "tags" and set(cell.metadata.tags) <= _built_in_tags()
@@ -97,10 +96,9 @@ def cleaned_outcome(
     )
 
 
-def texts_of(parameters: Any) -> Iterator[str]:
+def texts_of(parameters: Mapping[str, Any]) -> Iterator[str]:
     """Yield what the user typed as the parameters' values; their names are the templates'."""
-    for value in parameters.values():
-        yield json.dumps(value, ensure_ascii=False).replace("\\n", " ").replace("\\t", " ")
+    return authorship.texts_in(list(parameters.values()))
 
 
 def _clean_output(output: Any, redactor: Redactor) -> None:
@@ -171,11 +169,22 @@ def _pattern(sentence: str) -> re.Pattern[str]:
     return re.compile(_BETWEEN_WORDS.join(re.findall(r"\w+", sentence)))
 
 
-def _is_own(cell: Any) -> bool:
-    tags = set(cell.metadata.get("tags", ()))
-    if "parameters" in tags and _only_sets_literals(cell.source):
-        return True  # `_edited_defaults` has whatever the user wrote in it
-    return bool(tags & _PAPERMILL_TAGS) or cell.source in _built_in_sources()
+def _are_own(cells: Iterable[Any]) -> Iterator[bool]:
+    """Say of each cell whether it is netkit's, or holds only the defaults of parameters."""
+    has_its_data = False  # after that, setting `data` again could open the original files
+    for cell in cells:
+        tags = set(cell.metadata.get("tags", ()))
+        # `_edited_defaults` has whatever the user wrote among the defaults.
+        sets_parameters = _INJECTED in tags or (
+            "parameters" in tags and _only_sets_literals(cell.source)
+        )
+        is_error_banner = cell.cell_type == "markdown" and _ERROR_BANNER in tags
+        yield (
+            (sets_parameters and not has_its_data)
+            or is_error_banner
+            or cell.source in _built_in_sources()
+        )
+        has_its_data |= _INJECTED in tags
 
 
 def _edited_defaults(notebook: Any) -> list[str]:
@@ -213,4 +222,4 @@ def _built_in_sources() -> set[str]:
 
 def _built_in_tags() -> set[str]:
     tags = (tag for cell in _built_in_cells() for tag in cell["metadata"].get("tags", ()))
-    return {*tags, *_PAPERMILL_TAGS}
+    return {*tags, _INJECTED, _ERROR_BANNER}
