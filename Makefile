@@ -11,7 +11,7 @@ test: .venv/installed
 	$(BIN)/python -m pytest -n 2
 
 datasets: .venv/installed
-	$(BIN)/python scripts/download_datasets.py
+	$(BIN)/python tests/published_files.py
 
 case-studies: .venv/installed
 	$(BIN)/python -m pytest notebooks/case_studies

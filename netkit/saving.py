@@ -53,12 +53,12 @@ def save(data: Any, path: str | os.PathLike[str]) -> None:
             "save takes a Network, Panel or Activity, or one of netkit's results, first, not "
             f"{type(data).__name__}."
         )
-    content = archive.to_bytes(data) if isinstance(data, Data) else _result_bytes(data)
-    try:
-        _from_bytes(content, "the file")  # now, while the original is still at hand
-    except DataError as error:
-        raise DataError(f"Nothing was saved, because it would not load again. {error}") from None
     with replacing(path) as draft:
+        content = archive.to_bytes(data) if isinstance(data, Data) else _result_bytes(data)
+        try:
+            _from_bytes(content, "the file")  # now, while the original is still at hand
+        except DataError as error:
+            raise DataError(f"Nothing was saved, because it would not load. {error}") from None
         draft.write_bytes(content)
 
 

@@ -1,16 +1,15 @@
 import functools
 import hashlib
-import runpy
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
 
 import pytest
+from published_files import download_missing, find
 from support import dataset, noted
 
 import netkit as nk
 from netkit.core.data.containers import networks_of
-from netkit.datasets import entries, loaders
+from netkit.datasets import entries
 
 
 @pytest.mark.parametrize(
@@ -93,10 +92,7 @@ def test_offline_the_error_says_which_file_to_put_where(served, tmp_path):
     assert str(tmp_path / "cache" / "toy" / "a.txt") in str(error.value)
 
 
-def test_the_download_script_fetches_what_is_missing(served, monkeypatch):
-    entry, _ = served
-    monkeypatch.setattr(nk.datasets, "ENTRIES", {"toy": entry})
-    monkeypatch.setattr(loaders, "toy", lambda folder: nk.Network([[0]]), raising=False)
-    assert not entry.is_local()
-    runpy.run_path(str(Path(__file__).parents[1] / "scripts" / "download_datasets.py"))
-    assert entry.is_local()
+def test_the_files_for_the_tests_are_downloaded_where_they_are_looked_for(served):
+    assert find("toy/a.txt") is None
+    download_missing([served[0]])
+    assert find("toy/a.txt").read_bytes() == b"data"

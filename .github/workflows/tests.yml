@@ -22,7 +22,7 @@ jobs:
         with:
           python-version: "3.11"
       - run: python -m pip install --editable ".[test]"
-      - run: python scripts/download_datasets.py
+      - run: python tests/published_files.py
       - run: python -m pytest -n 2
 
   lint:

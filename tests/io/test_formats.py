@@ -1,6 +1,4 @@
 import gzip
-import os
-from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -8,6 +6,7 @@ import pandas as pd
 import pyreadstat
 import pytest
 import rdata
+from published_files import find
 from scipy import sparse
 from scipy.io import mmwrite
 from support import noted, tie_set, unavailable, workbook
@@ -20,8 +19,7 @@ PEOPLE = pd.DataFrame({"id": ["c", "b", "a", "d"], "age": [3, 2, 1, 4]})
 
 
 def published(name):
-    path = Path(os.environ.get("NETKIT_DATA", "nowhere"), name)
-    return path if path.exists() else unavailable(f"{name} is not beside NETKIT_DATA")
+    return find(name) or unavailable(f"{name} is not at hand; make datasets downloads it")
 
 
 @pytest.mark.parametrize(
@@ -40,13 +38,13 @@ def published(name):
     ],
 )
 def test_published_files_give_their_counts(name, options, size, remark):
-    net = nk.read_network(published(f"../formats/{name}"), **options)
+    net = nk.read_network(published(f"formats/{name}"), **options)
     assert (net.n_nodes, net.n_ties, net.directed) == size
     assert remark is None or noted(net, remark)
 
 
 def test_several_relations_are_listed_for_the_user_to_choose():
-    path = published("../formats/Freeman_EIES_networks_32actors.dl")
+    path = published("formats/Freeman_EIES_networks_32actors.dl")
     for read in (nk.read_network, nk.read_panel):
         with pytest.raises(nk.DataError, match=r"TIME_1.*TIME_2.*NUMBER_OF_MESSAGES.*part="):
             read(path)

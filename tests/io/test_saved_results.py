@@ -73,8 +73,8 @@ def test_a_loaded_result_can_do_all_that_the_original_could(folder):
 
     for name in ("imputation", "itergm"):
         original, loaded = ([*each.draws(2), each.complete()] for each in both(name))
-        assert list(map(saving.storage.to_bytes, original)) == list(
-            map(saving.storage.to_bytes, loaded)
+        assert list(map(saving.archive.to_bytes, original)) == list(
+            map(saving.archive.to_bytes, loaded)
         )
     further = [
         ("itergm", lambda r: r.t_ratios()),

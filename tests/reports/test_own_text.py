@@ -2,12 +2,13 @@
 
 import json
 import re
+import shutil
 
 import nbformat
 import numpy as np
 import pandas as pd
 import pytest
-from every_result import results
+from every_result import ARCHIVE
 from support import own_template, random_network, results_of
 
 import netkit as nk
@@ -113,17 +114,20 @@ def test_a_name_given_as_a_parameter_is_blanked_in_a_built_in_template(pupils, t
     assert "Ledger" not in written.html.read_text("utf-8")
 
 
-def test_a_notebook_saved_again_does_not_stop_the_next_report(pupils, tmp_path):
-    notebook = report(pupils, tmp_path, "overview").folder / "notebooks/overview.ipynb"
+def test_a_notebook_saved_again_does_not_stop_the_next_report(pupils, tmp_path, tell_all):
+    notebook = report(pupils, tmp_path, tell_all["templates"]).folder / "notebooks/all.ipynb"
+    assert "<strong>" in notebook.read_text("utf-8")
     notebook.write_bytes(notebook.read_bytes() + b"\n")
-    assert "Moved files" in report(pupils, tmp_path, "overview").notes[-1]
+    assert "Moved files" in report(pupils, tmp_path, tell_all["templates"]).notes[-1]
     notebook.write_bytes(notebook.read_bytes() + b"\nSampson\n")
     with pytest.raises(nk.DataError, match="may hold real ids"):
-        report(pupils, tmp_path, "overview")
+        report(pupils, tmp_path, tell_all["templates"])
 
 
-def test_the_mark_of_each_result_lists_every_id_that_it_shows():
-    for name, result in results().items():
+def test_the_mark_of_each_result_lists_every_id_that_it_shows(tmp_path):
+    shutil.unpack_archive(ARCHIVE, tmp_path)
+    for path in tmp_path.glob("*.netkit"):
+        name, result = path.stem, nk.load(path)
         texts = " ".join(authorship.texts_in(result))
         shown = repr(result) + (result.to_frame().to_csv() if hasattr(result, "to_frame") else "")
         assert set(re.findall(r"\bp\d+\b", shown)) <= set(re.findall(r"\w+", texts)), name
