@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet
 
-.PHONY: demo test datasets case-studies lab lint lessons docs
+.PHONY: demo test end-to-end datasets case-studies lab lint lessons docs
 
 demo: .venv/reports
 	$(BIN)/netkit report karate -o reports/karate
 
 test: .venv/installed
-	$(BIN)/python -m pytest -n 2
+	$(BIN)/python -m pytest -n 2 -m "not end_to_end"
+
+end-to-end: .venv/installed
+	$(BIN)/python -m pytest -n 2 -m end_to_end
 
 datasets: .venv/installed
 	$(BIN)/python tests/published_files.py

@@ -14,6 +14,8 @@ from support import random_network
 import netkit as nk
 from netkit.core.compute.parallel import watcher
 
+pytestmark = pytest.mark.end_to_end
+
 pytestmark = pytest.mark.filterwarnings("default")  # Dask warns freely as workers come and go
 
 

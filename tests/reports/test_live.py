@@ -13,6 +13,8 @@ from support import random_network, results_of
 
 import netkit as nk
 
+pytestmark = pytest.mark.end_to_end
+
 NAMES = [*HOSTILE, *(f"n{i}" for i in range(5, 20))]
 QUICK = {
     "attributes": "x", "t": "1-4", "n_resamples": 99, "n_imputations": 2, "n_masks": 2,

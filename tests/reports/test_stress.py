@@ -23,6 +23,8 @@ from netkit.reports import runner
 from netkit.reports.draft import Draft
 from netkit.reports.folder import is_untouched
 
+pytestmark = pytest.mark.end_to_end
+
 DONE = "import netkit as nk; nk.reports.Section(data).finding('It has finished.')"
 HANG = "import sys, time; print('started', file=sys.stderr, flush=True); time.sleep(600)"
 posix_only = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals or limits")

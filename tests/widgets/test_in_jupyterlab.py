@@ -8,6 +8,8 @@ from playwright.sync_api import expect
 
 import netkit as nk
 
+pytestmark = pytest.mark.end_to_end
+
 RED = "#D55E00"
 DEPENDENCE = f"""
 import ipywidgets, networkx

@@ -2,9 +2,12 @@
 
 import json
 
+import pytest
 from live_views import Live
 from playwright.sync_api import expect
 from workbenches import untidy_survey
+
+pytestmark = pytest.mark.end_to_end
 
 
 def sentence(page, words):
