@@ -4,6 +4,7 @@ import datetime as dt
 import math
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
@@ -115,23 +116,21 @@ def _in_zone(values: pd.Series, unit: str, zone_name: str) -> pd.Series:
     """
     instants = values.astype(pd.DatetimeTZDtype(unit, "UTC"))
     offsets = [date.utcoffset() for date in values.dropna()]
-    for zone in _zones_named(zone_name):
-        dates = instants.dt.tz_convert(zone)
-        if [date.utcoffset() for date in dates.dropna()] == offsets:
-            return dates
+    for zone in _spellings_of(zone_name):
+        # pandas 2 raises the last of these for the zones of dateutil 4.
+        with suppress(TypeError, ValueError, LookupError, OSError, AttributeError):
+            dates = instants.dt.tz_convert(zone)
+            if [date.utcoffset() for date in dates.dropna()] == offsets:
+                return dates
     if len(set(offsets)) > 1:
         return values
     return instants.dt.tz_convert(dt.timezone(offsets[0])) if offsets else instants
 
 
-def _zones_named(name: str) -> list[dt.tzinfo]:
-    """Find a zone as pandas spells it, which for one of dateutil's is that object's repr."""
-    if file := re.fullmatch(r"tzfile\('(?:.*zoneinfo/)?([A-Za-z][\w+/-]*)'\)", name):
-        name = f"dateutil/{file[1]}"
-    try:
-        return [pd.DatetimeTZDtype(tz=name).tz]
-    except (TypeError, ValueError, LookupError, OSError):
-        return []
+def _spellings_of(zone_name: str) -> list[str]:
+    """List the names by which pandas may know a zone. It stores one of dateutil's by its repr."""
+    file = re.fullmatch(r"tzfile\('(?:.*zoneinfo/)?([A-Za-z][\w+/-]*)'\)", zone_name)
+    return [f"dateutil/{file[1]}", file[1]] if file else [zone_name]
 
 
 def dump_frame(frame: pd.DataFrame) -> dict[str, Any]:
