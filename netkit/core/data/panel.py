@@ -104,7 +104,8 @@ class Panel(Container):
             aligned.append(whole)
         self.waves = tuple(aligned)
         shared, remarks = shared_design(self._as_waves())
-        self.waves = self._with_states_of(shared)
+        if remarks:  # otherwise the waves agree, and need not be copied again
+            self.waves = self._with_states_of(shared)
         self.memberships = None if memberships is None else self._checked(memberships)
         self.name = name
         self.notes = (*as_list(notes), *remarks, *_wave_notes(aligned))

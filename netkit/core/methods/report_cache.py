@@ -55,8 +55,9 @@ class ReportCache:
             return data  # type: ignore[return-value]
         found = function(*given.args, **given.kwargs)
         if isinstance(found, Data):
-            self._opened[key] = found, content_of(found)
-            self._contents.update(map(content_of, {found, *networks_of(found)}))
+            contents = {part: content_of(part) for part in {found, *networks_of(found)}}
+            self._opened[key] = found, contents[found]
+            self._contents.update(contents.values())
         else:
             self.results[key] = found
         return found

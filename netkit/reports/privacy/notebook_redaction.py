@@ -152,12 +152,12 @@ def has_view_left_out(outcome: "ExecutedTemplate") -> bool:
 
 
 def _own_sentences(notebook: Any, redactor: Redactor) -> Iterator[str]:
+    # A sentence can quote a number of the data, which no list of texts would show.
+    numbers_only = redactor.limited_to(())
     for cell in notebook.cells:
         for output in cell.get("outputs", ()):
             mark = output.get("data", {}).get(authorship.MIME_TYPE)
             if mark and not _holds_ids(mark, redactor):
-                # A sentence can quote a number of the data, which no list of texts would show.
-                numbers_only = redactor.limited_to(())
                 yield from (each for each in mark["sentences"] if not numbers_only.finds(each))
 
 
@@ -216,10 +216,12 @@ def _built_in_cells() -> list[dict[str, Any]]:
     return [cell for notebook in notebooks for cell in notebook["cells"]]
 
 
+@cache
 def _built_in_sources() -> set[str]:
     return {"".join(cell["source"]) for cell in _built_in_cells()}
 
 
+@cache
 def _built_in_tags() -> set[str]:
     tags = (tag for cell in _built_in_cells() for tag in cell["metadata"].get("tags", ()))
     return {*tags, _INJECTED, _ERROR_BANNER}
