@@ -33,6 +33,7 @@ def fitted(
     start: Floats | None = None,
     near: ErgmFit | None = None,
     tolerance: float = mle.TOLERANCE,
+    most_work: float = np.inf,
     progress: bool = False,
 ) -> ErgmFit:
     """Estimate a model, from a `start` for every statistic or from a fit `near` this one."""
@@ -57,7 +58,8 @@ def fitted(
         with progress_bar(None, "Fitting the model", progress) as bar:
             found = mle.estimate(
                 model, stream(seed, 0), effective_size=effective_size, start=start,
-                interval=interval, tolerance=tolerance, on_iteration=bar.update,
+                interval=interval, tolerance=tolerance, most_work=most_work,
+                on_iteration=bar.update,
             )  # fmt: skip
     theta[is_free] = found.theta
     covariance = pd.DataFrame(found.covariance + found.noise, model.names, model.names)

@@ -34,8 +34,8 @@ _METHODS = {
     "mcmle": "Monte Carlo maximum likelihood",
     "mple": "maximum pseudo-likelihood",
 }
-_CHOSEN_BY_THIS_CHECK = Note(
-    "The default model was picked by this very check, so passing it is weaker evidence.",
+_CHOSEN_FROM_THE_DATA = Note(
+    "The default model was chosen to suit these data, so a good fit is somewhat weaker evidence.",
     quotes_data=False,
 )
 _MOST_WORDED = 5
@@ -246,7 +246,7 @@ class ErgmFit(Result):
         model, theta = self._model, self._estimate.theta
         goodness = goodness_of_fit(model, theta, self._spacing, n_graphs, resolve_seed(rng))
         if self._is_chosen:
-            return replace(goodness, notes=(*goodness.notes, _CHOSEN_BY_THIS_CHECK))
+            return replace(goodness, notes=(*goodness.notes, _CHOSEN_FROM_THE_DATA))
         return goodness
 
     def headline(self, *, alpha: float = 0.05) -> str:

@@ -80,7 +80,8 @@ def fit_ergm(
     formula : str
         Terms in statnet's spelling, such as ``"edges + nodematch('office') + gwesp(0.5)"``.
         A decay or λ is always held fixed; `profile_lambda` estimates it. Without a formula, the
-        default model is picked from a short list by its fit, as its notes say.
+        default model is picked from a short list by AIC, as its notes say; the choice is the same
+        for every seed.
     constraints : str, optional
         Bounds, "bd(maxout=6, maxin=8)", and fixed numbers of ties: "edges", "odegrees" or
         "idegrees"; join them with +. The design's `max_nominations` is the default `maxout`, and

@@ -2,25 +2,93 @@
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.special import expit
 from support import dataset, noted, random_network
 
 import netkit as nk
+from netkit.ergm.default_model import _change_in_aic, _fault
+from netkit.ergm.default_terms import similarity_terms, usable_attributes
 from netkit.ergm.wording import ratio
 
 
-def test_the_default_fits_karate_and_owns_up_to_its_hubs(karate):
+def test_the_default_leaves_karates_leaders_to_the_search_for_outliers(karate):
     fit = nk.fit_ergm(karate, rng=0)
-    goodness = fit.goodness_of_fit(rng=0)
-    assert goodness.pvalues.min() > 0.05 and noted(goodness, "picked by this very check")
-    assert "chosen from these data" in fit.summary() and noted(fit, "The hubs '33', '0'")
-    assert fit.to_frame()["pvalue"].isna().tolist() == ["sociality" in s for s in fit.params.index]
-    assert "terms for the hubs '33'" in nk.find_outliers(fit, measures="jn", rng=0).headline()
+    assert fit.formula == "edges + nodematch('club') + gwesp(0.25, fixed=TRUE)"
+    assert noted(fit.goodness_of_fit(n_graphs=19, rng=0), "chosen to suit these data")
+    assert "chosen from these data" in fit.summary() and noted(fit, "gwesp(0.25) (chosen)")
     again = nk.ergm.refit(fit, lam=2)
     assert again.params.index[2] == "gwesp.fixed.0.69315" and noted(again, "λ = 2")
-    assert again.to_frame()["pvalue"].isna().sum() == 5 and "chosen from these" in again.summary()
-    assert nk.ergm.statistics(karate, fit.formula).index.equals(fit.params.index)
+    assert "chosen from these" in again.summary()
+
+
+@pytest.mark.parametrize("name", ["karate", "november17", "sampson"])
+def test_the_seed_changes_the_digits_but_not_the_formula(name):
+    fits = [nk.fit_ergm(dataset(name), effective_size=100, rng=seed) for seed in (1, 2, 3)]
+    assert len({fit.formula for fit in fits}) == 1
+    assert len({fit.params["edges"] for fit in fits}) == 3
+
+
+def test_the_short_path_between_two_fits_gives_their_difference_in_aic(karate):
+    plain, weak, strong = (
+        nk.fit_ergm(karate, f"edges + nodematch('club'){more}", rng=0)
+        for more in ("", " + gwesp(0.25)", " + gwesp(0.693) + degree(2)")
+    )
+    for old, new in ((plain, weak), (weak, strong)):
+        assert _change_in_aic(old, new) == pytest.approx(new.aic - old.aic, abs=1.5)
+
+
+def test_closure_is_left_out_where_it_adds_nothing():
+    fit = nk.fit_ergm(dataset("florentine"), rng=0)
+    assert fit.method == "exact" and noted(fit, "none (chosen)")
+    assert not noted(fit, "no term for closure")  # which is for closure that could not be fitted
+
+
+def test_a_tree_gets_a_term_for_its_leaves():
+    tree = nk.Network.from_networkx(nx.barabasi_albert_graph(60, 1, seed=0))
+    fit = nk.fit_ergm(tree, effective_size=100, rng=0)
+    assert fit.formula == "edges + degree(1)" and fit.params["degree1"] > 0
+
+
+def test_no_term_is_made_for_a_single_odd_node():
+    net = random_network(30, 0.3)
+    matrix = net.adjacency.toarray()
+    matrix[0] = matrix[:, 0] = 0
+    matrix[1, 2:] = matrix[2:, 1] = 1
+    net = nk.Network(matrix, nodes=net.nodes.assign(role=["x", "boss", *"xy" * 14]))
+    formula = nk.fit_ergm(net, attributes="role", effective_size=100, rng=0).formula
+    assert "degree" not in formula and "nodefactor" not in formula
+
+
+def test_a_term_that_the_data_barely_determine_is_a_fault():
+    # Nobody has fewer than four ties, and gwdegree(0.25) hardly tells four from more.
+    net = nk.Network.from_networkx(nx.watts_strogatz_graph(30, 6, 0.3, seed=0))
+    assert net.adjacency.sum(axis=1).min() == 4
+    assert "barely" in _fault(nk.fit_ergm(net, "edges + gwdegree(0.25)", rng=0))
+    assert _fault(nk.fit_ergm(net, "edges + gwesp(0.25)", rng=0)) is None
+
+
+@pytest.mark.parametrize(
+    ("n_values", "truth", "words"),
+    [(5, "nodematch", "labels"), (6, "absdiff", "amounts"), (15, "nodematch", "labels"),
+     (15, "absdiff", "amounts"), (5, None, "labels"), (15, None, "amounts")],
+)  # fmt: skip
+def test_whole_numbers_are_labels_or_amounts_as_the_ties_suggest(n_values, truth, words):
+    code = np.arange(60) % n_values
+    gap = abs(code[:, None] - code)
+    log_odds = {"nodematch": 2.5 * (gap == 0) - 3, "absdiff": -0.7 - 5 * gap / n_values}
+    ties = np.random.default_rng(0).random((60, 60)) < expit(log_odds.get(truth, -2.5))
+    net = nk.Network(np.triu(ties, 1), nodes=pd.DataFrame({"code": code}), directed=False)
+    kept, notes = usable_attributes(net, None)
+    assert similarity_terms(kept) == [f"{'nodematch' if words == 'labels' else 'absdiff'}('code')"]
+    assert f"'code' were taken as {words}" in notes[0]
+
+
+def test_the_default_honours_a_fixed_number_of_ties():
+    bare = nk.Network(dataset("karate").adjacency, directed=False)
+    fit = nk.fit_ergm(bare, constraints="edges", effective_size=100, rng=0)
+    assert "gwesp" in fit.formula and fit.params["edges"] == 0
 
 
 def test_the_default_converges_on_a_wave_with_gaps():
@@ -45,7 +113,7 @@ def test_the_default_falls_back_and_says_so():
     net.nodes["colour"] = [(i + j) % 2 for i, j in net.ids]
     fit = nk.fit_ergm(net, rng=0)
     assert fit.formula == "edges + nodematch('colour')" and fit.params.iloc[1] == -np.inf
-    assert noted(fit, "gwesp(0.693) (infinite)") and noted(fit, "no term for closure")
+    assert noted(fit, "gwesp(0.25) (an infinite estimate)") and noted(fit, "no term for closure")
 
 
 def test_an_attribute_that_separates_the_network_is_left_out():

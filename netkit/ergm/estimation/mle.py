@@ -1,7 +1,7 @@
 """Maximum likelihood: exact where ties are independent, and otherwise by Monte Carlo."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -62,6 +62,7 @@ class Estimate:
     last: Iterate | None = None
     iterations: int = 0
     distance: float = 0.0
+    work: float = 0.0
 
     @cached_property
     def covariance(self) -> Floats:
@@ -97,9 +98,10 @@ def estimate(
     start: Floats | None = None,
     interval: int = 0,
     tolerance: float = TOLERANCE,
+    most_work: float = np.inf,
     on_iteration: Callable[[], object] = lambda: None,
 ) -> Estimate:
-    """Maximise the likelihood, or raise FitError."""
+    """Maximise the likelihood, or raise FitError; `most_work` lowers the usual limit on work."""
     if model.is_independent:
         return pseudo_estimate(model)
     # With the number of ties fixed, only a regression with an intercept gives a sensible start.
@@ -111,7 +113,7 @@ def estimate(
         pseudo = design.fit(np.ones(len(independent.theta), bool)).theta
     except FitError as error:  # the likelihood may have a maximum even so
         pseudo, no_pseudo_estimate = independent.theta, error
-    search = _Search(model, design, rng, effective_size, interval, tolerance)
+    search = _Search(model, design, rng, effective_size, interval, tolerance, most_work)
     try:
         found = search.run(
             pseudo[:p] if start is None else start, independent.theta[:p], on_iteration
@@ -136,12 +138,14 @@ class _Search:
         effective_size: int,
         interval: int,
         tolerance: float,
+        most_work: float,
     ) -> None:
         self.model, self.chain, self.interval = model, new_chain(model, rng), interval
         self.p, self.tolerance = len(self.model.statistics), tolerance
         self.final_size = max(effective_size, 15 * self.p / tolerance**2)
         self.first_size = max(50, 14 * self.p)
-        self.most_work = work_allowance(self.model, 750 / tolerance**2 + 2 * self.final_size)
+        usual = work_allowance(self.model, 750 / tolerance**2 + 2 * self.final_size)
+        self.most_work = min(usual, most_work)
         # Keeps a step finite along a statistic that did not vary in the sample.
         self.ridge = np.diag(
             1e-4 * design.gram.diagonal()[: self.p] / self.model.n_observed + 1e-12
@@ -167,8 +171,9 @@ class _Search:
                     size >= self.final_size
                     and (bound := self._bound(here, refined)) <= self.tolerance
                 ):
-                    return Estimate(
-                        refined.theta, refined.information, refined.noise, here, iteration, bound
+                    work = self.chain.work
+                    return replace(
+                        refined, last=here, iterations=iteration, distance=bound, work=work
                     )
                 step = refined.theta - here.theta
                 # After a longer step the next sample may still be too far off to be the last.

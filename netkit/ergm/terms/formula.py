@@ -40,6 +40,12 @@ def parse_formula(formula: object) -> list[TermCall]:
     return _Parser(formula).terms()
 
 
+def quoted(name: object) -> str | None:
+    """Spell a name or id for a formula, or return None if no kind of quotation mark can hold it."""
+    marks = [mark for mark in "'\"`" if isinstance(name, str) and mark not in name]
+    return f"{marks[0]}{name}{marks[0]}" if marks else None
+
+
 class _Parser:
     def __init__(self, formula: str) -> None:
         self.formula, self.tokens, self.place = formula, list(_TOKEN.finditer(formula)), 0
