@@ -89,6 +89,7 @@ def counts(graphs, directed):
         "absdiffcat('rank')": lambda: [over_ties(abs(rank[:, None] - rank) == d) for d in (1, 2)],
         "diff('x', sign.action='abs')": lambda: [over_ties(abs(gap))],
         "edgecov('w')": lambda: [over_ties(covariate(n, directed))],
+        "nodematch('g'):absdiff('x')": lambda: [over_ties(same * abs(gap))],
     }
     if not directed:
         return terms | {

@@ -1,5 +1,6 @@
 """The outcome of `compare`."""
 
+from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -61,7 +62,7 @@ class Comparison(Result):
 
     def table(self) -> pd.DataFrame:
         """Return the table of a paper: a regression table for ERGM fits."""
-        frame = self.to_frame()
+        frame = self._labelled()
         if self._are_fits:
             cells = pd.DataFrame({n: frame[n].apply(_term, axis=1) for n in self.results})
             table = pd.concat(
@@ -77,7 +78,7 @@ class Comparison(Result):
 
     def summary(self, *, alpha: float = 0.05) -> str:
         """Say which model AIC prefers, and where the verdicts at level `alpha` differ."""
-        pvalues = self.to_frame().xs("pvalue", axis=1, level=1)
+        pvalues = self._labelled().xs("pvalue", axis=1, level=1)
         shared = pvalues[pvalues.count(axis=1) > 1]
         passes = (shared <= check_level("alpha", alpha)).sum(axis=1)
         differing = shared.index[(passes > 0) & (passes < shared.count(axis=1))]
@@ -104,12 +105,17 @@ class Comparison(Result):
 
         with drawing_on(ax, figsize) as axes:
             unit = "Log odds per unit" if self._are_fits else "Estimate"
-            draw_comparison(axes, self.to_frame(), unit)
+            draw_comparison(axes, self._labelled(), unit)
         return axes
 
     @property
     def _are_fits(self) -> bool:
         return all(isinstance(result, ErgmFit) for result in self.results.values())
+
+    def _labelled(self) -> pd.DataFrame:
+        """Return the frame as readers see it, with the terms for single nodes named by id."""
+        fits = self.results.values() if self._are_fits else ()
+        return self.to_frame().rename(index=dict(ChainMap(*(fit._labels for fit in fits))))
 
     def _preference(self) -> str:
         assert self.criteria is not None

@@ -21,7 +21,6 @@ from netkit.ergm.model.model import Model
 from netkit.ergm.model.specification import Specification
 from netkit.ergm.result import ErgmFit
 from netkit.ergm.terms.build import differences_from_r
-from netkit.ergm.terms.formula import parse_formula
 
 
 def fitted(
@@ -67,7 +66,7 @@ def fitted(
     dense = second_mode(model, found, stream(seed, 2))
     params = pd.Series(theta, whole.names, name="estimate")
     notes = [
-        *(note for c in parse_formula(specification.formula) for note in differences_from_r(c)),
+        *differences_from_r(specification.formula, specification.covariates),
         *_notes_on_estimates(model, params[infinite], dense),
         *_notes_on_data(specification, method),
         *_notes_on_design(specification),

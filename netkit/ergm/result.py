@@ -11,7 +11,8 @@ from scipy.special import expit, ndtr, ndtri
 
 from netkit.core.base.errors import DataError, check_choice, check_count, check_level
 from netkit.core.base.notes import Note
-from netkit.core.base.text import count, format_number, listing
+from netkit.core.base.text import count, format_number
+from netkit.core.data.ids import id_text
 from netkit.core.data.network import Network
 from netkit.core.results.result import FigSize, Result
 from netkit.core.stats.resampling import Rng, qvalues, resolve_seed, stream
@@ -81,7 +82,7 @@ class ErgmFit(Result):
     _model: Model
     _estimate: Estimate
     _is_chosen: bool = False
-    _hubs: tuple[Any, ...] = ()
+    _picked_nodes: tuple[Any, ...] = ()
 
     @property
     def log_likelihood(self) -> float:
@@ -131,13 +132,15 @@ class ErgmFit(Result):
         -------
         DataFrame
             By statistic: `estimate`, `se`, the Monte Carlo error `mc_error`, and the Wald test's
-            `z`, `pvalue` and `qvalue`.
+            `z`, `pvalue` and `qvalue`. If some terms are for single nodes, `node` has their ids.
         """
         z = self.params / self.bse
         pvalues = 2 * ndtr(-z.abs())
-        if self._hubs:  # picked for their many ties, they would pass any test of having many
-            pvalues = pvalues.mask(z.index.str.fullmatch(r"(sociality|sender|receiver)\d+"))
-        return pd.DataFrame(
+        statistics = self._specification.model.statistics
+        nodes = pd.Series({each.name: each.node for each in statistics}).reindex(z.index)
+        # Nodes that were picked for their ties would pass any test of those ties.
+        pvalues = pvalues.mask(nodes.isin([id_text(each) for each in self._picked_nodes]))
+        table = pd.DataFrame(
             {
                 "estimate": self.params,
                 "se": self.bse,
@@ -148,6 +151,16 @@ class ErgmFit(Result):
             },
             self.params.index,
         ).rename_axis("statistic")
+        return table.assign(node=nodes) if nodes.notna().any() else table
+
+    def _shown(self) -> pd.DataFrame:
+        return self.to_frame().drop(columns="node", errors="ignore").rename(index=self._labels)
+
+    @property
+    def _labels(self) -> dict[str, str]:
+        """For readers, the statistics of single nodes under the nodes' ids."""
+        statistics = self._specification.model.statistics
+        return {each.name: each.label for each in statistics if each.label}
 
     def odds_ratios(self, *, alpha: float = 0.05) -> pd.DataFrame:
         """Tabulate the terms besides `edges` in words, as odds ratios.
@@ -275,8 +288,11 @@ class ErgmFit(Result):
                 f"Take care: the model also allows networks of about {self.second_mode:,} ties, "
                 "and these estimates hold only near the observed one."
             )
-        if self._hubs:
-            sentences.append(f"The hubs {listing(self._hubs)} have terms of their own.")
+        if self._picked_nodes:
+            sentences.append(
+                f"The terms for {wording.nodes(self._picked_nodes)} have no p-values, because "
+                "they were added after seeing the ties."
+            )
         if self._is_chosen:
             sentences.append(
                 "The model was chosen from these data, so its intervals are somewhat too narrow."
@@ -334,11 +350,12 @@ class ErgmFit(Result):
         intervals, ratios = self._intervals(alpha), self.odds_ratios(alpha=alpha)
         with drawing_on(ax, figsize) as axes:
             if kind == "trace":
-                plots.draw_trace(axes, self._last_chain.free.draws, self.diagnostics()["observed"])
+                observed = self.diagnostics()["observed"].rename(index=self._labels)
+                plots.draw_trace(axes, self._last_chain.free.draws, observed)
             elif kind == "odds ratios" and len(ratios):
                 plots.draw_odds_ratios(axes, ratios, alpha)
             else:
-                plots.draw_estimates(axes, intervals, alpha)
+                plots.draw_estimates(axes, intervals.rename(index=self._labels), alpha)
         return axes
 
     def plot_overview(self, *, alpha: float = 0.05, figsize: FigSize = None) -> "Figure":

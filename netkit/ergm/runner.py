@@ -91,7 +91,8 @@ def fit_ergm(
     attributes : str or iterable of str, optional
         The attributes that the default model may use; by default all.
     edge_covariates : mapping, optional
-        For ``edgecov('name')``: a matrix, or a DataFrame or Network matched by id.
+        For ``edgecov('name')``: a matrix, or a DataFrame, Network or graph matched by id.
+        ``edgecov('name', 'calls')`` takes a graph's edge attribute "calls".
     method : {"mle", "mple"}
         "mple" stops at the pseudo-likelihood estimate, whose standard errors are too small.
     start : sequence of float, optional
@@ -205,5 +206,10 @@ def refit(fit: ErgmFit, *, lam: float) -> ErgmFit:
         raise DataError("No term of the formula has a λ or a decay, so there is nothing to refit.")
     again = refitted(fit, lam := check_lambda(lam))
     note = Note(f"Refitted with λ = {lam:g} in place of the formula's.", quotes_data=False)
-    # Terms that the data chose were still chosen by them, so the hubs still get no p-values.
-    return replace(again, notes=(note, *again.notes), _hubs=fit._hubs, _is_chosen=fit._is_chosen)
+    # Terms that the data chose were still chosen by them, whatever λ is.
+    return replace(
+        again,
+        notes=(note, *again.notes),
+        _picked_nodes=fit._picked_nodes,
+        _is_chosen=fit._is_chosen,
+    )

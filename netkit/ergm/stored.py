@@ -29,7 +29,7 @@ FORMS = (
         "ergm.fit",
         ErgmFit,
         "params bse covariance method formula constraints second_mode _specification _estimate "
-        "_is_chosen _hubs",
+        "_is_chosen hubs=_picked_nodes",
         build=_fit,
     ),
     fields_form(

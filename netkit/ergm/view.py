@@ -131,7 +131,8 @@ class ErgmView(View):
         return Chart("Influence on the fit against degree", "Ties", name).nodes(degrees, influence)
 
     def _estimates(self, alpha: float, lam: float | None = None) -> Chart:
-        table = self._outliers_at(lam).fit._intervals(alpha).dropna(subset="low")
+        fit = self._outliers_at(lam).fit
+        table = fit._intervals(alpha).dropna(subset="low").rename(index=fit._labels)
         title = f"Estimates with {100 * (1 - alpha):g}% intervals"
         if len(table) > _MOST_ROWS:
             title += f", {_MOST_ROWS} of {len(table)}"

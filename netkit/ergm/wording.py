@@ -2,10 +2,11 @@
 
 import math
 import re
+from collections.abc import Collection
 
 import pandas as pd
 
-from netkit.core.base.text import series
+from netkit.core.base.text import listing, series
 
 _PLURAL = re.compile(r"s\b")
 
@@ -16,6 +17,11 @@ def ratio(value: float) -> str:
         return f"{value:,.0f}" if value < 1e6 else f"{value:.1e}"
     decimals = 1 if value >= 1.2 else 1 - math.floor(math.log10(value) if value < 0.9 else -0.5)
     return f"{value:.{max(decimals, min(6, -math.floor(math.log10(abs(value - 1)))))}f}"
+
+
+def nodes(ids: Collection[object], *, most: int = 5) -> str:
+    """Write "node '3'" or "nodes '3' and '7'"."""
+    return f"{'node' if len(ids) == 1 else 'nodes'} {listing(ids, most=most)}"
 
 
 def capitalised(sentence: str) -> str:

@@ -220,7 +220,7 @@ def test_a_bad_formula_says_why(karate, formula, message):
 
 PIECES = [
     *TERMS,
-    *"()[]+-,=:~'\"",
+    *"()[]+-*,=:~'\"",
     "c",
     "log",
     "exp",

@@ -1,6 +1,7 @@
 """statnet's spellings, offsets, empty categories, and exact fits from counts of like pairs."""
 
 import ergm_reference as reference
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,6 +12,7 @@ from scipy.special import expit, logit
 from support import noted, random_network
 
 import netkit as nk
+from netkit.ergm.model.specification import Specification
 
 
 @pytest.fixture
@@ -27,6 +29,8 @@ def school():
         ("nodefactor('grade', base=2)", [7, 9, 10]),
         ("nodefactor('grade', base=0)", [7, 8, 9, 10]),
         ("nodefactor('grade', base=c(1, 4))", [8, 9]),
+        ("nodefactor('grade', base=-1)", [7]),
+        ("nodefactor('grade', base=-c(3, 1))", [9, 7]),
         ("nodefactor('grade', levels=-(1:2))", [9, 10]),
         ("nodefactor('grade', levels=I(8:9))", [8, 9]),
         ("nodefactor('grade', 3)", [9]),
@@ -62,6 +66,11 @@ def test_text_that_means_something_else_in_r_is_warned_of(school):
     [
         ("nodefactor('grade', levels=9)", {}, r"write I\(9\)"),
         ("nodefactor('grade', levels=2, base=1)", {}, "both base"),
+        ("nodefactor('grade', base=c(1, -2))", {}, "give one kind"),
+        ("nodecov('x'):triangle", {}, "depends on other ties"),
+        ("offset(edges):nodecov('x')", {}, "cannot be part of an interaction"),
+        ("sociality(nodes=1, ids='n1')", {}, "both ids and places"),
+        ("sociality(ids='nobody')", {}, "nobody"),
         ("diff('x')", {}, "use absdiff"),
         ("absdiffcat('x')", {}, "too many ways"),
         ("edges + offset(absdiff('x'))", {}, "offset_coef must have one number"),
@@ -74,6 +83,73 @@ def test_text_that_means_something_else_in_r_is_warned_of(school):
 def test_a_bad_spelling_or_offset_says_why(school, formula, options, message):
     with pytest.raises(nk.DataError, match=message):
         nk.fit_ergm(school, formula, **options)
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_an_interaction_with_edges_changes_nothing(directed):
+    net = reference.network(
+        random_network(12, 0.4, directed=directed).adjacency.toarray(), directed
+    )
+    options = {"edge_covariates": {"w": reference.covariate(12, directed)}}
+    terms = reference.counts(np.zeros((1, 12, 12), int), directed)
+    by_term = Specification.of(
+        net, "+".join(terms), options["edge_covariates"]
+    ).statistics_by_term()
+    dyadic = [text for text, statistics in by_term if statistics[0].is_dyadic]
+    plain, multiplied = (
+        nk.ergm.statistics(net, formula, **options)
+        for formula in ("+".join(dyadic), f"({'+'.join(dyadic)}):edges")
+    )
+    np.testing.assert_allclose(multiplied, plain, atol=1e-9)
+    assert len(plain) > 15 and multiplied.index.tolist() == [f"{n}:edges" for n in plain.index]
+
+
+def test_a_star_gives_both_terms_and_their_interaction(school):
+    fit = nk.fit_ergm(school, "edges + nodematch('group') * nodematch('grade')")
+    assert fit.params.index[1:].tolist() == [
+        "nodematch.group", "nodematch.grade", "nodematch.group:nodematch.grade",
+    ]  # fmt: skip
+    # The model has a parameter for each of the four kinds of pair, so it gives their densities.
+    i, j = np.triu_indices(24, 1)
+    alike = [(v := school.nodes[name].to_numpy())[i] == v[j] for name in ("group", "grade")]
+    odds = logit(pd.Series(school.adjacency.toarray()[i, j]).groupby(alike).mean().to_numpy())
+    assert fit.params.iloc[3] == pytest.approx(odds @ [1, -1, -1, 1])
+
+
+def test_edgecov_takes_the_edge_attribute_that_it_names(tmp_path):
+    net, graph = nk.Network.from_networkx(nx.path_graph(6)), nx.cycle_graph(6)
+    graph.add_edge(0, 3)
+    nx.set_edge_attributes(graph, {edge: 2 + sum(edge) for edge in graph.edges}, "calls")
+    nx.set_edge_attributes(graph, 3, "weight")
+
+    def fit(term, covariate):
+        return nk.fit_ergm(net, f"edges + {term}", edge_covariates={"x": covariate})
+
+    counted = nk.ergm.statistics(
+        net, "edgecov(x, attrname='calls') + edgecov('x')", edge_covariates={"x": graph}
+    )
+    assert counted.to_dict() == {"edgecov.calls": 3 + 5 + 7 + 9 + 11, "edgecov.x": 15}
+    calls = fit("edgecov(x, 'calls')", graph)
+    nk.save(calls, tmp_path / "fit.netkit")
+    assert nk.load(tmp_path / "fit.netkit").summary() == calls.summary()
+    weighted = nk.Network.from_networkx(graph, weight="calls")
+    assert noted(fit("edgecov(x)", weighted), "R would use 0 and 1") and not calls.notes
+    assert noted(fit("edgecov(x, 'calls')", weighted), "one set of weights")
+    assert not fit("edgecov(x, 'weight')", weighted).notes
+    with pytest.raises(nk.DataError, match="no weights to take for 'calls'"):
+        fit("edgecov(x, 'calls')", nk.Network.from_networkx(graph, weight=None))
+    with pytest.raises(nk.DataError, match="No edge has the attribute 'cals'"):
+        fit("edgecov(x, 'cals')", graph)
+
+
+def test_readers_see_a_nodes_id_where_statnet_has_its_place(karate):
+    by_place = nk.fit_ergm(karate, "edges + sociality(nodes=33)")
+    assert by_place.to_frame().loc["sociality33", "node"] == "32"
+    by_id = nk.fit_ergm(karate, "edges + sociality(ids=32)")
+    assert by_id.params["sociality.32"] == by_place.params["sociality33"]
+    for result in (by_place, nk.compare(by_place)):
+        assert result.table().iloc[1, 0] == result.plot().get_yticklabels()[1].get_text()
+        assert result.table().iloc[1, 0] == "sociality.32"
 
 
 def without_ties_among(net, nodes, value=0):

@@ -348,11 +348,11 @@ def attributes_line(names: Iterable[object]) -> str:
     return f"Attributes: {listing(names, most=12) or 'none'}"
 
 
-def as_network(given: Any) -> Any:
+def as_network(given: Any, weight: str = "weight") -> Any:
     """Make a NetworkX or igraph graph a Network, and leave anything else as it is."""
     if not is_graph(given):
         return given
     from netkit.core.data.networkx_conversion import networkx_from_igraph
 
     graph = networkx_from_igraph(given) if comes_from(given, "igraph") else given
-    return Network.from_networkx(graph)
+    return Network.from_networkx(graph, weight=weight)

@@ -15,16 +15,17 @@ from netkit.core.base.arrays import Floats, Ints
 from netkit.core.base.errors import DataError, Unsuited
 from netkit.core.base.text import listing
 from netkit.core.data.conversion import as_data
-from netkit.core.data.network import Network
+from netkit.core.data.foreign import is_graph
+from netkit.core.data.network import Network, as_network
 from netkit.core.data.pair_states import within_groups
 from netkit.core.data.states import member_positions, states_of, with_states
 from netkit.ergm.errors import FitError
 from netkit.ergm.model.constraints import Constraints, constraints_for
 from netkit.ergm.model.model import Model
-from netkit.ergm.terms.build import build_term
+from netkit.ergm.terms.build import build_term, covariates_named
 from netkit.ergm.terms.formula import parse_formula
 from netkit.ergm.terms.statistic import Statistic
-from netkit.ergm.terms.variables import Variables
+from netkit.ergm.terms.variables import Variables, edge_attribute_key
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +51,9 @@ class Specification:
             )
         copy, allowed = network._reindexed(network.ids), constraints_for(network, constraints)
         matrices = {name: deepcopy(as_data(given)) for name, given in (covariates or {}).items()}
+        for name, attribute in covariates_named(formula):
+            if attribute is not None and is_graph(graph := (covariates or {}).get(str(name))):
+                matrices[edge_attribute_key(name, attribute)] = as_network(graph, str(attribute))
         return cls(copy, formula, matrices, allowed, deepcopy(offset_coef))
 
     @property

@@ -115,7 +115,7 @@ class OutlierResult(Result):
         """Name the most influential node, and say whether any is extreme at level `alpha`."""
         if self._table[self._lead].isna().all():
             return "The model cannot be refitted without any one node; the notes say why."
-        top, hubs = self._ranked().index[0], self.fit._hubs
+        top, hubs = self._ranked().index[0], self.fit._picked_nodes
         lead = f"Given terms for the hubs {listing(hubs, most=3)}, node" if hubs else "Node"
         found = (
             f"{lead} {str(top)!r} has the most influence on the fit, with "
@@ -240,7 +240,8 @@ class OutlierResult(Result):
             yield {"test": "the most extreme node", "pvalue": self.pvalue}
 
     def _in_errors(self, estimates: pd.DataFrame) -> pd.DataFrame:
-        return ((estimates - self.fit.params) / self.fit.bse)[estimates.columns]
+        shifts = (estimates - self.fit.params) / self.fit.bse
+        return shifts[estimates.columns].rename(columns=self.fit._labels)
 
     def _ranked(self) -> pd.DataFrame:
         return self._table.sort_values(self._lead, ascending=False, kind="stable")

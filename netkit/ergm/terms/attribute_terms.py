@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from netkit.core.base.errors import DataError, check_choice, check_flag
+from netkit.core.base.errors import DataError, as_list, check_choice, check_flag
+from netkit.core.data.ids import id_text
 from netkit.ergm.terms import statistic as shapes
 from netkit.ergm.terms.registry import number_between, term
 from netkit.ergm.terms.statistic import Statistic, Words
@@ -60,18 +61,24 @@ def nodeifactor(data: Variables, attr: Any, levels: Any = ..., base: Any = ...) 
 
 
 @term(directed=False, instead="sender or receiver")
-def sociality(data: Variables, *, base: Any = ..., nodes: Any = ...) -> list[Statistic]:
-    return _by_node(data, "sociality", shapes.BOTH_ENDS, _but_base(nodes, base))
+def sociality(
+    data: Variables, *, base: Any = ..., nodes: Any = ..., ids: Any = None
+) -> list[Statistic]:
+    return _by_node(data, "sociality", shapes.BOTH_ENDS, base, nodes, ids)
 
 
 @term(directed=True, instead="sociality")
-def sender(data: Variables, base: Any = ..., nodes: Any = ...) -> list[Statistic]:
-    return _by_node(data, "sender", shapes.SENDER, _but_base(nodes, base))
+def sender(
+    data: Variables, base: Any = ..., nodes: Any = ..., *, ids: Any = None
+) -> list[Statistic]:
+    return _by_node(data, "sender", shapes.SENDER, base, nodes, ids)
 
 
 @term(directed=True, instead="sociality")
-def receiver(data: Variables, base: Any = ..., nodes: Any = ...) -> list[Statistic]:
-    return _by_node(data, "receiver", shapes.RECEIVER, _but_base(nodes, base))
+def receiver(
+    data: Variables, base: Any = ..., nodes: Any = ..., *, ids: Any = None
+) -> list[Statistic]:
+    return _by_node(data, "receiver", shapes.RECEIVER, base, nodes, ids)
 
 
 @term()
@@ -150,10 +157,11 @@ def diff(
 
 
 @term()
-def edgecov(data: Variables, x: Any) -> list[Statistic]:
-    words = Words(f"units of {x}", f"pairs one unit higher in {x}")
-    table, covariate = np.zeros(data.n), data.dyadic(x)
-    return [Statistic(f"edgecov.{x}", words, shapes.COVARIATE, table, covariate=covariate)]
+def edgecov(data: Variables, x: Any, attr: Any = None) -> list[Statistic]:
+    name = x if attr is None else attr
+    words = Words(f"units of {name}", f"pairs one unit higher in {name}")
+    table, covariate = np.zeros(data.n), data.dyadic(x, attr)
+    return [Statistic(f"edgecov.{name}", words, shapes.COVARIATE, table, covariate=covariate)]
 
 
 @term(directed=True)
@@ -237,17 +245,26 @@ def _factor(data: Variables, name: str, shape: int, attr: Any, levels: Any) -> l
     ]  # fmt: skip
 
 
-def _by_node(data: Variables, name: str, shape: int, nodes: Any) -> list[Statistic]:
-    (ends, node), ids = _ENDS[shape], data.ids
+def _by_node(
+    data: Variables, name: str, shape: int, base: Any, nodes: Any, ids: Any
+) -> list[Statistic]:
+    """Name the statistics by place, as statnet does, or by id if the nodes are given as `ids`."""
+    if ids is not None and (base, nodes) != (..., ...):
+        raise DataError(f"{name} is given both ids and places; give one of them.")
+    wanted = _but_base(nodes, base) if ids is None else [id_text(each) for each in as_list(ids)]
+    (ends, end), known = _ENDS[shape], data.ids
     ties = "ties with" if shape == shapes.BOTH_ENDS else f"{ends} by"
-    return [
-        Statistic(
-            f"{name}{place + 1}",
-            Words(f"{ties} node {ids[place]}", f"pairs {node} is node {ids[place]}"),
-            shape, 1.0 * (np.arange(data.n) == place), is_category=True,
-        )
-        for place in pick(ids, nodes, "node", "the network")
-    ]  # fmt: skip
+    statistics = []
+    for place in pick(known, wanted, "node", "the network"):
+        node, label = known[place], f"{name}.{known[place]}"
+        statistics.append(
+            Statistic(
+                f"{name}{place + 1}" if ids is None else label,
+                Words(f"{ties} node {node}", f"pairs {end} is node {node}"),
+                shape, 1.0 * (np.arange(data.n) == place), is_category=True, node=node, label=label,
+            )
+        )  # fmt: skip
+    return statistics
 
 
 def _unit(power: float) -> str:
@@ -255,15 +272,21 @@ def _unit(power: float) -> str:
 
 
 def _but_base(levels: Any, base: Any) -> Any:
-    """Spell R's older `base`, the places to leave out, as levels. By default the first goes."""
+    """Spell R's older `base` as levels: it lists places to leave out or, if negative, to keep.
+
+    By default the first place is left out.
+    """
     if levels is not ...:
         if base not in (..., 0):
             raise DataError("A term is given both base and the levels to keep; give one of them.")
         return levels
     places = [1] if base is ... else base if isinstance(base, list) else [base]
-    if not all(place is None or (type(place) is int and place >= 0) for place in places):
+    if not all(place is None or type(place) is int for place in places):
         raise DataError(f"base takes the places of levels to leave out, from 1, not {base!r}.")
-    return [-place for place in places if place] or None
+    levels = [-place for place in places if place]
+    if levels and min(levels) < 0 < max(levels):
+        raise DataError("base mixes places to leave out with negative ones to keep; give one kind.")
+    return levels or None
 
 
 def _or_keep(levels: Any, keep: Any) -> Any:

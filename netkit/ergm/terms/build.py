@@ -1,15 +1,20 @@
 """Turn a term as written into statistics. Each term is one decorated function."""
 
 import inspect
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial, reduce
+from typing import Any
 
 from netkit.core.base.errors import DataError, unknown_name
 from netkit.core.base.notes import Note
+from netkit.core.data.network import Network
 from netkit.ergm.terms import attribute_terms, degree_terms, partner_terms  # noqa: F401  (importing them fills TERMS)
-from netkit.ergm.terms.formula import TermCall
+from netkit.ergm.terms.formula import TermCall, parse_formula
+from netkit.ergm.terms.interactions import interactions
 from netkit.ergm.terms.registry import TERMS
 from netkit.ergm.terms.statistic import Statistic
-from netkit.ergm.terms.variables import Variables
+from netkit.ergm.terms.variables import Variables, edge_attribute_key
 
 _OTHER_NAMES = {
     "triangles": "triangle", "ttriad": "ttriple", "ctriad": "ctriple", "nodemain": "nodecov",
@@ -21,14 +26,50 @@ _FACTORS = ("nodefactor", "nodeofactor", "nodeifactor")
 
 def build_term(call: TermCall, data: Variables) -> list[Statistic]:
     """Return the term's statistics."""
-    statistics = _build(call, data)
+    each_factor = (_build(part, data) for part in call.parts)
+    statistics = reduce(partial(interactions, data=data), each_factor)
     if call.is_offset:
-        return [replace(each, name=f"offset({each.name})", is_offset=True) for each in statistics]
+        return [
+            replace(
+                each,
+                name=f"offset({each.name})",
+                label=each.label and f"offset({each.label})",
+                is_offset=True,
+            )
+            for each in statistics
+        ]
     return statistics
 
 
-def differences_from_r(call: TermCall) -> list[Note]:
+def covariates_named(formula: str) -> list[tuple[Any, Any]]:
+    """List the covariate of each edgecov term, with the edge attribute that it names or None."""
+    parts = (part for call in parse_formula(formula) for part in call.parts)
+    given = (_bound_arguments(p, p.name, None).arguments for p in parts if p.name == "edgecov")
+    return [(arguments["x"], arguments.get("attr")) for arguments in given]
+
+
+def differences_from_r(formula: str, covariates: Mapping[str, Any]) -> list[Note]:
     """Warn where the same text means something else in statnet."""
+    parts = (part for call in parse_formula(formula) for part in call.parts)
+    notes = [note for part in parts for note in _other_spelling(part)]
+    for name, attribute in covariates_named(formula):
+        given = covariates[name]
+        if not isinstance(given, Network) or edge_attribute_key(name, attribute) in covariates:
+            continue
+        if attribute is None and given.weights is not None:
+            text = (
+                f"Warning: R would use 0 and 1 for the network in edgecov({name!r}), and here its "
+                f"weights are used. Write edgecov({name!r}, 'weight') to say so, or pass the "
+                "network's adjacency for 0 and 1."
+            )
+            notes.append(Note(text, "spelling"))
+        elif attribute not in (None, "weight"):
+            text = f"A Network has one set of weights; those of {name!r} stand for {attribute!r}."
+            notes.append(Note(text, "spelling"))
+    return list(dict.fromkeys(notes))
+
+
+def _other_spelling(call: TermCall) -> list[Note]:
     name = _OTHER_NAMES.get(call.name, call.name)
     if name in _FACTORS and len(call.arguments) > 1:
         return [

@@ -19,18 +19,24 @@ _TOKEN = re.compile(
 )
 _WORDS = {"TRUE": True, "True": True, "T": True, "FALSE": False, "False": False, "F": False}
 _NOTHING = ("NULL", "None")
-_LONGEST_RANGE, _DEEPEST = 1000, 5
+_LONGEST_RANGE, _DEEPEST, _MOST_INTERACTIONS = 1000, 5, 100
 
 
 @dataclass(frozen=True)
 class TermCall:
-    """One term as written: `text` is its part of the formula."""
+    """One term as written: `text` is its part of the formula. An interaction has `factors`."""
 
     name: str
     arguments: tuple[Any, ...]
     options: dict[str, Any]
     text: str
     is_offset: bool = False
+    factors: tuple["TermCall", ...] = ()
+
+    @property
+    def parts(self) -> tuple["TermCall", ...]:
+        """The factors of an interaction, or else the term itself."""
+        return self.factors or (self,)
 
 
 def parse_formula(formula: object) -> list[TermCall]:
@@ -46,6 +52,18 @@ def quoted(name: object) -> str | None:
     return f"{marks[0]}{name}{marks[0]}" if marks else None
 
 
+def _interactions(first: list[TermCall], second: list[TermCall]) -> list[TermCall]:
+    if any(call.is_offset for call in (*first, *second)):
+        raise DataError("An offset cannot be part of an interaction; write offset(a:b).")
+    if len(first) * len(second) > _MOST_INTERACTIONS:
+        raise DataError("The formula multiplies out to too many interactions; write fewer.")
+    return [
+        TermCall(":", (), {}, f"{a.text}:{b.text}", factors=(*a.parts, *b.parts))
+        for b in second
+        for a in first
+    ]
+
+
 class _Parser:
     def __init__(self, formula: str) -> None:
         self.formula, self.tokens, self.place = formula, list(_TOKEN.finditer(formula)), 0
@@ -54,21 +72,48 @@ class _Parser:
         if self._peek(1) == "~":  # R names the network before the tilde
             self.place += 1
         self._take("~")
-        calls = [self._term()]
-        while self._take("+"):
-            calls.append(self._term())
+        calls = self._sum(0)
         if self.place < len(self.tokens):
             self._fail("+ and another term")
         return calls
 
-    def _term(self, *, is_offset: bool = False) -> TermCall:
+    def _sum(self, depth: int) -> list[TermCall]:
+        """Read terms joined by +, * and :, each of which binds more tightly than the last."""
+        calls = self._product(depth)
+        while self._take("+"):
+            calls += self._product(depth)
+        return calls
+
+    def _product(self, depth: int) -> list[TermCall]:
+        calls = self._interaction(depth)
+        while self._take("*"):
+            others = self._interaction(depth)
+            calls = [*calls, *others, *_interactions(calls, others)]
+        return calls
+
+    def _interaction(self, depth: int) -> list[TermCall]:
+        calls = self._bracketed(depth)
+        while self._take(":"):
+            calls = _interactions(calls, self._bracketed(depth))
+        return calls
+
+    def _bracketed(self, depth: int) -> list[TermCall]:
+        """Read one term, or terms in brackets, which may be those of offset(…)."""
+        is_offset = self._peek(1) == "(" and self._take("offset")
+        if not self._take("("):
+            return [self._term()]
+        if depth > _DEEPEST:
+            self._fail("fewer brackets")
+        calls = self._sum(depth + 1)
+        if not self._take(")"):
+            self._fail(")")
+        if is_offset:
+            return [replace(call, text=f"offset({call.text})", is_offset=True) for call in calls]
+        return calls
+
+    def _term(self) -> TermCall:
         first = self.place
         name = self._expect("name", "a term such as edges")
-        if name == "offset" and not is_offset and self._take("("):
-            inner = self._term(is_offset=True)
-            if not self._take(")"):
-                self._fail(")")
-            return replace(inner, text=f"offset({inner.text})")
         arguments, options = [], {}
         if self._take("("):
             while not self._take(")"):
@@ -82,7 +127,7 @@ class _Parser:
                     arguments.append(self._value(0))
                 self._end_of_item(")")
         text = self.formula[self.tokens[first].start() : self.tokens[self.place - 1].end()]
-        return TermCall(name, tuple(arguments), options, text.strip(), is_offset)
+        return TermCall(name, tuple(arguments), options, text.strip())
 
     def _value(self, depth: int) -> Any:
         if depth > _DEEPEST:

@@ -41,7 +41,9 @@ class Statistic:
 
     For MATCH the table holds codes, and a negative one matches nothing; for MIX it is 1 for a
     sender, 2 for a receiver and 3 for both. A DIFFERENCE is raised to `power`, or compared with
-    it. `plus` is a second sum to add, and `lam` is set if the tables depend on λ.
+    it. `plus` is a second sum to add, and `lam` is set if the tables depend on λ. A statistic of
+    one node has that node's id in `node`, and a `label` with the id for readers, since statnet's
+    name gives the node's place.
     """
 
     name: str
@@ -56,6 +58,8 @@ class Statistic:
     lam: float | None = None
     is_category: bool = False
     is_offset: bool = False
+    node: str | None = None
+    label: str | None = None
 
     @property
     def is_by_node(self) -> bool:
@@ -76,6 +80,27 @@ class Statistic:
     def parts(self) -> list["Statistic"]:
         """The sums that make it up."""
         return [self] if self.plus is None else [self, self.plus]
+
+    def of_pairs(self, i: Ints, j: Ints, directed: bool) -> Floats:
+        """Return what a tie from each i to its j adds, for a statistic that is dyadic."""
+        of_i, of_j = self.table[i], self.table[j]
+        if self.covariate is not None:
+            return np.asarray(self.covariate[i, j]) if len(i) else np.empty(0)
+        if self.shape == MATCH:
+            return 1.0 * ((of_i == of_j) & (of_i >= 0))
+        if self.shape == MIX:
+            forwards, backwards = (of_i % 2) * (of_j >= 2), (of_j % 2) * (of_i >= 2)
+            return forwards if directed else np.maximum(forwards, backwards)
+        if self.shape == DIFFERENCE:
+            return self._of_gaps(of_i - of_j)
+        return {BOTH_ENDS: of_i + of_j, SENDER: of_i, RECEIVER: of_j}[self.shape]
+
+    def _of_gaps(self, gaps: Floats) -> Floats:
+        if self.kind == EQUAL_TO:
+            return 1.0 * (np.abs(np.abs(gaps) - self.power) < 1e-9)
+        kept = {ABSOLUTE: np.abs(gaps), POSITIVE: gaps.clip(min=0), NEGATIVE: gaps.clip(max=0)}
+        gaps = kept.get(self.kind, gaps)
+        return gaps**self.power if self.power else np.sign(gaps)
 
     def among(self, nodes: Ints) -> "Statistic":
         """Keep the given nodes' attributes and covariates."""

@@ -52,6 +52,11 @@ def pick(labels: list[str], wanted: Any, kind: str, owner: str) -> list[int]:
     return kept
 
 
+def edge_attribute_key(name: Any, attribute: Any) -> str:
+    """Name the covariate that was made from one edge attribute of a NetworkX or igraph graph."""
+    return f"{name}${attribute}"
+
+
 class Variables:
     """A network's data, for its members only. `lam`, if set, replaces every term's own λ."""
 
@@ -101,12 +106,19 @@ class Variables:
             return np.argsort(order)[codes], [labels[code] for code in order]
         return codes, labels
 
-    def dyadic(self, name: Any) -> sparse.csr_array:
+    def dyadic(self, name: Any, attribute: Any = None) -> sparse.csr_array:
         """Return a covariate of pairs; a Network or a DataFrame is matched by id."""
         if not isinstance(name, str) or name not in self.covariates:
             raise unknown_name("edge covariate", name, self.covariates, " in edge_covariates")
         given, ids, label = self.covariates[name], self.network.ids, f"Edge covariate {name!r}"
         if isinstance(given, Network):
+            if attribute is not None and edge_attribute_key(name, attribute) in self.covariates:
+                given = self.covariates[edge_attribute_key(name, attribute)]
+            elif attribute is not None and given.weights is None:
+                raise DataError(
+                    f"{label} has no weights to take for {attribute!r}; read it with "
+                    f"weight={attribute!r}, or write edgecov({name!r}) for 0 and 1."
+                )
             ties = states_of(given).take(
                 require_positions(ids[self.members], given.ids, "The model")
             )
