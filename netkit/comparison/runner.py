@@ -98,7 +98,7 @@ def _why_incomparable(fits: list[ErgmFit]) -> str | None:
 def _observations(fit: ErgmFit) -> tuple[Any, ...]:
     """Identify what a likelihood is of, in whatever order the nodes stand."""
     model = fit._model
-    ids = as_text(fit._specification.network.ids[fit._specification.members])
+    ids = as_text(fit._specification.ids)
     order = ids.argsort()
     ranks = np.argsort(order)
     pairs = (ranks[listed] for listed in (model.ties, model.unobserved, model.impossible))

@@ -36,7 +36,7 @@ def fitted(
     progress: bool = False,
 ) -> ErgmFit:
     """Estimate a model, from a `start` for every statistic or from a fit `near` this one."""
-    start, interval = (near.params.to_numpy(), near._estimate.interval) if near else (start, 0)
+    start, interval = (near._coefficients, near._estimate.interval) if near else (start, 0)
     whole, theta = specification.model, specification.stated_parameters()
     is_stated = ~np.isnan(theta)
     theta[~is_stated] = checks.infinite_parameters(whole.holding(theta))
@@ -91,7 +91,7 @@ def fitted(
 def refitted(fit: ErgmFit, lam: float) -> ErgmFit:
     """Fit again from these estimates, with `lam` in every term that has a λ."""
     return fitted(
-        replace(fit._specification, lam=lam),
+        replace(fit._specification, lam=lam, lams={}),
         method="mle",
         near=fit,
         effective_size=fit.settings["effective_size"],
@@ -108,7 +108,7 @@ def _notes_on_estimates(model: Model, infinite: pd.Series, dense: int | None) ->
                 "as it can be. Those pairs were fixed as observed, and the other terms fitted to "
                 "the rest."
             )
-    if curved := [each.name for each in model.columns if each.lam is not None]:
+    if curved := [s.name for s in model.columns if s.lam is not None and not s.has_free_decay]:
         notes.append(_plain(f"The decay or λ of {listing(curved)} was held fixed, not estimated."))
     if dense is not None:
         notes.append(

@@ -15,8 +15,8 @@ from netkit.core.data.conversion import require_network
 from netkit.core.data.network import Network
 from netkit.core.results.result import FigSize, Result
 from netkit.core.stats.resampling import Rng, resolve_seed, stream
+from netkit.ergm.decays import moments_with_slopes
 from netkit.ergm.errors import FitError
-from netkit.ergm.estimation.likelihood import moments_at
 from netkit.ergm.estimation.mle import inverse
 from netkit.ergm.fitting import fitted, refitted
 from netkit.ergm.model.specification import Specification
@@ -26,7 +26,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 LAMBDAS = (1.0, 1.25, 1.5, 1.75, 2.0, 2.5, 3.0, 4.0, 5.0)
-_STEP = 1e-4
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -154,7 +153,7 @@ def profile_lambda(
             raise FitError(f"Only λ = {grid[middle]:g} could be fitted. {notes[0]}")
         grid, slopes = sorted(fits), []
         for number, lam in enumerate(grid):
-            slopes.append(_slope(fits[lam], lam, stream(seed, 2, number)))
+            slopes.append(_slope(fits[lam], stream(seed, 2, number)))
             bar.update()
 
     profile = scipy.interpolate.CubicSpline(np.log(grid), slopes).antiderivative()
@@ -187,19 +186,11 @@ def _check_grid(lams: Iterable[float]) -> list[float]:
     return grid
 
 
-def _slope(fit: ErgmFit, lam: float, rng: np.random.Generator) -> float:
+def _slope(fit: ErgmFit, rng: np.random.Generator) -> float:
     """Return dℓ/d log λ: the score of θ · ∂z/∂ log λ, carried as one more set of statistics."""
-    model, theta = fit._model, fit._estimate.theta
-    own = fit._specification.model.statistics
-    nudged = replace(fit._specification, lam=lam * np.exp(_STEP)).model.statistics
-    curved = [s for s, each in enumerate(own) if each.lam is not None]
-    derivatives = tuple(own[s].slope_towards(nudged[s], _STEP) for s in curved)
-    wider = replace(model, statistics=model.statistics + derivatives)
-    here = moments_at(
-        wider, np.append(theta, np.zeros(len(curved))), rng, fit.settings["effective_size"],
-        fit._estimate.interval,
-    )  # fmt: skip
+    curved = [each.name for each in fit._specification.model.statistics if each.lam is not None]
+    here = moments_with_slopes(fit, curved, rng)
     # Regressing out the model's own scores cancels the estimate's Monte Carlo error.
-    p = len(theta)
+    p = len(fit._model.statistics)
     explained = here.information[p:, :p] @ inverse(here.information[:p, :p]) @ here.score[:p]
-    return float(fit.params.to_numpy()[curved] @ (here.score[p:] - explained))
+    return float(fit.params[curved] @ (here.score[p:] - explained))

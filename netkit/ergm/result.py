@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, ndtr, ndtri
 
+from netkit.core.base.arrays import Floats
 from netkit.core.base.errors import DataError, check_choice, check_count, check_level
 from netkit.core.base.notes import Note
 from netkit.core.base.text import count, format_number
@@ -24,6 +25,7 @@ from netkit.ergm.mcmc import simulation
 from netkit.ergm.mcmc.sampling import effective_sizes
 from netkit.ergm.model.model import Model
 from netkit.ergm.model.specification import Specification
+from netkit.ergm.prediction import tie_probabilities
 from netkit.ergm.terms.statistic import Words
 
 if TYPE_CHECKING:
@@ -50,7 +52,8 @@ class ErgmFit(Result):
     ----------
     params, bse : Series
         Estimates and standard errors, in the formula's order. `bse` includes Monte Carlo error,
-        and is NaN for a parameter that is infinite or was held.
+        and is NaN for a parameter that is infinite or was held. An estimated decay follows its
+        term, as "gwesp.decay".
     covariance : DataFrame
         Of the estimates.
     method : {"exact", "mcmle", "mple"}
@@ -97,13 +100,22 @@ class ErgmFit(Result):
     @property
     def aic(self) -> float:
         """Akaike's information criterion."""
-        return 2 * len(self._model.statistics) - 2 * self.log_likelihood
+        return 2 * self._n_estimated - 2 * self.log_likelihood
 
     @property
     def bic(self) -> float:
         """The Bayesian information criterion, with observed pairs as the sample size."""
-        penalty = len(self._model.statistics) * np.log(self._model.n_observed)
+        penalty = self._n_estimated * np.log(self._model.n_observed)
         return float(penalty - 2 * self.log_likelihood)
+
+    @property
+    def _n_estimated(self) -> int:
+        return len(self._model.statistics) + len(self._specification.free_decays)
+
+    @property
+    def _coefficients(self) -> Floats:
+        """The parameters of the statistics, without any estimated decays."""
+        return self.params[self._specification.model.names].to_numpy()
 
     @cached_property
     def _likelihood(self) -> tuple[float, float]:
@@ -185,7 +197,8 @@ class ErgmFit(Result):
         >>> fit.odds_ratios().round(1).iloc[0, :4].to_dict()
         {'meaning': 'pairs of the same club', 'odds_ratio': 8.3, 'low': 4.3, 'high': 16.0}
         """
-        table = self._intervals(alpha).rename(columns={"estimate": "odds_ratio"})
+        table = self._intervals(alpha).loc[list(self._words)]
+        table = table.rename(columns={"estimate": "odds_ratio"})
         with np.errstate(over="ignore"):
             table.iloc[:, :3] = np.exp(table.iloc[:, :3])
         table.insert(0, "meaning", [words.pairs for words in self._words.values()])
@@ -241,7 +254,29 @@ class ErgmFit(Result):
         -------
         list of Network
         """
-        return simulation.networks(self._specification, self.params.to_numpy(), n_graphs, rng)
+        return simulation.networks(self._specification, self._coefficients, n_graphs, rng)
+
+    def predict(self) -> pd.DataFrame:
+        """Give each pair's probability of a tie, given the rest of the network.
+
+        Where some other ties are unobserved, it is an average over draws of them. A pair that
+        could be tied only by passing a bound on degrees has probability 0.
+
+        Returns
+        -------
+        DataFrame
+            A row for each possible pair, and only one if ties are undirected: its `source` and
+            `target`, the `probability`, and the `observed` tie as 1, 0 or NaN.
+
+        Examples
+        --------
+        >>> import netkit as nk
+        >>> fit = nk.fit_ergm(nk.datasets.load("karate"), "edges + nodematch('club')")
+        >>> fit.predict().round(2).iloc[0].to_dict()
+        {'source': '0', 'target': '1', 'probability': 0.25, 'observed': 1.0}
+        """
+        ids, rng = self._specification.ids, stream(self.seed, 5)
+        return tie_probabilities(self._model, self._estimate.theta, ids, rng)
 
     def goodness_of_fit(self, *, n_graphs: int = 200, rng: Rng = None) -> GoodnessOfFit:
         """Compare degrees, shared partners and geodesics with those of simulated networks.

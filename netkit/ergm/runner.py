@@ -12,11 +12,12 @@ from netkit.core.base.notes import Note
 from netkit.core.data.conversion import require_network
 from netkit.core.data.network import Network
 from netkit.core.stats.resampling import Rng, resolve_seed
+from netkit.ergm.decays import with_estimated_decays
 from netkit.ergm.default_model import fit_default
 from netkit.ergm.fitting import fitted, refitted
 from netkit.ergm.mcmc import simulation
 from netkit.ergm.mcmc.sampling import new_chain
-from netkit.ergm.model.specification import Specification, as_parameters
+from netkit.ergm.model.specification import Specification
 from netkit.ergm.result import ErgmFit
 from netkit.ergm.terms.registry import check_lambda
 
@@ -79,7 +80,7 @@ def fit_ergm(
     network : Network, or a NetworkX or igraph graph
     formula : str
         Terms in statnet's spelling, such as ``"edges + nodematch('office') + gwesp(0.5)"``.
-        A decay or λ is always held fixed; `profile_lambda` estimates it. Without a formula, the
+        A decay or λ is held fixed unless the term says ``fixed=FALSE``. Without a formula, the
         default model is picked from a short list by AIC, as its notes say; the choice is the same
         for every seed.
     constraints : str, optional
@@ -135,8 +136,8 @@ def fit_ergm(
         raise DataError("attributes is for the default model; a formula names its own.")
     specification = Specification.of(network, formula, edge_covariates, constraints, offset_coef)
     if start is not None:
-        start = as_parameters("start", start, specification.model.statistics)
-    return fitted(specification, start=start, **options)
+        specification, start = specification.with_parameters("start", start)
+    return with_estimated_decays(fitted(specification, start=start, **options))
 
 
 def simulate(
@@ -158,7 +159,7 @@ def simulate(
     formula, constraints, edge_covariates
         As for `fit_ergm`.
     params : sequence of float
-        In the formula's order, those of offsets included.
+        In the formula's order, those of offsets and estimated decays included.
     n_graphs : int
     rng : int or numpy.random.Generator, optional
 
@@ -175,7 +176,7 @@ def simulate(
     """
     network = require_network(network, "simulate")
     specification = Specification.of(network, formula, edge_covariates, constraints)
-    theta = as_parameters("params", params, specification.model.statistics)
+    specification, theta = specification.with_parameters("params", params)
     return simulation.networks(specification, theta, n_graphs, rng)
 
 

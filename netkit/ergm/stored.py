@@ -16,12 +16,12 @@ from netkit.ergm.result import ErgmFit
 
 
 def _fit(**fields: Any) -> ErgmFit:
-    whole, params = fields["_specification"].model, fields["params"]
-    if whole.names != params.index.tolist():
+    specification, params = fields["_specification"], fields["params"]
+    if specification.parameter_names != params.index.tolist():
         raise ValueError("the formula gives other statistics than those that were fitted")
     # Only a parameter that was estimated has a variance.
-    held = np.where(np.isnan(np.diag(fields["covariance"])), params, np.nan)
-    return ErgmFit(**fields, _model=whole.holding(held))
+    held, whole = params.where(np.isnan(np.diag(fields["covariance"]))), specification.model
+    return ErgmFit(**fields, _model=whole.holding(held[whole.names].to_numpy()))
 
 
 FORMS = (
@@ -43,7 +43,7 @@ FORMS = (
     fields_form(
         "ergm.specification",
         Specification,
-        "network formula covariates constraints offset_coef lam",
+        "network formula covariates constraints offset_coef lam lams",
     ),
     fields_form("ergm.constraints", Constraints, "most_sent most_received fixed"),
     fields_form("ergm.estimate", Estimate, "theta information noise last iterations distance"),

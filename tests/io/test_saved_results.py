@@ -131,10 +131,12 @@ def test_no_kind_of_result_and_no_field_is_forgotten():
     assert concrete <= set(map(type, results().values())) <= set(forms)
     assert set(results()) == set(NAMES)
     rebuilt = {"_model", "_imputer", "_pvalue_maps", "_refits"}
+    renamed = {"_picked_nodes": "hubs"}
     for result in results().values():
         stored = forms[type(result)].parts(result)
         for field in dataclasses.fields(result):
-            assert field.name in rebuilt or field.name.lstrip("_") in stored, field.name
+            key = renamed.get(field.name, field.name.lstrip("_"))
+            assert field.name in rebuilt or key in stored, field.name
 
 
 def test_a_later_edit_of_a_covariate_does_not_reach_the_saved_fit(tmp_path):

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -24,13 +24,18 @@ from netkit.ergm.model.constraints import Constraints, constraints_for
 from netkit.ergm.model.model import Model
 from netkit.ergm.terms.build import build_term, covariates_named
 from netkit.ergm.terms.formula import parse_formula
+from netkit.ergm.terms.registry import LARGEST_DECAY, number_between
 from netkit.ergm.terms.statistic import Statistic
 from netkit.ergm.terms.variables import Variables, edge_attribute_key
 
 
 @dataclass(frozen=True, eq=False)
 class Specification:
-    """`offset_coef` has the offsets' parameters, and `lam`, if set, replaces every term's λ."""
+    """A formula with its data.
+
+    `offset_coef` has the offsets' parameters. `lam`, if set, replaces every term's λ and holds it
+    fixed. `lams` replaces that of single terms, given by their text.
+    """
 
     network: Network
     formula: str
@@ -38,6 +43,7 @@ class Specification:
     constraints: Constraints
     offset_coef: Any = None
     lam: float | None = None
+    lams: Mapping[str, float] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -61,12 +67,58 @@ class Specification:
         """The modelled nodes' positions in the network."""
         return member_positions(self.network)
 
+    @property
+    def ids(self) -> pd.Index:
+        """The modelled nodes' ids."""
+        return self.network.ids[self.members]
+
     def statistics_by_term(self) -> list[tuple[str, list[Statistic]]]:
         """Pair each term's text with its statistics."""
         if len(self.members) < 3:
             raise Unsuited(f"Too few nodes: a model needs at least 3, not {len(self.members)}.")
-        data = Variables(self.network, self.covariates, self.lam)
-        return [(call.text, build_term(call, data)) for call in parse_formula(self.formula)]
+        data, built = Variables(self.network, self.covariates), []
+        for call in parse_formula(self.formula):
+            data.lam = self.lams.get(call.text, self.lam)
+            built.append((call.text, build_term(call, data, may_estimate=self.lam is None)))
+        return built
+
+    @property
+    def free_decays(self) -> pd.Series:
+        """By statistic, the present value of each decay that is to be estimated."""
+        free = {s.name: s.lam for s in self.model.statistics if s.has_free_decay}
+        return np.log(pd.Series(free, dtype=float))
+
+    @staticmethod
+    def decay_name(statistic: str) -> str:
+        """Name the decay of a statistic, as statnet does."""
+        return f"{statistic}.decay"
+
+    @property
+    def parameter_names(self) -> list[str]:
+        """The statistics' names, each followed by that of its decay if this is estimated."""
+        names = []
+        for each in self.model.statistics:
+            names += [each.name, self.decay_name(each.name)] if each.has_free_decay else [each.name]
+        return names
+
+    def with_decays(self, decays: Floats) -> "Specification":
+        """Set the decays that are estimated, in their order."""
+        texts = [text for text, group in self.statistics_by_term() if group[0].has_free_decay]
+        return replace(self, lams=dict(zip(texts, np.exp(decays).tolist(), strict=True)))
+
+    def nudged(self, step: float) -> "Specification":
+        """Raise every decay by `step`."""
+        lams = {text: group[0].lam for text, group in self.statistics_by_term()}
+        return replace(self, lams={text: lam * np.exp(step) for text, lam in lams.items() if lam})
+
+    def with_parameters(self, role: str, values: Any) -> tuple["Specification", Floats]:
+        """Split a user's parameters into the decays, which are set, and those of the statistics."""
+        names, statistics = self.parameter_names, self.model.statistics
+        given = pd.Series(as_parameters(role, values, names, statistics), names)
+        decays = given[self.free_decays.index.map(self.decay_name)]
+        for name, decay in decays.items():
+            number_between(f"In {role}, {name}", decay, 0, LARGEST_DECAY)
+        return self.with_decays(decays) if len(decays) else self, given[self.model.names].to_numpy()
 
     @cached_property
     def model(self) -> Model:
@@ -97,7 +149,8 @@ class Specification:
         values, is_offset = values.astype(float), np.array([s.is_offset for s in statistics])
         if is_offset.any():
             offsets = [statistic for statistic in statistics if statistic.is_offset]
-            values[is_offset] = as_parameters("offset_coef", self.offset_coef, offsets)
+            names = [statistic.name for statistic in offsets]
+            values[is_offset] = as_parameters("offset_coef", self.offset_coef, names, offsets)
         elif self.offset_coef is not None:
             raise DataError("offset_coef is for terms written as offset(…), and there are none.")
         return values
@@ -130,9 +183,8 @@ class Specification:
         return limit is None or most <= limit
 
 
-def as_parameters(role: str, values: Any, statistics: Any) -> Floats:
-    """Take one number per statistic, by name if the names are theirs; dyadic ones may be ±∞."""
-    names = [statistic.name for statistic in statistics]
+def as_parameters(role: str, values: Any, names: list[str], statistics: Any) -> Floats:
+    """Take one number per name, by label if the labels are those; a dyadic statistic may get ±∞."""
     if isinstance(values, dict | pd.Series):
         labelled = pd.Series(values)
         values = labelled[names] if set(labelled.index) == set(names) else labelled
@@ -142,8 +194,8 @@ def as_parameters(role: str, values: Any, statistics: Any) -> Floats:
         theta = np.full(len(names), np.nan)
     if np.isnan(theta).any():
         raise DataError(f"{role} must have one number for each of {listing(names, most=20)}.")
-    for statistic, value in zip(statistics, theta, strict=True):
-        if np.isinf(value) and not statistic.is_dyadic:
+    for statistic in statistics:
+        if np.isinf(theta[names.index(statistic.name)]) and not statistic.is_dyadic:
             raise DataError(
                 f"{role} must be finite for {statistic.name!r}, which depends on other ties; to "
                 "bound degrees use constraints='bd(maxout=…)'."

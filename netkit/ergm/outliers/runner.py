@@ -126,7 +126,7 @@ def find_outliers(
         stages["null"] = TaskStage("Simulating for p-values", simulate, blocks)
     schedule = Schedule(stages, n_jobs, progress)
 
-    ids = fit._specification.network.ids[fit._specification.members]
+    ids = fit._specification.ids
     observed = conditional.observed(seed)
     hidden, isolated = map(joined, zip(*schedule.results("hiding"), strict=True))
     removed = hidden  # with independent ties, removing a node and hiding it come to the same

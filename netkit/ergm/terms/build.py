@@ -1,6 +1,7 @@
 """Turn a term as written into statistics. Each term is one decorated function."""
 
 import inspect
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial, reduce
@@ -22,11 +23,14 @@ _OTHER_NAMES = {
 }  # fmt: skip
 _OTHER_ARGUMENTS = {"lambda": "lam", "attrname": "attr", "sign.action": "sign_action"}
 _FACTORS = ("nodefactor", "nodeofactor", "nodeifactor")
+_DECAY_IN_NAME = re.compile(r"(\.fixed)?\.[0-9].*")
+# Where the search starts for a term without a decay. Larger ones are more often degenerate.
+_FIRST_DECAY = 0.25
 
 
-def build_term(call: TermCall, data: Variables) -> list[Statistic]:
-    """Return the term's statistics."""
-    each_factor = (_build(part, data) for part in call.parts)
+def build_term(call: TermCall, data: Variables, *, may_estimate: bool) -> list[Statistic]:
+    """Return the term's statistics. Unless it `may_estimate` a decay, fixed=FALSE is ignored."""
+    each_factor = (_build(part, data, may_estimate) for part in call.parts)
     statistics = reduce(partial(interactions, data=data), each_factor)
     if call.is_offset:
         return [
@@ -84,7 +88,7 @@ def _other_spelling(call: TermCall) -> list[Note]:
         return [
             Note(
                 f"Warning: R would estimate the decay or λ of {call.text}, and here it is fixed. "
-                "Write fixed=TRUE to say so, or estimate it with profile_lambda.",
+                "Write fixed=TRUE to say so, or fixed=FALSE to estimate it.",
                 "spelling",
                 quotes_data=False,
             )
@@ -92,7 +96,7 @@ def _other_spelling(call: TermCall) -> list[Note]:
     return []
 
 
-def _build(call: TermCall, data: Variables) -> list[Statistic]:
+def _build(call: TermCall, data: Variables, may_estimate: bool) -> list[Statistic]:
     name = _OTHER_NAMES.get(call.name, call.name)
     if name not in TERMS:
         shuffled = [known for known in TERMS if sorted(known) == sorted(name)]
@@ -103,13 +107,23 @@ def _build(call: TermCall, data: Variables) -> list[Statistic]:
         advice = f"use {found.instead}" if found.instead else "leave it out"
         raise DataError(f"{name} does not apply to {kind} networks such as this one; {advice}.")
     bound = _bound_arguments(call, name, data)
-    return found.build(*bound.args, **bound.kwargs)
+    statistics = found.build(*bound.args, **bound.kwargs)
+    if may_estimate and bound.arguments.get("fixed") is False:
+        # The name must not hold the decay, which changes during the search.
+        stems = (_DECAY_IN_NAME.sub("", each.name).replace("deg", "degree") for each in statistics)
+        return [
+            replace(each, name=stem, has_free_decay=True)
+            for each, stem in zip(statistics, stems, strict=True)
+        ]
+    return statistics
 
 
 def _bound_arguments(call: TermCall, name: str, data: Variables | None) -> inspect.BoundArguments:
     signature = inspect.signature(TERMS[name].build)
     known, options = list(signature.parameters)[1:], {}
     for written, value in call.options.items():
+        if written == "cutoff" and "decay" in known:
+            continue  # R's limit on the counts that enter a weighted sum; here all of them do
         option = _OTHER_ARGUMENTS.get(written, written)
         if option not in known:  # as in R, the start of a name will do if it fits only one
             longer = [each for each in known if each.startswith(option)]
@@ -119,6 +133,10 @@ def _bound_arguments(call: TermCall, name: str, data: Variables | None) -> inspe
         if option in options:
             raise DataError(f"{name} is given {option} twice in the formula; keep one.")
         options[option] = value
+    if "decay" in known and not call.arguments and "decay" not in options:
+        if options.setdefault("fixed", False) is not False:
+            raise DataError(f"{name} needs a decay to hold fixed, as in {name}(0.5, fixed=TRUE).")
+        options["decay"] = _FIRST_DECAY
     try:
         return signature.bind(data, *call.arguments, **options)
     except TypeError as error:

@@ -6,7 +6,13 @@ from scipy.special import comb
 
 from netkit.core.base.text import count
 from netkit.ergm.terms import statistic as shapes
-from netkit.ergm.terms.registry import fixed_decay, fixed_lambda, geometric, term, whole_numbers
+from netkit.ergm.terms.registry import (
+    decay_in_force,
+    geometric,
+    lambda_in_force,
+    term,
+    whole_numbers,
+)
 from netkit.ergm.terms.statistic import Statistic, Words
 from netkit.ergm.terms.variables import Variables
 
@@ -62,7 +68,7 @@ def ostar(data: Variables, k: Any) -> list[Statistic]:
 
 @term(directed=False, instead="gwidegree or gwodegree")
 def altkstar(data: Variables, lam: Any = 2, fixed: Any = True) -> list[Statistic]:
-    lam = fixed_lambda(data, "altkstar", lam, fixed)
+    lam = lambda_in_force(data, "altkstar", lam, fixed)
     words = Words("weighted stars", "pairs in which one has other ties", at_least=True)
     table = lam * (data.counts - geometric(data, lam))
     return [Statistic(f"altkstar.{lam:.5g}", words, shapes.DEGREE, table, lam=lam)]
@@ -111,6 +117,6 @@ def _stars(data: Variables, shape: int, sizes: Any) -> list[Statistic]:
 
 def _weighted(data: Variables, shape: int, decay: Any, fixed: Any) -> list[Statistic]:
     letter, tie, node = _SIDES[shape]
-    lam, suffix = fixed_decay(data, f"gw{letter}degree", decay, fixed)
+    lam, suffix = decay_in_force(data, f"gw{letter}degree", decay, fixed)
     words = Words(f"{tie}s weighted by degree", f"pairs {node} has no other {tie}, against many,")
     return [Statistic(f"gw{letter}deg{suffix}", words, shape, geometric(data, lam), lam=lam)]

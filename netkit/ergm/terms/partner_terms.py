@@ -7,7 +7,13 @@ from netkit.core.base.arrays import Floats
 from netkit.core.base.errors import check_choice
 from netkit.core.base.text import count
 from netkit.ergm.terms import statistic as shapes
-from netkit.ergm.terms.registry import fixed_decay, fixed_lambda, geometric, term, whole_numbers
+from netkit.ergm.terms.registry import (
+    decay_in_force,
+    geometric,
+    lambda_in_force,
+    term,
+    whole_numbers,
+)
 from netkit.ergm.terms.statistic import Statistic, Words
 from netkit.ergm.terms.variables import Variables
 
@@ -90,7 +96,7 @@ def gwnsp(data: Variables, decay: Any, fixed: Any = True, type: Any = "OTP") -> 
 
 @term(directed=False, instead="gwesp")
 def alttriangle(data: Variables, lam: Any = 2, fixed: Any = True) -> list[Statistic]:
-    lam = fixed_lambda(data, "alttriangle", lam, fixed)
+    lam = lambda_in_force(data, "alttriangle", lam, fixed)
     name, words = f"alttriangle.{lam:.5g}", _weighted_words("esp", "")
     return [Statistic(name, words, shapes.TIE_PARTNERS, geometric(data, lam), lam=lam)]
 
@@ -113,7 +119,7 @@ def _exactly(data: Variables, over: str, numbers: Any, type: Any) -> list[Statis
 
 def _weighted(data: Variables, over: str, decay: Any, fixed: Any, type: Any) -> list[Statistic]:
     kind, suffix, aside = _partner_type(data, type)
-    lam, ending = fixed_decay(data, f"gw{over}", decay, fixed)
+    lam, ending = decay_in_force(data, f"gw{over}", decay, fixed)
     name, words = f"gw{over}{suffix}{ending}", _weighted_words(over, aside)
     return [replace(_summed(over, name, words, geometric(data, lam), kind), lam=lam)]
 

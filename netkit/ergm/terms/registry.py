@@ -23,6 +23,8 @@ class Term:
 
 
 TERMS: dict[str, Term] = {}
+# Beyond this a weighted count no longer differs from the plain one.
+LARGEST_DECAY = 9
 
 
 def term(*, directed: bool | None = None, instead: str = "") -> Callable[[Builder], Builder]:
@@ -53,17 +55,17 @@ def check_lambda(lam: Any, name: str = "λ") -> float:
     return float(number_between(name, lam, 1, 1e4))
 
 
-def fixed_lambda(data: Variables, name: str, lam: Any, fixed: Any) -> float:
-    """Check a term's λ, and return the one in force."""
-    if not check_flag("fixed", fixed):
-        raise DataError(f"{name} is fitted at a fixed λ; estimate λ with nk.ergm.profile_lambda.")
+def lambda_in_force(data: Variables, name: str, lam: Any, fixed: Any) -> float:
+    """Check a term's λ, and return it or the one that replaces it."""
+    check_flag("fixed", fixed)
     own = check_lambda(lam, f"{name}'s lam")
     return own if data.lam is None else data.lam
 
 
-def fixed_decay(data: Variables, name: str, decay: Any, fixed: Any) -> tuple[float, str]:
+def decay_in_force(data: Variables, name: str, decay: Any, fixed: Any) -> tuple[float, str]:
     """Check a term's decay, and return λ and the end of the statistic's name."""
-    lam = fixed_lambda(data, name, math.exp(number_between(f"{name}'s decay", decay, 0, 9)), fixed)
+    decay = number_between(f"{name}'s decay", decay, 0, LARGEST_DECAY)
+    lam = lambda_in_force(data, name, math.exp(decay), fixed)
     return lam, f".fixed.{math.log(lam):.5g}"
 
 

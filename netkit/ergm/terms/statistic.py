@@ -41,9 +41,9 @@ class Statistic:
 
     For MATCH the table holds codes, and a negative one matches nothing; for MIX it is 1 for a
     sender, 2 for a receiver and 3 for both. A DIFFERENCE is raised to `power`, or compared with
-    it. `plus` is a second sum to add, and `lam` is set if the tables depend on λ. A statistic of
-    one node has that node's id in `node`, and a `label` with the id for readers, since statnet's
-    name gives the node's place.
+    it. `plus` is a second sum to add, and `lam` is set if the tables depend on λ, which is to be
+    estimated if it `has_free_decay`. A statistic of one node has that node's id in `node`, and a
+    `label` with the id for readers, since statnet's name gives the node's place.
     """
 
     name: str
@@ -56,6 +56,7 @@ class Statistic:
     reciprocity: int | None = None
     plus: "Statistic | None" = None
     lam: float | None = None
+    has_free_decay: bool = False
     is_category: bool = False
     is_offset: bool = False
     node: str | None = None

@@ -58,10 +58,11 @@ def edge_attribute_key(name: Any, attribute: Any) -> str:
 
 
 class Variables:
-    """A network's data, for its members only. `lam`, if set, replaces every term's own λ."""
+    """A network's data, for its members only. `lam`, if set, replaces a term's own λ."""
 
-    def __init__(self, network: Network, covariates: Mapping[str, Any], lam: float | None) -> None:
-        self.network, self.covariates, self.lam = network, covariates, lam
+    def __init__(self, network: Network, covariates: Mapping[str, Any]) -> None:
+        self.network, self.covariates = network, covariates
+        self.lam: float | None = None
         self.members = member_positions(network)
         self.n, self.directed = len(self.members), network.directed
         self.counts = np.arange(2.0 * self.n)  # every degree or number of shared partners
