@@ -8,6 +8,10 @@ from netkit.ergm.estimation.checks import infinite_parameters
 from netkit.ergm.estimation.logistic import DesignMatrix
 from netkit.ergm.model.specification import Specification
 
+# The customary difference in BIC for strong evidence. A single hub can bring a term for its
+# group's activity a smaller gain, and that term would then partly hide the hub.
+STRONG_EVIDENCE = 6
+
 
 class Screening:
     """Logistic regressions of the ties on the `given` terms and any of those `tried`."""
@@ -35,10 +39,12 @@ class Screening:
         return float(columns.sum() * np.log(self._design.model.n_observed) - 2 * log_likelihood)
 
     def helpful(self, most: int) -> list[str]:
-        """Add the terms one by one, the best first, and keep those that lower the BIC."""
+        """Add the terms one by one, the best first, and keep those that clearly lower the BIC."""
         chosen: list[str] = []
-        best, alone = self.bic([]), {text: self.bic([text]) for text in self._tried}
-        for text in sorted((text for text in alone if alone[text] < best), key=alone.__getitem__):
-            if len(chosen) < most and (value := self.bic([*chosen, text])) < best:
-                chosen, best = [*chosen, text], value
+        to_beat = self.bic([]) - STRONG_EVIDENCE
+        alone = {text: self.bic([text]) for text in self._tried}
+        promising = [text for text in alone if alone[text] < to_beat]
+        for text in sorted(promising, key=alone.__getitem__):
+            if len(chosen) < most and (value := self.bic([*chosen, text])) < to_beat:
+                chosen, to_beat = [*chosen, text], value - STRONG_EVIDENCE
         return chosen

@@ -14,7 +14,7 @@ from netkit.core.data.attributes import (
 )
 from netkit.core.data.describe import assortativity
 from netkit.core.data.network import Network
-from netkit.ergm.default_screening import Screening
+from netkit.ergm.default_screening import STRONG_EVIDENCE, Screening
 from netkit.ergm.model.model import Model
 from netkit.ergm.terms.formula import quoted
 
@@ -24,9 +24,6 @@ _MOST_ACTIVITY_TERMS = 3
 _FEWEST_NODES_PER_TERM = 4
 # Whole numbers with at most this many values are more often codes than amounts.
 _MOST_CODES = 10
-# The customary difference in BIC for strong evidence. The reading of whole numbers changes only
-# by this much, so that the choice seldom flatters an attribute that has no effect.
-_STRONG_EVIDENCE = 6
 
 
 def usable_attributes(network: Network, names: Any) -> tuple[pd.DataFrame, list[str]]:
@@ -69,7 +66,8 @@ def _are_labels(network: Network, values: pd.Series) -> bool:
         return False
     as_labels, as_amounts = (f"{term}({quoted(values.name)})" for term in ("nodematch", "absdiff"))
     screening = Screening(network, ["edges"], [as_labels, as_amounts])
-    head_start = _STRONG_EVIDENCE if values.nunique() <= _MOST_CODES else -_STRONG_EVIDENCE
+    # Only strong evidence changes the reading, so the choice seldom flatters an idle attribute.
+    head_start = STRONG_EVIDENCE if values.nunique() <= _MOST_CODES else -STRONG_EVIDENCE
     return screening.bic([as_labels]) - head_start <= screening.bic([as_amounts])
 
 
