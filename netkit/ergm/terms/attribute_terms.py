@@ -104,7 +104,9 @@ def nodemix(
         words = Words(f"ties {between}", f"pairs {between}")
         table = 1.0 * (found.codes == a) + 2.0 * (found.codes == b)
         name = f"mix.{found.name}.{labels[cell]}"
-        statistics.append(Statistic(name, words, shapes.MIX, table, is_category=True))
+        statistics.append(
+            Statistic(name, words, shapes.MIX, table, is_category=True, compares=attr)
+        )
     return statistics
 
 
@@ -115,7 +117,11 @@ def absdiff(data: Variables, attr: Any, pow: Any = 1) -> list[Statistic]:
     name, values = f"absdiff{'' if pow == 1 else pow}.{attr}", data.numbers(attr)
     unit = _unit(pow)
     words = Words(f"{unit}s of difference in {attr}", f"pairs one {unit} further apart in {attr}")
-    return [Statistic(name, words, shapes.DIFFERENCE, values, shapes.ABSOLUTE, float(pow))]
+    return [
+        Statistic(
+            name, words, shapes.DIFFERENCE, values, shapes.ABSOLUTE, float(pow), compares=attr
+        )
+    ]
 
 
 @term()
@@ -130,7 +136,7 @@ def absdiffcat(data: Variables, attr: Any, base: Any = 0, levels: Any = ...) -> 
         Statistic(
             f"absdiff.{attr}.{labels[k]}",
             Words(f"ties {labels[k]} apart in {attr}", f"pairs {labels[k]} apart in {attr}"),
-            shapes.DIFFERENCE, values, shapes.EQUAL_TO, gaps[k], is_category=True,
+            shapes.DIFFERENCE, values, shapes.EQUAL_TO, gaps[k], is_category=True, compares=attr,
         )
         for k in pick(labels, _but_base(levels, base), "difference", attr)
     ]  # fmt: skip
@@ -153,7 +159,7 @@ def diff(
     gap = f"{attr}, {first} less {second}" + ("" if kind == shapes.SIGNED else f" ({sign_action})")
     words = Words(f"{_unit(pow)}s of {gap}", f"pairs one {_unit(pow)} higher in {gap},")
     values = data.numbers(attr) * (1 if is_forwards else -1)
-    return [Statistic(name, words, shapes.DIFFERENCE, values, kind, float(pow))]
+    return [Statistic(name, words, shapes.DIFFERENCE, values, kind, float(pow), compares=attr)]
 
 
 @term()
@@ -161,7 +167,11 @@ def edgecov(data: Variables, x: Any, attr: Any = None) -> list[Statistic]:
     name = x if attr is None else attr
     words = Words(f"units of {name}", f"pairs one unit higher in {name}")
     table, covariate = np.zeros(data.n), data.dyadic(x, attr)
-    return [Statistic(f"edgecov.{name}", words, shapes.COVARIATE, table, covariate=covariate)]
+    return [
+        Statistic(
+            f"edgecov.{name}", words, shapes.COVARIATE, table, covariate=covariate, compares=name
+        )
+    ]
 
 
 @term(directed=True)
@@ -223,7 +233,9 @@ def _matches(data: Variables, name: str, attr: Any, diff: Any, levels: Any) -> l
         words = Words(f"ties within {within}", f"pairs {'within' if diff else 'of'} {within}")
         table = np.where(np.isin(found.codes, codes), found.codes, -1.0)
         label = f"{name}.{found.name}{suffix}"
-        statistics.append(Statistic(label, words, shapes.MATCH, table, is_category=diff))
+        statistics.append(
+            Statistic(label, words, shapes.MATCH, table, is_category=diff, compares=attr)
+        )
     return statistics
 
 

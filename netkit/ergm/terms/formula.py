@@ -52,6 +52,15 @@ def quoted(name: object) -> str | None:
     return f"{marks[0]}{name}{marks[0]}" if marks else None
 
 
+def spelt(name: object) -> str:
+    """Spell the same, or a list of names, and refuse what cannot be spelt."""
+    if isinstance(name, list):
+        return f"c({', '.join(map(spelt, name))})"
+    if (text := quoted(str(name))) is None:
+        raise DataError(f"{name!r} has every kind of quotation mark, so no formula can name it.")
+    return text
+
+
 def _interactions(first: list[TermCall], second: list[TermCall]) -> list[TermCall]:
     if any(call.is_offset for call in (*first, *second)):
         raise DataError("An offset cannot be part of an interaction; write offset(a:b).")

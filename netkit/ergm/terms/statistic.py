@@ -4,7 +4,7 @@ A term only fills in a table for one of these shapes, so the sampler needs no co
 """
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -43,7 +43,8 @@ class Statistic:
     sender, 2 for a receiver and 3 for both. A DIFFERENCE is raised to `power`, or compared with
     it. `plus` is a second sum to add, and `lam` is set if the tables depend on λ, which is to be
     estimated if it `has_free_decay`. A statistic of one node has that node's id in `node`, and a
-    `label` with the id for readers, since statnet's name gives the node's place.
+    `label` with the id for readers, since statnet's name gives the node's place. One of
+    how alike two nodes are has the attribute or covariate that it `compares`.
     """
 
     name: str
@@ -59,6 +60,7 @@ class Statistic:
     has_free_decay: bool = False
     is_category: bool = False
     is_offset: bool = False
+    compares: Any = None
     node: str | None = None
     label: str | None = None
 
