@@ -17,7 +17,7 @@ from netkit.core.stats.resampling import stream
 from netkit.ergm.errors import FitError
 from netkit.ergm.estimation.likelihood import moments_at
 from netkit.ergm.estimation.mle import Iterate, inverse
-from netkit.ergm.fitting import fitted
+from netkit.ergm.fitting import fitted, work_for_refit
 from netkit.ergm.result import ErgmFit
 from netkit.ergm.terms.registry import LARGEST_DECAY
 
@@ -29,9 +29,6 @@ _TOLERANCE = 0.15
 # A longer step than this often lands on a degenerate model. The limit is halved whenever a step
 # does so, or turns back.
 _LONGEST_STEP, _MOST_STEPS, _MOST_FAILURES = 0.5, 20, 3
-# A step's fit counts as failed after this many times the work of the first fit, or else after this
-# much work (about ten seconds). The usual limit would let a degenerate step run for a minute.
-_MOST_TIMES_THE_WORK, _WORK_ALWAYS_ALLOWED = 4, 1e8
 # The usual decays run from 0 to 2, and a larger standard error leaves all of them plausible.
 _VAGUE_ERROR = 1
 
@@ -60,7 +57,7 @@ def with_estimated_decays(fit: ErgmFit) -> ErgmFit:
         raise DataError(f"{listing(held)} is held constant, so write its decay with fixed=TRUE.")
     p, n_failures = len(fit._model.statistics), 0
     longest, last_step = np.full(len(names), _LONGEST_STEP), np.zeros(len(names))
-    most_work = max(_WORK_ALWAYS_ALLOWED, _MOST_TIMES_THE_WORK * fit._estimate.work)
+    most_work = work_for_refit(fit)
     for number in range(_MOST_STEPS):
         decays = fit._specification.free_decays.to_numpy()
         step, covariance = _scoring_step(fit, names, decays, stream(fit.seed, 4, number))

@@ -22,6 +22,9 @@ from netkit.ergm.model.specification import Specification
 from netkit.ergm.result import ErgmFit
 from netkit.ergm.terms.build import differences_from_r
 
+# A fit near another one may take this many times its work, or else about ten seconds' worth.
+_MOST_TIMES_THE_WORK, _WORK_ALWAYS_ALLOWED = 4, 1e8
+
 
 def fitted(
     specification: Specification,
@@ -97,6 +100,11 @@ def refitted(fit: ErgmFit, lam: float) -> ErgmFit:
         effective_size=fit.settings["effective_size"],
         seed=fit.seed,
     )
+
+
+def work_for_refit(fit: ErgmFit) -> float:
+    """Limit a fit that netkit adds to this one; a degenerate one could else run for minutes."""
+    return max(_WORK_ALWAYS_ALLOWED, _MOST_TIMES_THE_WORK * fit._estimate.work)
 
 
 def _notes_on_estimates(model: Model, infinite: pd.Series, dense: int | None) -> list[str]:

@@ -52,15 +52,22 @@ def peculiarities(table: pd.DataFrame) -> str:
     ties = table.index[(table.index == "edges") & (is_off | furthest.empty)]
     rows = table.loc[[*ties, *furthest]]
     return series(
-        f"{_counted(row.observed, row.counts)} ({_amount(row.expected)} expected)"
+        f"{counted(row.observed, row.counts)} ({amount(row.expected)} expected)"
         for row in rows.itertuples()
     )
 
 
-def _counted(value: float, things: str) -> str:
-    amount = _amount(value)
-    return f"{amount} {_PLURAL.sub('', things, 1) if amount == '1' else things}"
+def counted(value: float, things: str) -> str:
+    """Write "1 tie" or "2.5 ties"."""
+    number = amount(value)
+    return f"{number} {_PLURAL.sub('', things, 1) if number == '1' else things}"
 
 
-def _amount(value: float) -> str:
+def significant(value: float) -> str:
+    """Write a value in unknown units with at least two significant digits."""
+    return amount(value) if abs(value) >= 1 else f"{value:.2g}"
+
+
+def amount(value: float) -> str:
+    """Write a count, or an expected count, with one decimal at most."""
     return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 1) + 0.0:g}"

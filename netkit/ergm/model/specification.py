@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -34,7 +34,8 @@ class Specification:
     """A formula with its data.
 
     `offset_coef` has the offsets' parameters. `lam`, if set, replaces every term's λ and holds it
-    fixed. `lams` replaces that of single terms, given by their text.
+    fixed. `lams` replaces that of single terms, given by their text. The ties of the members
+    at the places in `hidden` count as unobserved.
     """
 
     network: Network
@@ -44,6 +45,7 @@ class Specification:
     offset_coef: Any = None
     lam: float | None = None
     lams: Mapping[str, float] = field(default_factory=dict)
+    hidden: tuple[int, ...] = ()
 
     @classmethod
     def of(
@@ -138,9 +140,10 @@ class Specification:
 
         ties, unobserved = listed(states.values), listed(states.unobserved())
         impossible = listed(within_groups(states.impossible_pairs, groups))
-        return Model(
+        whole = Model(
             statistics, states.directed, groups, ties, unobserved, impossible, self.constraints
         )
+        return reduce(Model.hiding, self.hidden, whole)
 
     def stated_parameters(self) -> Floats:
         """Return by statistic an offset's parameter, 0 if it cannot vary, and otherwise NaN."""
