@@ -11,6 +11,8 @@ from netkit.ergm.mcmc.sampling import Sample
 from netkit.ergm.model.constraints import Constraints
 from netkit.ergm.model.specification import Specification
 from netkit.ergm.outliers.result import OutlierResult
+from netkit.ergm.outliers.unexpected_ties import UnexpectedTies
+from netkit.ergm.outliers.verdict import Verdicts
 from netkit.ergm.profile import LambdaProfile
 from netkit.ergm.result import ErgmFit
 
@@ -36,17 +38,19 @@ FORMS = (
         "ergm.outliers",
         OutlierResult,
         "pvalue errors deletion_estimates null_distribution fit _table _maxima _observed _added "
-        "_shifts",
+        "_shifts _verdicts _without",
     ),
+    fields_form("ergm.verdicts", Verdicts, "table ties"),
+    fields_form("ergm.unexpected_ties", UnexpectedTies, "table spreads n_graphs"),
     fields_form("ergm.goodness", GoodnessOfFit, "pvalues _table"),
     fields_form("ergm.profile", LambdaProfile, "lam interval fit _table _curve"),
     fields_form(
         "ergm.specification",
         Specification,
-        "network formula covariates constraints offset_coef lam lams",
+        "network formula covariates constraints offset_coef lam lams hidden",
     ),
     fields_form("ergm.constraints", Constraints, "most_sent most_received fixed"),
-    fields_form("ergm.estimate", Estimate, "theta information noise last iterations distance"),
+    fields_form("ergm.estimate", Estimate, "theta information noise last iterations distance work"),
     fields_form("ergm.iterate", Iterate, "theta free given"),
     fields_form("ergm.sample", Sample, "draws interval"),
 )

@@ -76,8 +76,8 @@ class ErgmView(View):
     def sentence(self, alpha: float, lam: float | None = None) -> str:
         outliers = self._outliers_at(lam)
         at = f"α = {alpha:g}" if lam is None else f"λ = {lam:g} and α = {alpha:g}"
-        simulations = f"The p-value is from {len(outliers.null_distribution):,} simulations."  # type: ignore[arg-type]
-        return f"At {at}: {outliers.summary(alpha=alpha)} {simulations}"
+        # A refit for each position of the α slider would take far longer than the analysis did.
+        return f"At {at}: {outliers._findings(alpha, may_refit=False).summary()}"
 
     def picture(self, alpha: float, lam: float | None = None) -> Figure:
         outliers = self._outliers_at(lam)
@@ -89,7 +89,8 @@ class ErgmView(View):
 
     def look(self, lam: float | None = None) -> dict[str, Any]:
         lead = key_of(RESULT, self._outliers_at(lam)._lead)
-        named = self._influence(lam).nlargest(4).index.to_numpy()
+        flagged = self.networks[0].ids.get_indexer(self._outliers_at(lam).flagged())
+        named = pd.unique(np.append(flagged, self._influence(lam).nlargest(4).index))[:4]
         return {"colour": key_of(RESULT, "verdict"), "size": lead, "order": lead, "named": named}
 
     def numbers(self) -> list[Callable[..., list[Column]]]:
@@ -117,9 +118,10 @@ class ErgmView(View):
         return self._table(lam)[self._outliers_at(lam)._lead].reset_index(drop=True)
 
     def _verdicts(self, alpha: float, lam: float | None = None) -> list[Column]:
-        extreme, pvalues = f"extreme at α = {alpha:g}", self._table(lam)["pvalue_max"]
-        labels = np.select([pvalues <= alpha, pvalues > alpha], [extreme, "not extreme"], "")
-        return [flag_column("verdict", labels, {extreme: style.RED, "not extreme": style.BLUE})]
+        unusual = f"unusual at α = {alpha:g}"
+        pvalues = self._outliers_at(lam)._judged().pvalues.reindex(self.networks[0].ids)
+        labels = np.select([pvalues <= alpha, pvalues > alpha], [unusual, "not unusual"], "")
+        return [flag_column("verdict", labels, {unusual: style.RED, "not unusual": style.BLUE})]
 
     def _measures(self, lam: float | None = None) -> list[Column]:
         return [result_column(name, values) for name, values in self._table(lam).items()]
@@ -152,7 +154,7 @@ class ErgmView(View):
         outliers = self._outliers_at(lam)
         assert outliers._maxima is not None and outliers.pvalue is not None
         observed, null = outliers._maxima[0], outliers._maxima[1:]
-        title = f"The most extreme node: p = {format_number(outliers.pvalue)}"
+        title = f"The test of influence alone: p = {format_number(outliers.pvalue)}"
         needed = f"needed for α = {alpha:g}"
         return null_chart(
             title, null, observed, [critical_value(null, alpha)], needed, outliers._maxima_label

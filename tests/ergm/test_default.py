@@ -157,9 +157,8 @@ def test_every_overview_fills_its_panels(karate):
     outliers = nk.find_outliers(fit, measures=["mdmvp", "mdmle"], n_resamples=19, rng=0)
     for result in (fit, fit.goodness_of_fit(n_graphs=19, rng=0), outliers):
         assert all(ax.has_data() for ax in result.plot_overview().axes)
-    assert outliers.headline().startswith(
-        "Node '33' has the most influence on the fit, with 17 ties"
-    )
-    assert outliers.tests()["test"].tolist() == ["the most extreme node"]
+    untested = nk.find_outliers(fit, rng=0).headline()
+    assert untested.startswith("Node '33' has the most influence on the fit, with 17 ties")
+    assert outliers.tests()["test"].tolist() == ["the most extreme node", "any unusual node"]
     with pytest.raises(nk.DataError, match="'nobody'"):
         outliers.unusual("nobody")

@@ -117,10 +117,10 @@ def test_the_other_results_refit_and_redraw(in_lab, page, karate):
     view.says(outliers.summary())
     view.move("λ", 1)
     view.move("Level α", 3)  # while Python is still refitting
-    view.says(f"At λ = 1.75 and α = 0.2: {refit.summary(alpha=0.2)}")
+    view.says(f"At λ = 1.75 and α = 0.2: {refit.summary(alpha=0.2).partition(' Without')[0]}")
     assert f"mdmvp: {refit.to_frame().loc['0', 'mdmvp']:.3f}" in view.hover("0", chart=0)
     red = {name for name, colour in view.drawn("colour").items() if colour == RED}
-    assert red == set(refit.to_frame().query("pvalue_max <= 0.2").index)
+    assert red == set(refit.flagged(0.2)) >= {"0", "33"}
 
     panel, view = nk.datasets.load("demo_panel"), Live.in_cell(page, 1)
     view.says("more like their friends")

@@ -1,4 +1,4 @@
-"""The views of influential nodes."""
+"""The views of unusual and influential nodes."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,21 +15,25 @@ from netkit.drawing import style
 from netkit.drawing.labels import label_points, label_rows
 from netkit.drawing.network import draw_network
 from netkit.drawing.null_distribution import draw_null
+from netkit.ergm.outliers.unexpected_ties import least_expected
+from netkit.ergm.outliers.verdict import SHARES
 from netkit.ergm.plots import label_rows_in_words
+from netkit.ergm.wording import significant
 
-_MOST_NAMED, _MOST_RANKED = 4, 12
+_MOST_NAMED, _MOST_RANKED, _MOST_COUNTS = 4, 12, 7
 
 
 @dataclass(frozen=True)
 class PlotInputs:
-    """What the plots draw: `table` has the measures, and `extreme` the ids to mark."""
+    """What the plots draw: `table` has the measures, and `flagged` the ids to mark."""
 
     network: Network
     table: pd.DataFrame
     errors: pd.DataFrame
     measure: str
     against: str
-    extreme: pd.Index
+    flagged: pd.Index
+    counts: pd.DataFrame | None
     alpha: float
     shifts: pd.DataFrame | None
     unusual: pd.DataFrame
@@ -42,20 +46,37 @@ class PlotInputs:
         return self.table[self.measure]
 
     def colours(self, ids: pd.Index) -> np.ndarray:
-        """Red for extreme nodes, and blue for the rest."""
-        return np.where(ids.isin(self.extreme), style.RED, style.BLUE)
+        """Red for unusual nodes, and blue for the rest."""
+        return np.where(ids.isin(self.flagged), style.RED, style.BLUE)
 
     def key(self) -> str:
         """Explain the colours, if there are two."""
-        return f" (red: extreme at α = {self.alpha:g})" if len(self.extreme) else ""
+        return f" (red: unusual at α = {self.alpha:g})" if len(self.flagged) else ""
 
 
 def _network(view: PlotInputs, ax: Axes) -> None:
     network = view.network
     values = view.values.reindex(network.ids)
-    named = np.argsort(-values.fillna(-1).to_numpy(), kind="stable")[:_MOST_NAMED]
+    order = np.lexsort((-values.fillna(-1).to_numpy(), ~network.ids.isin(view.flagged)))
+    named = order[: max(_MOST_NAMED, min(len(view.flagged), _MOST_RANKED))]
     draw_network(ax, network, size=values, tints=view.colours(network.ids), labelled=named)
     ax.set_title(f"Size: {view.measure.upper()}{view.key()}")
+
+
+def _counts(view: PlotInputs, ax: Axes) -> None:
+    assert view.counts is not None
+    table = least_expected(view.counts).head(_MOST_COUNTS)
+    phrases = pd.Series([f"{style.plain(node, most=16)}: {name}" for node, name in table.index])
+    rows, sizes = label_rows_in_words(ax, phrases), table["score"].abs()
+    is_unusual = table["pvalue"] / SHARES["ties"] <= view.alpha
+    bars = ax.barh(rows, sizes, 0.7, color=np.where(is_unusual, style.RED, style.BLUE))
+    labels = [
+        f"{significant(seen)}, expected {significant(usual)}"
+        for seen, usual in zip(table["observed"], table["expected"], strict=True)
+    ]
+    ax.bar_label(bars, labels, padding=3, fontsize=style.font_size(8))
+    ax.set(xlabel="Distance from the expected, in SDs", xlim=(0, 1.7 * max(1, sizes.max())))
+    ax.set_title("The least expected ties")
 
 
 def _ranking(view: PlotInputs, ax: Axes) -> None:
@@ -116,11 +137,14 @@ def _null(view: PlotInputs, ax: Axes) -> None:
         xlabel=view.maxima_label,
         replicates="simulations",
     )
-    ax.set_title(f"The most extreme node: p = {format_number(view.table['pvalue_max'].min())}")
+    ax.set_title(
+        f"The test of influence alone: p = {format_number(view.table['pvalue_max'].min())}"
+    )
 
 
 VIEWS: dict[str, Callable[[PlotInputs, Axes], None]] = {
     "network": _network,
+    "counts": _counts,
     "ranking": _ranking,
     "scatter": _scatter,
     "unusual": _unusual,

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from time import perf_counter
 from typing import Any
 
@@ -44,6 +44,16 @@ class Schedule:
                 bar.update(len(done))
                 done += parallel_map(stage.function, waiting, n_jobs=self._n_jobs, bar=bar)
         return done[:n_tasks]
+
+    def extend(self, name: str, tasks: Sequence[tuple[Any, ...]]) -> None:
+        """Add tasks to a stage."""
+        stage = self._stages[name]
+        self._stages[name] = replace(stage, tasks=[*stage.tasks, *tasks])
+
+    def stop(self, name: str) -> None:
+        """Drop those of a stage's tasks that have not been done."""
+        stage = self._stages[name]
+        self._stages[name] = replace(stage, tasks=stage.tasks[: len(self._done[name])])
 
 
 def _duration(seconds: float) -> str:
