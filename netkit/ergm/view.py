@@ -16,12 +16,18 @@ from netkit.drawing.live.controls import alpha_slider, menu, slider
 from netkit.drawing.live.view import View
 from netkit.ergm.outliers.result import OutlierResult
 from netkit.ergm.outliers.runner import find_outliers
+from netkit.ergm.outliers.unexpected_ties import least_expected
 from netkit.ergm.profile import LAMBDAS
 from netkit.ergm.result import ErgmFit
 from netkit.ergm.runner import refit
 from netkit.ergm.terms.registry import check_lambda
 
-_OVERVIEW, _TEST = "overview", "the test"
+_TIES = "unexpected ties"
+_CHARTS = {
+    "overview": ["degree", "estimates"],
+    _TIES: ["counts", "degree"],
+    "the test": ["ranking", "null"],
+}
 # Enough for a first look, and quick enough for a slider.
 _QUICK_SIMULATIONS, _QUICK_SIZE = 99, 300
 _MOST_ROWS = 10
@@ -43,7 +49,10 @@ class ErgmView(View):
         self._outliers: dict[float | None, Any] = {
             own: result if is_tested else self._tested(self._fit)
         }
-        self.controls = {"alpha": alpha_slider(), "view": menu("Show", [_OVERVIEW, _TEST])}
+        # A result that was saved without the test of the counts has nothing to show of them.
+        self._has_counts = self._outliers[own]._verdicts is not None
+        views = [name for name in _CHARTS if self._has_counts or name != _TIES]
+        self.controls = {"alpha": alpha_slider(), "view": menu("Show", views)}
         if own is not None:
             lams = slider("λ", LAMBDAS, own, check=check_lambda).on_demand()
             self.controls = {"lam": lams, **self.controls}
@@ -83,7 +92,8 @@ class ErgmView(View):
         outliers = self._outliers_at(lam)
         figure, axes = style.new_figure(2, 2, height=3.2)
         outliers.fit.plot(axes[0], alpha=alpha)
-        for ax, kind in zip(axes[1:], ("network", "ranking", "null"), strict=True):
+        kinds = ("network", "ranking", "counts" if self._has_counts else "null")
+        for ax, kind in zip(axes[1:], kinds, strict=True):
             outliers.plot(ax, kind=kind, alpha=alpha)
         return figure
 
@@ -97,15 +107,16 @@ class ErgmView(View):
         return [self._verdicts, self._measures]
 
     def shown_charts(self, view: str) -> list[str]:
-        return ["degree", "estimates"] if view == _OVERVIEW else ["ranking", "null"]
+        return _CHARTS[view]
 
     def charts(self) -> dict[str, Callable[..., Chart]]:
-        return {
+        charts: dict[str, Callable[..., Chart]] = {
             "degree": self._against_degree,
             "estimates": self._estimates,
             "ranking": self._ranking,
             "null": self._null,
         }
+        return charts | {"counts": self._counts} if self._has_counts else charts
 
     def _table(self, lam: float | None) -> pd.DataFrame:
         table = self._outliers_at(lam)._table
@@ -149,6 +160,15 @@ class ErgmView(View):
             self.networks[0].ids[top.index]
         )
         return chart.segments(0, rows, top, rows, style.GREY).nodes(top, rows, top.index)
+
+    def _counts(self, lam: float | None = None) -> Chart:
+        table = least_expected(self._outliers_at(lam).tie_counts())
+        table = table[~table.index.get_level_values(0).duplicated()].head(_MOST_ROWS)
+        rows, scores = np.arange(len(table)), table["score"].to_numpy()
+        places = self.networks[0].ids.get_indexer(table.index.get_level_values(0))
+        chart = Chart("The least expected ties", "Observed less expected, in SDs")
+        chart.rows([f"{node}: {name}" for node, name in table.index])
+        return chart.segments(0, rows, scores, rows, style.GREY).nodes(scores, rows, places)
 
     def _null(self, alpha: float, lam: float | None = None) -> Chart:
         outliers = self._outliers_at(lam)

@@ -141,9 +141,14 @@ def test_own_terms_are_named_by_id_and_have_no_p_values(club):
     assert own.params.index[3:].tolist() == ["sociality.33", "sociality.0"]
     assert nk.ergm.refit(own, lam=1.5).to_frame()["pvalue"].isna().sum() == 2
     assert not {"0", "33"} & set(nk.find_outliers(own, **QUICK).flagged())
-    net, node = outlier_worlds.undirected("colour", 0)
-    terms = searched(net, GROUPS).refit("own terms").params.index[2:].tolist()
-    assert terms == [f"sociality.{node}", f"sociality.{node}:nodematch.g"]
+
+
+def test_a_node_of_the_wrong_group_gets_a_term_for_its_ties_within_that_group():
+    graph = nx.planted_partition_graph(2, 18, 0.4, 0.03, seed=0)
+    net = nk.Network(nx.to_numpy_array(graph), nodes=pd.DataFrame({"g": [1] + [0] * 17 + [1] * 18}))
+    own = searched(net, GROUPS).refit("own terms").params
+    assert own.index[2:].tolist() == ["sociality.0", "sociality.0:nodematch.g"]
+    assert own.iloc[2] > 0 > own.iloc[3]
 
 
 @pytest.mark.parametrize("alpha", [0.0005, 0.05])
@@ -206,6 +211,7 @@ def test_ids_that_are_pairs_and_covariates_are_handled():
     result = searched(net, "edges + edgecov('far')", edge_covariates={"far": distance})
     assert result.flagged().tolist() == [net.ids[0]] and "mean far" in result.summary()
     assert all(ax.has_data() for ax in result.plot_overview().axes)
+    assert nk.explore(result, view="unexpected ties").settings["view"] == "unexpected ties"
 
 
 def test_a_saved_search_needs_no_new_fit(club, tmp_path, monkeypatch):

@@ -64,8 +64,12 @@ class Findings:
                 "An unusual node points to an error in the data or to something that the model "
                 "lacks; it is not by itself a reason to drop the node."
             )
-        more = [*self._doubt(verdicts), *self._wide_degrees(verdicts), self._influence(), caveat]
-        return " ".join([*found, *more])
+        more = [*self._doubt(verdicts), *self._wide_degrees(verdicts), self._influence()]
+        if picked := self.fit._picked_nodes:
+            more.append(
+                f"The model has terms for {wording.nodes(picked)}, so it expects those ties."
+            )
+        return " ".join([*found, *more, caveat])
 
     def _most_influential(self) -> str:
         if self.ranked[self.measure].isna().all():
