@@ -26,10 +26,10 @@ _FLAT, _WEAK, _STRONG = (f"gwesp({decay}, fixed=TRUE)" for decay in (0, 0.25, 0.
 _SEED_OF_CHOICE = 0
 # A rough fit and a short path between two fits are enough to compare models.
 _ROUGH_TOLERANCE, _ROUGH_SIZE, _PATH_POINTS, _PATH_SIZE = 1.2, 100, 3, 50
-# A candidate may take this many times the work of the best fit so far, or else this much work
-# (about a second). Sound candidates took less on the networks of benchmarks/ergm.py; the others
-# were close to degenerate, and would spend most of the time before they failed.
-_MOST_TIMES_THE_WORK, _WORK_ALWAYS_ALLOWED = 2, 1.2e7
+# A candidate may take this many times the work of the best fit so far, or else this much work for
+# each tie, counting at least this many ties (about a second). Sound candidates took less on the
+# networks tried; the others were close to degenerate, and would run long before they failed.
+_MOST_TIMES_THE_WORK, _WORK_PER_TIE, _FEWEST_TIES = 2, 24_000, 500
 # With a larger standard error, the interval of an odds ratio spans over eight powers of ten.
 _LARGEST_ERROR = 5
 
@@ -86,7 +86,7 @@ class _Search:
         self._leaders: list[tuple[list[str], ErgmFit]] = []  # each was the best in its turn
         self._aics: dict[str, float] = {}  # relative to the first candidate that could be fitted
         self._failures: dict[str, str] = {}
-        self._has_tried_closure = False
+        self._could_fit_closure = False
 
     def run(self) -> None:
         """Go from no closure to weak and then strong closure, and last to low degrees."""
@@ -101,7 +101,7 @@ class _Search:
         )
         if network.directed:
             has_other |= self._try([_WEAK, "gwdsp(0.25, fixed=TRUE)"])
-        self._has_tried_closure = has_weak or has_other
+        self._could_fit_closure = has_weak or has_other
         if self._leaders:
             terms, fit = self._leaders[-1]
             if low := default_terms.helpful_degree_terms(network, fit._model, self._given + terms):
@@ -132,7 +132,7 @@ class _Search:
         tried = "; ".join(f"{name} ({outcome})" for name, outcome in outcomes.items())
         picked = f"The default model's terms for structure were picked by AIC. Tried: {tried}."
         notes = [Note(picked, quotes_data=False)]
-        if not self._has_tried_closure:
+        if not self._could_fit_closure:
             simpler = "No model with closure could be fitted, so this one has no term for closure."
             notes.append(Note(simpler, SIMPLER_MODEL, quotes_data=False))
         return notes
@@ -147,7 +147,8 @@ class _Search:
         leader = self._leaders[-1] if self._leaders else None
         most_work = np.inf
         if leader and is_bounded:
-            most_work = max(_WORK_ALWAYS_ALLOWED, _MOST_TIMES_THE_WORK * leader[1]._estimate.work)
+            least = _WORK_PER_TIE * max(_FEWEST_TIES, self._network.n_ties)
+            most_work = max(least, _MOST_TIMES_THE_WORK * leader[1]._estimate.work)
         try:
             fit = fitted(
                 self._specified(terms), method="mle", effective_size=_ROUGH_SIZE,

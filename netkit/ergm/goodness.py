@@ -78,7 +78,7 @@ class GoodnessOfFit(Result):
         found = self.headline(alpha=alpha)
         if self.pvalues.min() > alpha:
             return f"{found} They may still differ in other ways."
-        return f"{found} Treat its estimates with care: a term may be missing."
+        return f"{found} Take care: a term may be missing, or a few nodes may be unusual."
 
     def plot(
         self, ax: "Axes | None" = None, *, kind: str = "shared partners", figsize: FigSize = None

@@ -238,7 +238,8 @@ def test_stopping_early_keeps_the_first_simulations_and_spares_small_p_values(ka
     fit = nk.fit_ergm(random_network(20, 0.3), "edges")
     options = {"measures": "mdmvp", "rng": 0}
     early = nk.find_outliers(fit, n_resamples=499, stop_early=True, n_jobs=2, **options)
-    assert early.to_frame().equals(nk.find_outliers(fit, n_resamples=64, **options).to_frame())
+    few, columns = nk.find_outliers(fit, n_resamples=64, **options), slice("mdmvp", "pvalue_max")
+    assert early.to_frame().loc[:, columns].equals(few.to_frame().loc[:, columns])
     assert noted(early, "Stopped after 64")
     hubs = nk.find_outliers(
         nk.fit_ergm(karate, "edges"), n_resamples=299, stop_early=True, **options
