@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from netkit.core.base.text import count, format_number, series, stated_pvalue
+from netkit.core.base.text import count, format_number, listing, stated_pvalue
 from netkit.ergm import wording
 from netkit.ergm.outliers.consequences import closure_terms, consequences
 from netkit.ergm.outliers.node_counts import DEGREE
@@ -156,8 +156,8 @@ def wide_spreads(ties: UnexpectedTies, alpha: float) -> list[str]:
     pvalues = ties.spreads["pvalue"]
     if wide := pvalues.index[pvalues <= alpha].tolist():
         return [
-            f"The nodes differ much in their {series(wide)}, so a node was called unusual for that "
-            "only if it stood out from this wider spread."
+            f"All the nodes vary more than the model allows in {listing(wide)}, so a node was "
+            "called unusual for that only if it stood out from this wider spread."
         ]
     return []
 
