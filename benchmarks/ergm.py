@@ -3,11 +3,9 @@
 from harness import cpu_seconds, header, row, run
 
 import time
-from contextlib import suppress
 from functools import partial
 
 import ergmx
-import joblib
 import numpy as np
 import pandas as pd
 from scipy import sparse
@@ -196,42 +194,6 @@ def independent():
     row(f"{n:,}", f"{net.n_ties:,}", f"{cpu_seconds(lambda: nk.fit_ergm(net, formula)):.2f}")
 
 
-def default():
-    """The default model, its goodness of fit, and outliers with p-values as a report asks."""
-    _compile()
-    header("Network", "Fit", "Goodness", "Outliers", "Smallest p of goodness")
-    for name in ("karate", "lazega", "knecht", "s50"):
-        found, fitting = _timed(partial(nk.fit_ergm, _network(name), rng=0))
-        goodness, checking = _timed(partial(found.goodness_of_fit, n_graphs=199, rng=0))
-        options = {"n_resamples": 499, "stop_early": True, "effective_size": 500, "rng": 0}
-        searching = cpu_seconds(partial(nk.find_outliers, found, progress=False, **options))
-        seconds = (f"{each:.1f}" for each in (fitting, checking, searching))
-        row(name, *seconds, f"{goodness.pvalues.min():.2f}")
-
-
-def _null_pvalues(seed):
-    """Draw a network from Lazega's fitted model, refit, and test it as a report does."""
-    formula = "edges + nodematch('office') + nodecov('practice') + gwesp(0.7, fixed=TRUE)"
-    truth = nk.fit_ergm(nk.datasets.load("lazega"), formula, rng=0)
-    found = []
-    for number, drawn in enumerate(truth.simulate(n_graphs=50, rng=seed)):
-        with suppress(nk.ergm.FitError):
-            fit = nk.fit_ergm(drawn, formula, rng=number)
-            result = nk.find_outliers(
-                fit, measures="mdmvp", n_resamples=99, effective_size=500, rng=50 * seed + number
-            )
-            found.append((result.pvalue, (result.to_frame()["pvalue"] <= 0.05).mean()))
-    return found
-
-
-def size():
-    runs = joblib.Parallel(-1)(joblib.delayed(_null_pvalues)(seed) for seed in range(4))
-    extreme, single = np.concatenate(runs).T
-    header("Networks", "Most extreme node, p ≤ 0.05", "p ≤ 0.2", "Single nodes, p ≤ 0.05")
-    rates = ((extreme <= 0.05).mean(), (extreme <= 0.2).mean(), single.mean())
-    row(len(extreme), *(f"{rate:.3f}" for rate in rates))
-
-
 def seeds():
     """How far pvalue_max moves with the seed, for the karate club's leaders under one fit."""
     formula = "edges + nodematch('club') + alttriangle(lam=1.5)"
@@ -251,4 +213,4 @@ def seeds():
 
 
 if __name__ == "__main__":
-    run(terms, published, sampler, fit, after, outliers, independent, default, size, seeds)
+    run(terms, published, sampler, fit, after, outliers, independent, seeds)

@@ -4,6 +4,7 @@ from harness import CHECKOUT, cpu_seconds, header, row, run
 
 import sys
 import time
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -61,6 +62,25 @@ def other():
     _study("Other", outlier_worlds.other, ["wrong age", "ages", "sparse", "circles", "gaps"], 30)
 
 
+def size():
+    """False alarms in networks drawn from the fitted model of a real one, and fitted again."""
+    formulas = {
+        "lazega": "edges + nodematch('office') + nodecov('practice') + gwesp(0.7, fixed=TRUE)",
+        "november17": "edges + altkstar(lam=2) + alttriangle(lam=2)",
+    }
+    header("Model of", "Networks", "Any node flagged", "at α = 0.2", "Influence alone", "One node")
+    for name, formula in formulas.items():
+        truth, alarms = nk.fit_ergm(nk.datasets.load(name), formula, rng=0), []
+        for seed, drawn in enumerate(truth.simulate(n_graphs=100, rng=0)):
+            with suppress(nk.ergm.FitError):
+                fit = nk.fit_ergm(drawn, formula, effective_size=200, rng=seed)
+                result = nk.find_outliers(fit, rng=seed, **SEARCH | {"n_resamples": 99})
+                table = result.to_frame()
+                least, single = table["pvalue_overall"].min(), (table["pvalue"] <= 0.05).mean()
+                alarms.append([least <= 0.05, least <= 0.2, result.pvalue <= 0.05, single])
+        row(name, len(alarms), *(f"{rate:.0%}" for rate in np.mean(alarms, axis=0)))
+
+
 def _last_wave(name):
     data = nk.datasets.load(name)
     return data.waves[-1] if isinstance(data, nk.Panel) else data
@@ -111,4 +131,4 @@ def speed():
 
 
 if __name__ == "__main__":
-    run(small, large, directed, other, seeds, speed)
+    run(small, large, directed, other, size, seeds, speed)
