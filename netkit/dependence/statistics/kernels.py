@@ -1,4 +1,4 @@
-"""The loops that run once per permutation."""
+"""The loops over all pairs of nodes, most of which run once per permutation."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,12 +6,54 @@ from numpy.typing import NDArray
 from netkit.core.base.arrays import Floats, Ints
 from netkit.core.compute.jit import kernel
 from netkit.dependence.coding import Labels
+from netkit.dependence.distances import TIE_TOLERANCE
 
 Ranks = NDArray[np.uint16]
 # Up to each rank: the sum over n for x and for y, then one over the SD for x and for y.
 Moments = tuple[Floats, Floats, Floats, Floats]
 
 _ROUNDING = 1e-12
+
+
+def dense_ranks(distances: Floats) -> Ranks:
+    """Rank each row of unit distances from 0; near-ties share a rank, and no rank is skipped."""
+    return _ranks_in_order(distances, np.argsort(distances, axis=1))
+
+
+@kernel
+def _ranks_in_order(distances: Floats, order: Ints) -> Ranks:
+    ranks = np.zeros(distances.shape, np.uint16)
+    for i in range(len(order)):
+        rank = 0
+        for place in range(1, len(order)):
+            step = distances[i, order[i, place]] - distances[i, order[i, place - 1]]
+            rank += step > TIE_TOLERANCE
+            ranks[i, order[i, place]] = rank
+    return ranks
+
+
+@kernel
+def moments_by_rank(centred: Floats, ranks: Ranks, counts: Ints, n_ranks: int) -> Floats:
+    """Sum over pairs of nodes, by rank: the distance, its square, and its product with its mirror.
+
+    The mirror of the distance from i to j is that from j to i, and their product counts at the
+    larger of their ranks. `counts` says how many nodes share each point.
+    """
+    sums = np.zeros((3, n_ranks))
+    for i in range(len(counts)):
+        value, pairs = centred[i, i], counts[i] * (counts[i] - 1)
+        sums[0, 0] += pairs * value
+        sums[1, 0] += pairs * value * value
+        sums[2, 0] += pairs * value * value
+        for j in range(i):
+            value, mirror, pairs = centred[i, j], centred[j, i], counts[i] * counts[j]
+            rank, mirror_rank = ranks[i, j], ranks[j, i]
+            sums[0, rank] += pairs * value
+            sums[0, mirror_rank] += pairs * mirror
+            sums[1, rank] += pairs * value * value
+            sums[1, mirror_rank] += pairs * mirror * mirror
+            sums[2, max(rank, mirror_rank)] += 2 * pairs * value * mirror
+    return sums
 
 
 @kernel
@@ -95,6 +137,30 @@ def sum_products(
         x_row, x_rank, y_row, y_rank = x[i], x_ranks[i], y[labels[i]], y_ranks[labels[i]]
         for j in range(n):
             cells[x_rank[j] * width + y_rank[labels[j]]] += x_row[j] * y_row[labels[j]]
+
+
+@kernel
+def products_by_node(
+    x: Floats,
+    x_ranks: Ranks,
+    y: Floats,
+    y_ranks: Ranks,
+    labels: Labels,
+    scale: tuple[int, int],
+    means: tuple[float, float],
+) -> Floats:
+    """Share the covariance at one scale among the nodes, half of each pair's to either end."""
+    totals = np.zeros(len(x))
+    for i in range(len(x)):
+        y_row, y_rank, own = y[labels[i]], y_ranks[labels[i]], 0.0
+        for j in range(len(x)):
+            near_x = x[i, j] * (x_ranks[i, j] <= scale[0])
+            near_y = y_row[labels[j]] * ((y_rank[labels[j]] <= scale[1]) & (i != j))
+            half = (near_x - means[0]) * (near_y - means[1]) / 2
+            own += half
+            totals[j] += half
+        totals[i] += own
+    return totals
 
 
 @kernel

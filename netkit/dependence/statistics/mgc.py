@@ -5,50 +5,56 @@ import scipy
 
 from netkit.core.base.arrays import Floats, Ints
 from netkit.dependence.coding import Labels, Points
-from netkit.dependence.distances import dense_ranks, unit_distances
+from netkit.dependence.distances import unit_distances
 from netkit.dependence.statistics import kernels
 from netkit.dependence.statistics.protocol import Breakdown, batch_size_for
 
 
-class _Side:
+class Side:
     """One variable's centred distances, their ranks, and its moments up to each rank."""
 
     def __init__(self, points: Points) -> None:
-        counts, n = points.counts, len(points.labels)
-        distances = unit_distances(points.coordinates)
-        self.ranks = dense_ranks(distances)
-        self.row_means = distances @ counts / (n - 1)
-        self.centred = distances - self.row_means[:, None]
+        self.counts, n = points.counts, len(points.labels)
+        self.centred = unit_distances(points.coordinates)
+        self.ranks = kernels.dense_ranks(self.centred)
+        self.row_means = self.centred @ self.counts / (n - 1)
+        self.centred -= self.row_means[:, None]
         self.n_ranks = int(self.ranks.max()) + 1
-
-        def cumulated(ranks: np.ndarray, values: Floats) -> Floats:
-            return np.bincount(ranks.ravel(), values.ravel(), self.n_ranks).cumsum()
-
-        over_pairs = self.centred * (np.outer(counts, counts) - np.diag(counts))
-        self.scaled_sums = cumulated(self.ranks, over_pairs) / n
-        products = cumulated(np.maximum(self.ranks, self.ranks.T), over_pairs * self.centred.T)
+        by_rank = kernels.moments_by_rank(self.centred, self.ranks, self.counts, self.n_ranks)
+        sums, squares, products = by_rank.cumsum(axis=1)
+        self.scaled_sums = sums / n
         variances = products - self.scaled_sums**2
         # A variance that is zero but for rounding would turn noise into a correlation of 1.
-        rounding = 1e-12 * cumulated(self.ranks, over_pairs * self.centred) + 1e-24 * n**2
+        rounding = 1e-12 * squares + 1e-24 * n**2
         self.inverse_sds = np.where(variances > rounding, variances, np.inf) ** -0.5
+
+    @classmethod
+    def mirrored(cls, points: Points) -> "Side":
+        """Make the second side: MGC pairs the distance from i to j with that from j to i."""
+        side = cls(points)
+        side.centred, side.ranks = side.centred.T.copy(), side.ranks.T.copy()
+        return side
 
 
 class Mgc:
-    """The largest local correlation in a large significant region, or else the global one."""
+    """The largest local correlation in a large significant region, or else the global one.
 
-    def __init__(self, positions: Floats, other: Points) -> None:
+    `other` may be a mirrored `Side`, which several diffusion times can share.
+    """
+
+    def __init__(self, positions: Floats, other: Points | Side) -> None:
         n = len(positions)
-        self.x, self.y = _Side(Points.one_each(positions)), _Side(other)
+        self.x = Side(Points.one_each(positions))
+        self.y = other if isinstance(other, Side) else Side.mirrored(other)
         np.fill_diagonal(self.x.centred, 0)
-        # MGC pairs the distance from i to j on one side with that from j to i on the other.
-        self.y.centred, self.y.ranks = self.y.centred.T.copy(), self.y.ranks.T.copy()
         shape = (n - 1) * (n - 4) / 4 - 0.5
         self.threshold = 2 * scipy.stats.beta.ppf(1 - 0.02 / (n - 1), shape, shape) - 1
         self.moments = (
             self.x.scaled_sums, self.y.scaled_sums, self.x.inverse_sds, self.y.inverse_sds
         )  # fmt: skip
-        n_points = len(other.coordinates)
-        self.is_nominal = np.array_equal(self.y.ranks, 1 - np.eye(n_points))
+        self.is_nominal = self.y.n_ranks == 2 and np.array_equal(
+            self.y.ranks, 1 - np.eye(len(self.y.ranks))
+        )
         self.batch_size = max(32, batch_size_for(n**2)) if self.is_nominal else batch_size_for(n**2)
 
     def __call__(self, labellings: Labels) -> Floats:
@@ -65,19 +71,14 @@ class Mgc:
     def breakdown(self, labels: Labels) -> Breakdown:
         """Apply Eq. 22 with MGC's own centring and scale, so that the parts sum to MGC."""
         x, y = self.x, self.y
-        pairs = np.ix_(labels, labels)
-        y_centred, y_ranks = y.centred[pairs], y.ranks[pairs]
-        np.fill_diagonal(y_centred, 0)
-        cells = x.ranks.astype(np.intp) * y.n_ranks + y_ranks
-        sums = np.bincount(cells.ravel(), (x.centred * y_centred).ravel(), x.n_ranks * y.n_ranks)
-        local = sums.astype(float).reshape(x.n_ranks, y.n_ranks).cumsum(axis=0).cumsum(axis=1)
+        tables, local = (x.centred, x.ranks, y.centred, y.ranks), np.empty((x.n_ranks, y.n_ranks))
+        kernels.sum_products(*tables, labels, local)
+        local.cumsum(axis=0, out=local).cumsum(axis=1, out=local)
         kernels.to_correlations(local, self.moments)
         statistic, row, column = kernels.smoothed_maximum(local, self.threshold)
 
-        near_x = np.where(x.ranks <= row, x.centred, 0)
-        near_y = np.where(y_ranks <= column, y_centred, 0)
-        products = (near_x - near_x.mean()) * (near_y - near_y.mean())
-        parts = (products.sum(axis=0) + products.sum(axis=1)) / 2
+        means = x.scaled_sums[row] / len(labels), y.scaled_sums[column] / len(labels)
+        parts = kernels.products_by_node(*tables, labels, (row, column), means)
         parts *= x.inverse_sds[row] * y.inverse_sds[column]
         if statistic == 1:  # a local correlation is capped there
             parts /= parts.sum()

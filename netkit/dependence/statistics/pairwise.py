@@ -4,7 +4,7 @@ import numpy as np
 
 from netkit.core.base.arrays import Floats
 from netkit.dependence.coding import Labels, Points
-from netkit.dependence.distances import dense_ranks, unit_distances
+from netkit.dependence.distances import unit_distances
 from netkit.dependence.statistics import kernels
 from netkit.dependence.statistics.protocol import Breakdown, batch_size_for
 
@@ -37,10 +37,10 @@ class Hhg:
 
     def __init__(self, positions: Floats, other: Points) -> None:
         n = len(positions)
-        x_ranks = dense_ranks(unit_distances(positions))
+        x_ranks = kernels.dense_ranks(unit_distances(positions))
         order = np.argsort(x_ranks, axis=1, kind="stable")
         x_order = order[order != np.arange(n)[:, None]].reshape(n, n - 1).astype(np.uint16)
-        y_ranks = dense_ranks(unit_distances(other.coordinates))
+        y_ranks = kernels.dense_ranks(unit_distances(other.coordinates))
         counts, width = other.counts, int(y_ranks.max()) + 1
         within = np.array([np.bincount(row, counts, width).cumsum() for row in y_ranks], np.int64)
         self.tables = (x_order, x_ranks, y_ranks, within)
