@@ -71,7 +71,8 @@ class DependenceEstimates(Result):
         DataFrame
             By t: `statistic`; `z`, its distance from the shuffles' mean in their SDs;
             `pvalue_unadjusted`, which is exploratory unless that t was fixed in advance; and
-            `pvalue_adjusted`, which allows for all the times tried.
+            `pvalue_adjusted`, which allows for all the times tried. Where the shuffles judged
+            a quicker form of MGC, its value is in `coarse`, and `z` and the p-values are its own.
         """
         return self._table.copy()
 
@@ -104,3 +105,10 @@ class DependenceEstimates(Result):
     @property
     def _method_name(self) -> str:
         return _METHOD_NAMES[self.method]
+
+    @property
+    def _shuffled(self) -> tuple[str, pd.Series]:
+        """The name of what `null_distribution` holds, and its value in the data at each time."""
+        if "coarse" in self._table:
+            return "coarse MGC", self._table["coarse"]
+        return self._method_name, self._table["statistic"]

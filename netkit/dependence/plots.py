@@ -33,7 +33,7 @@ def at_time(t: int | None) -> str:
 
 
 def _all_draws(result: DependenceEstimates) -> Floats:
-    return np.vstack([result._table["statistic"], result.null_distribution])
+    return np.vstack([result._shuffled[1], result.null_distribution])
 
 
 def critical_score(result: DependenceEstimates, alpha: float) -> float:
@@ -68,7 +68,7 @@ def _null(result: DependenceEstimates, ax: Axes, t: int | None, alpha: float) ->
         draws[0],
         critical=(critical,),
         critical_label=f"Needed for α = {alpha:g}{allowing}",
-        xlabel=result._method_name,
+        xlabel=result._shuffled[0],
         replicates="shuffles",
     )
     ax.set_title(null_title(result, t))

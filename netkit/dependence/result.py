@@ -55,7 +55,8 @@ class DependenceResult(DependenceEstimates):
     local_correlations : ndarray or None
         MGC's map at `t`: entry [k − 1, l − 1] is the correlation at scale (k, l).
     null_distribution : DataFrame
-        The statistic for each shuffle and time.
+        The statistic for each shuffle and time. If `to_frame` has the column `coarse`, as the
+        default test does from 201 to 2,000 nodes, compare it with that and not with `statistic`.
     seed, settings, notes
         What repeats the run, and what it assumed.
 

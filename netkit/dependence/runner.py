@@ -1,8 +1,8 @@
 """The dependence test: position over a range of diffusion times, ties and degree."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import asdict, replace
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,6 @@ import pandas as pd
 from netkit.core.base.arrays import Floats
 from netkit.core.base.errors import Unsuited
 from netkit.core.base.text import count, listing
-from netkit.core.compute.memory import require_memory
 from netkit.core.compute.parallel import check_jobs, progress_bar
 from netkit.core.data.attribute_arguments import with_values
 from netkit.core.data.attributes import attribute_kind
@@ -24,22 +23,15 @@ from netkit.core.stats.resampling import (
     resolve_seed,
     standardize_columns,
 )
-from netkit.dependence.coding import Points
 from netkit.dependence.combined_pvalue import Part, either_way, tabulate
 from netkit.dependence.effects import Effect, degree_effect, tie_effect
-from netkit.dependence.estimates import TimeSlice
 from netkit.dependence.pairing import Pairing, pair_with_attributes, pair_with_network
+from netkit.dependence.position_question import Draw, PositionQuestion
 from netkit.dependence.result import DependenceResult
-from netkit.dependence.settings import LARGEST_EXACT, STATISTICS, Settings
+from netkit.dependence.settings import Settings
 from netkit.dependence.shuffles import Shuffles, blocks_of
-from netkit.dependence.statistics.protocol import Batched, Breakdown, Statistic
 from netkit.dependence.ties_and_degree import MOST_CATEGORIES, Structure
 from netkit.dependence.wording import STOPPED
-
-# Evaluates a statistic, which the first argument names, on the data and then on every shuffle.
-_Draw = Callable[[Hashable, Batched], Floats]
-# Up to this many pairs over all times, a test that may stop early keeps each time's matrices.
-_MOST_KEPT_PAIRS = 1_000_000
 
 
 @reusable
@@ -94,8 +86,9 @@ def dependence_test(
     n_components : int or "elbow", optional
         Dimensions of position. By default all, 50 above 2,000 nodes, or 3 latent factors.
     algorithm : {"auto", "exact", "low-rank"}
-        Above 2,000 nodes "auto" truncates the spectrum and uses a low-rank dCor, whose memory
-        is linear in the nodes. The result's `method` says what was used.
+        Above 200 nodes the default test reports the exact MGC but shuffles a quicker form of it.
+        Above 2,000 "auto" truncates the spectrum and uses a low-rank dCor, whose memory is
+        linear in the nodes. The result's `method` and notes say what was used.
     n_resamples : int
         Shuffles. The smallest possible p-value is 1 / (n_resamples + 1).
     stop_early : bool
@@ -139,28 +132,18 @@ def dependence_test(
         pairing = pair_with_network(network, attributes, settings)
     else:
         pairing = pair_with_attributes(network, attributes, settings)
-    n = len(pairing.positions.nodes)
-    method, method_notes = _choose_method(settings, n)
-    pairing = replace(pairing, notes=(*pairing.notes, *method_notes))
+    position = PositionQuestion(pairing, settings)
+    pairing = replace(pairing, notes=(*pairing.notes, *position.notes))
     asks_more = settings.is_auto and not isinstance(attributes, Network)
     structure = Structure(network, pairing, weighted=settings.weighted) if asks_more else None
     looks = early_looks(settings.n_resamples) if settings.stop_early else []
-
-    def statistic_at(time: int | None) -> Statistic:
-        return _prepare(method, pairing.positions.coordinates(time), pairing.other_at(time))
-
-    prepared = (
-        cache(statistic_at)
-        if looks and len(settings.t) * n**2 <= _MOST_KEPT_PAIRS
-        else statistic_at
-    )
     n_steps = len(blocks_of(settings.n_resamples)) * (len(settings.t) + asks_more)
     label = f"Testing {listing(pairing.values, most=3) or 'two networks'}"
     with progress_bar(n_steps, label, progress) as bar:
         shuffles = Shuffles(pairing.strata, pairing.labels, seed, n_jobs, bar)
         for n_shuffles, limit in [*looks, (settings.n_resamples, np.inf)]:
             draw = partial(shuffles.draws, n_shuffles=n_shuffles)
-            result = _result(network, pairing, settings, method, seed, prepared, structure, draw)
+            result = _result(network, pairing, settings, seed, position, structure, draw)
             if result.pvalue > limit:
                 return replace(result, notes=(*result.notes, STOPPED))
     return result
@@ -170,14 +153,13 @@ def _result(
     network: Network,
     pairing: Pairing,
     settings: Settings,
-    method: str,
     seed: int,
-    statistic_at: Callable[[int | None], Statistic],
+    position: PositionQuestion,
     structure: Structure | None,
-    draw: _Draw,
+    draw: Draw,
 ) -> DependenceResult:
     """Ask every question of the shuffles that `draw` gives."""
-    draws, slices, best_breakdown = _position(pairing, settings, statistic_at, draw)
+    draws = position.draws(draw)
     others, other_notes = (
         ({}, []) if structure is None else _ties_and_degree(network, pairing, structure, draw)
     )
@@ -197,17 +179,21 @@ def _result(
         },
         index=pd.Index(settings.t, name="t"),
     )
+    if position.is_coarse:
+        table = table.assign(statistic=list(position.statistics.values()), coarse=draws[0])
     best = _best_time(draws)
-    position = Effect(float(draws[0, best]), np.nan, np.nan, "nodes in similar positions are alike")
-    parts = tabulate({"position": Part(scores.max(axis=1), position), **others})
+    statistic = float(table["statistic"].iloc[best])
+    best_breakdown = position.breakdown(settings.t[best])
+    effect = Effect(statistic, np.nan, np.nan, "nodes in similar positions are alike")
+    parts = tabulate({"position": Part(scores.max(axis=1), effect), **others})
     contributions = pd.Series(np.nan, network.ids, name="contribution")
     contributions.iloc[pairing.positions.nodes] = best_breakdown.contributions
     return DependenceResult(
-        statistic=float(draws[0, best]),
+        statistic=statistic,
         pvalue=float(parts["pvalue_adjusted"].min()),
         parts=parts,
         t=settings.t[best],
-        method=method,
+        method=position.method,
         attributes=tuple(pairing.values),
         n_tested=len(pairing.positions.nodes),
         contributions=contributions,
@@ -218,63 +204,14 @@ def _result(
         settings=asdict(settings),
         notes=(*pairing.notes, *other_notes),
         _table=table,
-        _slices=dict(zip(settings.t, slices, strict=True)),
+        _slices=position.slices,
         _pairing=pairing,
         _network=network,
     )
 
 
-def _choose_method(settings: Settings, n: int) -> tuple[str, list[str]]:
-    statistic = settings.position_statistic
-    if statistic == "fosdick-hoff":
-        return statistic, []
-    if not settings.approximates(n):
-        require_memory(110 * n**2, f"An exact test of {n:,} nodes", "use algorithm='low-rank'")
-        return statistic, []
-    why = f"there are over {LARGEST_EXACT:,} nodes" if settings.algorithm == "auto" else "asked"
-    note = (
-        f"A low-rank dCor was used in place of {STATISTICS[statistic]}, as {why}. Its "
-        "p-value is as valid, but it sees large-scale patterns and can miss purely local ones."
-    )
-    return "low-rank-dcor", [note]
-
-
-def _prepare(method: str, positions: Floats, other: Points) -> Statistic:
-    # Imported here, so that numba loads only when a test runs.
-    from netkit.dependence.statistics import lowrank, mgc, pairwise
-
-    if method in ("dcor", "dcor-unbiased"):
-        return pairwise.Dcor(positions, other, unbiased=method == "dcor-unbiased")
-    kinds: dict[str, Callable[[Floats, Points], Statistic]] = {
-        "mgc": mgc.Mgc,
-        "hhg": pairwise.Hhg,
-        "fosdick-hoff": lowrank.FosdickHoff,
-        "low-rank-dcor": lowrank.LowRankDcor,
-    }
-    return kinds[method](positions, other)
-
-
-def _position(
-    pairing: Pairing,
-    settings: Settings,
-    statistic_at: Callable[[int | None], Statistic],
-    draw: _Draw,
-) -> tuple[Floats, list[TimeSlice], Breakdown]:
-    """Return the statistics (observed row first, a column per t), and their breakdowns."""
-    columns, slices = [], []
-    for t in settings.t:
-        statistic = statistic_at(t)
-        columns.append(draw(t, statistic))
-        breakdown = statistic.breakdown(pairing.labels)
-        slices.append(TimeSlice.of(breakdown))
-        if _best_time(np.column_stack(columns)) == len(columns) - 1:
-            best = breakdown
-        del statistic  # one time's matrices at a time
-    return np.column_stack(columns), slices, best
-
-
 def _ties_and_degree(
-    network: Network, pairing: Pairing, structure: Structure, draw: _Draw
+    network: Network, pairing: Pairing, structure: Structure, draw: Draw
 ) -> tuple[dict[str, Part], list[str]]:
     """Ask the two questions; one whose answer no shuffle can change is left out, with a note."""
     scores = standardize_columns(draw("ties and degree", structure))

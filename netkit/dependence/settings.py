@@ -9,6 +9,9 @@ from netkit.dependence.positions import METRICS
 
 # Here MGC takes about 400 MB, and minutes for ten values of t.
 LARGEST_EXACT = 2000
+# Up to here the default shuffles MGC itself, which takes a second or two for ten values of t. That
+# time grows faster than the square of the nodes.
+LARGEST_FULL_MGC = 200
 FEWEST_NODES = 5
 
 STATISTICS = {

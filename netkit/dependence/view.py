@@ -126,7 +126,7 @@ class DependenceView(View):
             draws[0],
             [critical],
             needed,
-            result._method_name,
+            result._shuffled[0],
         )
 
     def _scores(self, alpha: float, t: int | None = None) -> Chart:

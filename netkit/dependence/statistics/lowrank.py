@@ -34,7 +34,7 @@ class LowRankDcor(_FeatureStatistic):
     """
 
     def __init__(self, positions: Floats, other: Points) -> None:
-        super().__init__(_distance_features(Points.one_each(positions)), _distance_features(other))
+        super().__init__(distance_features(Points.one_each(positions)), distance_features(other))
 
     def __call__(self, labellings: Labels) -> Floats:
         return (self._cross_products(labellings) ** 2).sum(axis=(1, 2))
@@ -91,7 +91,7 @@ def _whitened(points: Points) -> Floats:
     return features @ (axes / np.sqrt(squares)) if len(squares) else np.zeros((len(features), 1))
 
 
-def _distance_features(points: Points) -> Floats:
+def distance_features(points: Points) -> Floats:
     """Find F with F Fᵀ ∝ −(centred distances) and unit norm, by Nyström's method."""
     coordinates, counts = points.coordinates, points.counts
     landmarks = coordinates
