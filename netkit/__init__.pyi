@@ -2,7 +2,7 @@
 
 from . import datasets, dependence, ergm, imputation, pif, randomization, reports
 from .comparison import compare
-from .core.base.errors import DataError
+from .core.base.errors import DataError, DataWarning
 from .core.base.notes import Note
 from .core.base.version import __version__
 from .core.data.activity import Activity
@@ -26,6 +26,7 @@ from .widgets import explore
 __all__ = [
     "Activity",
     "DataError",
+    "DataWarning",
     "Network",
     "Note",
     "Panel",

@@ -1,14 +1,17 @@
 """Diffusion maps and distances, for use on their own."""
 
+import warnings
+
 import pandas as pd
 from scipy.spatial.distance import pdist, squareform
 
-from netkit.core.base.errors import check_count, check_flag
+from netkit.core.base.errors import DataWarning, check_count, check_flag
 from netkit.core.data.conversion import require_network
 from netkit.core.data.network import Network
 from netkit.dependence.positions import require_dense_spectrum, walk_matrix
 from netkit.dependence.settings import LARGEST_EXACT, check_components
 from netkit.dependence.spectra import diffusion_spectrum
+from netkit.dependence.weights import negative_tie_notes
 
 
 def diffusion_map(
@@ -26,7 +29,7 @@ def diffusion_map(
     n_components : int or "elbow", optional
         Dimensions to keep; all by default. Dimensions that tie with the last are kept too.
     weighted : bool
-        Whether the walk follows tie weights.
+        Whether the walk follows tie weights. It never follows a tie with a negative weight.
 
     Returns
     -------
@@ -42,6 +45,8 @@ def diffusion_map(
     network = require_network(network, "diffusion_map")
     t, n_components = check_count("t", t), check_components(n_components)
     ties = walk_matrix(network, weighted=check_flag("weighted", weighted))
+    for note in negative_tie_notes(network):  # a table has no notes to hold it
+        warnings.warn(note.sentence, DataWarning, stacklevel=2)
     if isinstance(n_components, int) and network.n_nodes > LARGEST_EXACT:
         spectrum = diffusion_spectrum(ties, n_components)
     else:

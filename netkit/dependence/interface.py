@@ -6,17 +6,18 @@ from netkit.core.base.errors import check_level
 from netkit.core.compute.parallel import check_jobs
 from netkit.core.data.container import pick_wave
 from netkit.core.data.containers import Data, networks_of
-from netkit.core.methods.interface import Call, Choice, check_view
+from netkit.core.methods.interface import Call, Choice, check_view, spelt_out
 from netkit.core.methods.template_parameters import name_sets, names, numbers
 from netkit.dependence.pairing import testable, testable_nodes
 from netkit.dependence.positions import walk_matrix
 from netkit.dependence.runner import dependence_test
 from netkit.dependence.settings import Settings
+from netkit.dependence.weights import choose_weighted
 
 
 def check(
     data: Data, *, attributes: Any, wave: Any, t: Any, strata: Any, alpha: Any, n_jobs: Any,
-    dependence_view: Any, **options: Any,
+    weighted: Any, dependence_view: Any, **options: Any,
 ) -> None:  # fmt: skip
     """Raise now what the template would raise later."""
     network = networks_of(data)[pick_wave(data, wave) - 1]
@@ -25,7 +26,8 @@ def check(
     check_view("dependence", dependence_view)
     columns = network.nodes.columns
     strata = None if strata is None else names(strata, columns)
-    settings = Settings.checked(t=numbers("t", t), strata=strata, **options)
+    weighted, _ = choose_weighted([network], weighted)
+    settings = Settings.checked(t=numbers("t", t), strata=strata, weighted=weighted, **options)
     if attributes is None:
         testable(network, strata=strata)
     else:
@@ -38,8 +40,12 @@ def call(choice: Choice) -> Call:
     """Test the chosen attributes jointly, over every t: the one on show is only a view."""
     # Without stopping early, the report has the number that the workbench showed.
     parameters = {"attributes": [choice.attribute_names()], "stop_early": False}
+    options: dict[str, Any] = {}
+    if choose_weighted([choice.network], "auto")[0]:
+        options["weighted"] = "auto"
+    options["rng"] = choice.seed
     return Call(
-        lambda: dependence_test(choice.network, choice.attributes, rng=choice.seed),
-        f"nk.dependence_test({choice.network_code}, {choice.attributes!r}, rng={choice.seed})",
+        lambda: dependence_test(choice.network, choice.attributes, **options),
+        f"nk.dependence_test({choice.network_code}, {choice.attributes!r}, {spelt_out(options)})",
         parameters | choice.wave_parameter | choice.view_parameters("dependence"),
     )

@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from netkit.core.base.arrays import Floats, Ints, Mask
-from netkit.core.base.errors import DataError, Unsuited
+from netkit.core.base.errors import Unsuited
 from netkit.core.base.text import count
 from netkit.core.compute.memory import require_memory
 from netkit.core.data.ids import as_text
@@ -16,6 +16,7 @@ from netkit.core.data.states import member_positions
 from netkit.dependence import spectra
 from netkit.dependence.node_order import canonical_order
 from netkit.dependence.spectra import Spectrum
+from netkit.dependence.weights import counted_ties, negative_tie_notes
 
 METRICS = {
     "diffusion": "diffusion distance",
@@ -41,16 +42,7 @@ class Positions:
 
 def walk_matrix(network: Network, *, weighted: bool) -> sparse.csr_array:
     """Return the symmetric matrix on which the walk runs."""
-    if network.n_ties == 0:
-        raise DataError(
-            "The network has no ties, so its nodes have no positions to compare; check that the "
-            "ties were read."
-        )
-    ties = network.weights if weighted else network.adjacency
-    if ties is None:
-        raise DataError("The network's ties have no weights; leave out weighted=True.")
-    if (ties.data < 0).any():
-        raise DataError("A random walk cannot follow negative weights; leave out weighted=True.")
+    ties = counted_ties(network, weighted=weighted)
     return sparse.csr_array((ties + ties.T) / 2)
 
 
@@ -106,7 +98,7 @@ def require_dense_spectrum(n: int) -> None:
 
 
 def _tie_notes(network: Network, weighted: bool) -> list[str]:
-    notes = []
+    notes: list[str] = [*negative_tie_notes(network)]
     if network.directed:
         notes.append(
             "Directions were averaged, so a one-way tie counts half as much as a mutual one."

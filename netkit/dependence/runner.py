@@ -1,5 +1,6 @@
 """The dependence test: position over a range of diffusion times, ties and degree."""
 
+import warnings
 from collections.abc import Hashable, Iterable
 from dataclasses import asdict, replace
 from functools import partial
@@ -8,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from netkit.core.base.arrays import Floats
-from netkit.core.base.errors import Unsuited
+from netkit.core.base.errors import DataWarning, Unsuited
+from netkit.core.base.notes import warnings_in
 from netkit.core.base.text import count, listing
 from netkit.core.compute.parallel import check_jobs, progress_bar
 from netkit.core.data.attribute_arguments import with_values
@@ -31,6 +33,7 @@ from netkit.dependence.result import DependenceResult
 from netkit.dependence.settings import Settings
 from netkit.dependence.shuffles import Shuffles, blocks_of
 from netkit.dependence.ties_and_degree import MOST_CATEGORIES, Structure
+from netkit.dependence.weights import choose_weighted
 from netkit.dependence.wording import STOPPED
 
 
@@ -44,7 +47,7 @@ def dependence_test(
     strata: Hashable | Iterable[Hashable] | None = None,
     metric: str | None = None,
     standardize: bool = True,
-    weighted: bool = False,
+    weighted: bool | str | None = None,
     n_components: int | str | None = None,
     algorithm: str = "auto",
     n_resamples: int = 999,
@@ -81,8 +84,10 @@ def dependence_test(
         Only "diffusion" uses `t`.
     standardize : bool
         Give jointly tested attributes equal variance. Set False if they share a unit.
-    weighted : bool
-        Use the ties' weights.
+    weighted : bool or "auto", optional
+        Whether to use the ties' weights. "auto" uses them if nearly every pair is tied, as
+        reports do. If this is left out, such a network gives a warning, and its weights are used
+        only if every pair is tied. A pair with a negative weight always counts as not tied.
     n_components : int or "elbow", optional
         Dimensions of position. By default all, 50 above 2,000 nodes, or 3 latent factors.
     algorithm : {"auto", "exact", "low-rank"}
@@ -115,6 +120,8 @@ def dependence_test(
     attributes = as_data(attributes)
     network, attributes = with_values(network, attributes)
     network, strata = with_values(network, strata, "strata")
+    networks = [network, attributes] if isinstance(attributes, Network) else [network]
+    weighted, weight_notes = choose_weighted(networks, weighted)
     settings = Settings.checked(
         t=t,
         statistic=statistic,
@@ -133,7 +140,9 @@ def dependence_test(
     else:
         pairing = pair_with_attributes(network, attributes, settings)
     position = PositionQuestion(pairing, settings)
-    pairing = replace(pairing, notes=(*pairing.notes, *position.notes))
+    pairing = replace(pairing, notes=(*weight_notes, *pairing.notes, *position.notes))
+    for doubt in warnings_in(pairing.notes):
+        warnings.warn(doubt.sentence, DataWarning, stacklevel=3)  # past `reusable`, at the caller
     asks_more = settings.is_auto and not isinstance(attributes, Network)
     structure = Structure(network, pairing, weighted=settings.weighted) if asks_more else None
     looks = early_looks(settings.n_resamples) if settings.stop_early else []

@@ -11,14 +11,16 @@ from tqdm import tqdm
 
 from netkit.core.base.arrays import Floats, Ints, Mask
 from netkit.core.base.errors import DataError
+from netkit.core.base.notes import warning
 from netkit.core.base.text import count, listing, series
 from netkit.core.compute.parallel import parallel_map
 from netkit.core.data.groups import groups_for_tests
 from netkit.core.data.network import Network
 from netkit.core.stats.resampling import block_sizes, monte_carlo_pvalue, stream
-from netkit.core.stats.strata import crossed, strata_codes
+from netkit.core.stats.strata import crossed, is_measurement, strata_codes
 from netkit.dependence.coding import Labels
 from netkit.dependence.statistics.protocol import Batched
+from netkit.dependence.weights import counted_ties
 
 _BLOCK = 64  # divides the numbers of shuffles at which a test may stop
 _MOST_NODES_KEPT = 5000
@@ -106,8 +108,21 @@ def pvalues_by_block(
 
 def strata_of(network: Network, names: tuple[Hashable, ...]) -> tuple[Ints, list[str]]:
     """Number the combinations of the named attributes, of which "degree" may be one."""
-    ties = network.adjacency
-    return strata_codes(network.nodes, names, ties.sum(axis=0) + ties.sum(axis=1))
+    ties = counted_ties(network, weighted=False) if network.n_ties else network.adjacency
+    codes, notes = strata_codes(network.nodes, names, ties.sum(axis=0) + ties.sum(axis=1))
+    for name in names:
+        if name in network.nodes and is_measurement(network.nodes[name]):
+            doubt = (
+                f"{listing([name])} is a measurement, and nodes in one band of it still differ. An "
+                "attribute that only follows it can therefore seem related to the network; give "
+                "it as controls= in place of strata=."
+            )
+            notes.append(warning(doubt, "strata"))
+        elif name not in network.nodes:
+            notes.append(
+                "Degree still varies within a band; controls='degree' allows for it fully."
+            )
+    return codes, notes
 
 
 def find_strata(

@@ -17,6 +17,7 @@ from netkit.dependence.coding import Labels
 from netkit.dependence.pairing import Pairing
 from netkit.dependence.positions import walk_matrix
 from netkit.dependence.statistics.protocol import batch_size_for
+from netkit.dependence.weights import counted_ties
 
 MOST_CATEGORIES = 64
 
@@ -106,7 +107,7 @@ def _columns(
 
 
 def _degrees(network: Network, weighted: bool) -> dict[str, Floats]:
-    ties = network.weights if weighted and network.weights is not None else network.adjacency
+    ties = counted_ties(network, weighted=weighted)
     # Sums of weights that differ by rounding error must share a rank.
     received, sent = (ties.sum(axis=axis).astype(np.float32).astype(float) for axis in (0, 1))
     sent[is_nonrespondent(network)] = np.nan  # not answering is not naming nobody

@@ -162,6 +162,7 @@ class _Tests:
             result = dependence_test(
                 network,
                 [name],
+                weighted=False,  # imputed ties have no weights
                 n_resamples=self.n_resamples,
                 stop_early=self.stop_early,
                 rng=self.seed,

@@ -26,6 +26,17 @@ class DataError(ValueError):
     """
 
 
+class DataWarning(UserWarning):
+    """A doubt about the data, or about an option for them. The same sentence is among the notes.
+
+    Examples
+    --------
+    >>> import warnings, netkit as nk
+    >>> with warnings.catch_warnings(action="error", category=nk.DataWarning):  # stop at a doubt
+    ...     result = nk.dependence_test(nk.datasets.load("karate"), "club", t=3, rng=0)
+    """
+
+
 class UnknownName(DataError, KeyError):
     """A name that is not among the known ones. Code that expects a KeyError catches it too."""
 

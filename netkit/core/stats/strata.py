@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from netkit.core.base.arrays import Ints
+from netkit.core.base.text import series
 from netkit.core.data.attributes import as_numbers, attribute_kind, select_attributes
 
 _MOST_FRACTIONS = 8
@@ -24,9 +25,10 @@ def strata_codes(
     for name in names:
         is_degree = name == "degree" and name not in nodes
         values = pd.Series(degrees) if is_degree else select_attributes(nodes, [name])[name]
-        if is_degree or _is_measurement(values):
+        if is_degree or is_measurement(values):
             values = pd.qcut(as_numbers(values), 3, labels=False, duplicates="drop")
-            notes.append(f"As strata, {str(name)!r} was cut into three bands of equal size.")
+            sizes = np.unique(values[~np.isnan(values)], return_counts=True)[1]
+            notes.append(_band_note(name, sizes))
         codes = crossed(codes, pd.factorize(values)[0])
     return codes, notes
 
@@ -42,7 +44,19 @@ def indicators(codes: Ints) -> sparse.csr_array:
     return sparse.csr_array((np.ones(len(codes)), codes, np.arange(len(codes) + 1)), shape)
 
 
-def _is_measurement(values: pd.Series) -> bool:
+def _band_note(name: Hashable, sizes: Ints) -> str:
+    """Say what the cut gave: equal values share a band, so there may be fewer than three."""
+    if len(sizes) < 2:
+        return (
+            f"As strata, {str(name)!r} made only one band, as so many nodes share a value; it "
+            "does not limit the shuffles."
+        )
+    bands, each = "two" if len(sizes) == 2 else "three", series(f"{size:,}" for size in sizes)
+    return f"As strata, {str(name)!r} was cut into {bands} bands, of {each} nodes."
+
+
+def is_measurement(values: pd.Series) -> bool:
+    """Say whether a column has many values, not all of them whole numbers."""
     if attribute_kind(values) != "numeric" or values.nunique() <= _MOST_FRACTIONS:
         return False
     return bool((np.nan_to_num(as_numbers(values)) % 1).any())
