@@ -12,7 +12,7 @@ from netkit.core.base.text import count, format_number, listing, series
 from netkit.core.results.result import FigSize, Result
 from netkit.core.stats.resampling import qvalues
 from netkit.dependence.result import DependenceResult
-from netkit.dependence.wording import NO_CAUSE, leading_part, main_finding
+from netkit.dependence.wording import NO_CAUSE, WHICH_ANSWER, leading_part, main_finding
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,6 +44,7 @@ class DependenceComparison(Result):
         "ties": "Likeness of tied nodes (r)",
         "degree": "Relation with degree (r)",
         "position": "Relation with position",
+        "qvalue_across_groups": "q-value, across the parts",
     }
 
     def to_frame(self) -> pd.DataFrame:
@@ -54,6 +55,8 @@ class DependenceComparison(Result):
         DataFrame
             By attribute: the `nodes` tested; the `t`, `method` and `statistic` of position; the
             `pvalue` of the whole test; and the `qvalue`, which allows for the other attributes.
+            If netkit inferred groups, `pvalue_across_groups` and `qvalue_across_groups` are those
+            of the tests that ignore them.
         """
         rows = {
             name: (r.n_tested, r.t, r._method_name, r.statistic, r.pvalue)
@@ -61,7 +64,11 @@ class DependenceComparison(Result):
         }
         columns = ["nodes", "t", "method", "statistic", "pvalue"]
         table = pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("attribute")
-        return table.assign(qvalue=qvalues(table["pvalue"]))
+        table = table.assign(qvalue=qvalues(table["pvalue"]))
+        if all(result._parts_across is None for result in self.results.values()):
+            return table
+        across = [result.pvalue_across_groups for result in self.results.values()]
+        return table.assign(pvalue_across_groups=across, qvalue_across_groups=qvalues(across))
 
     @property
     def parts(self) -> pd.DataFrame:
@@ -82,16 +89,32 @@ class DependenceComparison(Result):
         strata = {result._pairing.strata.name for result in self.results.values()}
         place = "the network" if self.settings["statistic"] == "auto" else "network position"
         place += f" within {min(strata)}" if len(strata) == 1 and all(strata) else ""
+        between = self._between_groups(alpha)
         if not related:
             least = format_number(self.to_frame()["qvalue"].min())
-            return f"None of the {tested} is clearly related to {place} (smallest q = {least})."
+            verdict = f"None of the {tested} is clearly related to {place}"
+            return f"{verdict} (smallest q = {least}).{between}"
         named = series(
             f"{name!r} ({main_finding(self.results[name], alpha)})"
             for name in related[:_MOST_NAMED]
         )
         verb = "is" if len(related) == 1 else "are"
         lead = ", most clearly" if len(related) > _MOST_NAMED else ":"
-        return f"Of {tested}, {len(related)} {verb} related to {place}{lead} {named}."
+        return f"Of {tested}, {len(related)} {verb} related to {place}{lead} {named}.{between}"
+
+    def _between_groups(self, alpha: float) -> str:
+        """Name what is related only if differences between inferred groups count."""
+        table = self.to_frame()
+        if "qvalue_across_groups" not in table:
+            return ""
+        only = table[(table["qvalue_across_groups"] <= alpha) & (table["qvalue"] > alpha)]
+        if only.empty:
+            return ""
+        names = only.sort_values("pvalue_across_groups", kind="stable").index
+        return (
+            f" If differences between the network's separate parts count too, {listing(names)} "
+            f"{'is' if len(names) == 1 else 'are'} related to it."
+        )
 
     def summary(self, *, alpha: float = 0.05) -> str:
         """Say what is related at the false discovery rate `alpha`, and what that does not show."""
@@ -99,6 +122,8 @@ class DependenceComparison(Result):
             return next(iter(self.results.values())).summary(alpha=alpha)
         caveat = NO_CAUSE if self.related(alpha=alpha) else "A weak relation can go undetected."
         rate = f"The verdicts hold the false discovery rate at {100 * alpha:g}%."
+        if self._between_groups(alpha):
+            rate, caveat = f"{WHICH_ANSWER} {rate}", NO_CAUSE
         return f"{self.headline(alpha=alpha)} {rate} {caveat}"
 
     def plot(
@@ -153,13 +178,14 @@ class DependenceComparison(Result):
 
     def _shown(self) -> pd.DataFrame:
         effects = self.parts["effect"].unstack()[self._questions]
-        table = effects.join(self.to_frame()[["nodes", "pvalue", "qvalue"]])
+        shown = ["nodes", "pvalue", "qvalue", "qvalue_across_groups"]
+        table = effects.join(self.to_frame().filter(shown))
         # Many attributes reach the smallest possible p-value, and then the larger effect leads.
         order = sorted(
             self.results,
             key=lambda name: (
                 self.results[name].pvalue,
-                -abs(leading_part(self.results[name], 0.05)["effect"]),
+                -abs(leading_part(self.results[name].parts, 0.05)["effect"]),
             ),
         )
         return table.loc[order]

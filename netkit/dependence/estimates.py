@@ -48,6 +48,7 @@ class DependenceEstimates(Result):
 
     statistic: float
     pvalue: float
+    pvalue_across_groups: float = np.nan
     parts: pd.DataFrame
     t: int | None
     method: str
@@ -61,6 +62,7 @@ class DependenceEstimates(Result):
     _slices: dict[int | None, TimeSlice]
     _pairing: Pairing
     _network: Network
+    _parts_across: pd.DataFrame | None = None  # of the test that ignores inferred groups
     _pvalue_maps: dict[int | None, Floats] = field(default_factory=dict)
 
     def to_frame(self) -> pd.DataFrame:

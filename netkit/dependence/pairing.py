@@ -107,18 +107,16 @@ def pair_with_attributes(network: Network, attributes: Any, settings: Settings) 
     """Pair positions with attributes; a node that lacks one still carries the walk."""
     columns = select_attributes(network.nodes, attributes)
     tested = _observed(network, columns)
-    codes, name, strata_notes = find_strata(
-        network, tested, columns, settings.strata, detect=settings.is_auto
-    )
+    found = find_strata(network, tested, columns, settings.strata, detect=settings.is_auto)
     positions = _place(network, tested, settings, weighted=settings.weighted)
-    values, strata = columns.iloc[positions.nodes], Strata.of(codes[positions.nodes], name)
+    values, strata = columns.iloc[positions.nodes], Strata.of(found, positions.nodes)
     points, notes = code_attributes(values, standardize=settings.standardize)
     if missing := int((~tested & is_member(network)).sum()):
         notes.append(
             f"Left {count(missing, 'node')} with a missing value out of the test; their ties "
             "still shape the others' positions."
         )
-    notes = [*positions.notes, *notes, *strata_notes]
+    notes = [*positions.notes, *notes, *found.notes]
     return Pairing(positions, points, points.labels, strata, values, tuple(notes))
 
 
@@ -127,9 +125,7 @@ def pair_with_network(network: Network, other: Network, settings: Settings) -> P
     in_other = positions_of(network.ids, other.ids)
     tested = (in_other >= 0) & is_member(network) & is_member(other)[in_other]
     _require_enough(tested, "an id that is in both networks")
-    codes, name, strata_notes = find_strata(
-        network, tested, None, settings.strata, detect=settings.is_auto
-    )
+    found = find_strata(network, tested, None, settings.strata, detect=settings.is_auto)
     other_tested = np.zeros(other.n_nodes, bool)
     other_tested[in_other[tested]] = True
     # Weights are used where there are any; with none on either side the request is an error.
@@ -147,8 +143,8 @@ def pair_with_network(network: Network, other: Network, settings: Settings) -> P
         notes.append(f"Tested the {count(int(tested.sum()), 'node')} that both networks have.")
     if other.design.has_groups and not network.design.has_groups:
         notes.append("Only the first network's groups limit the shuffles, and it states none.")
-    strata = Strata.of(codes[first.nodes], name)
-    return Pairing(first, second, labels, strata, pd.DataFrame(), (*notes, *strata_notes))
+    strata = Strata.of(found, first.nodes)
+    return Pairing(first, second, labels, strata, pd.DataFrame(), (*notes, *found.notes))
 
 
 def _place(network: Network, tested: Mask, settings: Settings, *, weighted: bool) -> Positions:

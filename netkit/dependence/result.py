@@ -35,6 +35,10 @@ class DependenceResult(DependenceEstimates):
         The statistic of position at `t`.
     pvalue : float
         For the whole test, allowing for the choice of `t` and for all the `parts`.
+    pvalue_across_groups : float
+        If no tie joins some parts of the network, netkit may take them for classes, and `pvalue`
+        is then for the test within them. This is for the test that ignores those parts, in which
+        a difference between them counts. It is NaN unless netkit inferred groups.
     parts : DataFrame
         By question (position, ties, degree): the `effect`, which is `statistic`, assortativity,
         or the rank correlation with degree; its approximate 95% interval from `low` to `high`; the
@@ -161,4 +165,4 @@ class DependenceResult(DependenceEstimates):
 
     def _numbers(self) -> dict[str, Any]:
         names = ("attributes", "statistic", "pvalue", "t", "method", "n_tested", "optimal_scale")
-        return {name: getattr(self, name) for name in (*names, "parts")}
+        return {name: getattr(self, name) for name in (*names, "pvalue_across_groups", "parts")}

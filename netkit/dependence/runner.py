@@ -78,7 +78,8 @@ def dependence_test(
     strata : str or list of str, optional
         Shuffle only among nodes that agree on these attributes, such as a class, so that
         differences between them do not count. The design's groups always are strata; with
-        "auto", so are classes that no tie joins.
+        "auto", so are classes that no tie joins, and the summary then also gives the test that
+        ignores them.
     metric : {"diffusion", "adjacency", "latent"}, optional
         How position is measured: "diffusion", except that Fosdick–Hoff uses "latent".
         Only "diffusion" uses `t`.
@@ -135,14 +136,35 @@ def dependence_test(
         stop_early=stop_early,
     )
     seed, n_jobs = resolve_seed(rng), check_jobs(n_jobs)
+    result = _test(network, attributes, settings, seed, n_jobs, progress)
+    inferred = result._pairing.strata.inferred
+    if inferred == "used":
+        whole = network.with_design(groups=False)
+        across = _test(whole, attributes, settings, seed, n_jobs, progress)
+        result = replace(result, pvalue_across_groups=across.pvalue, _parts_across=across.parts)
+    elif inferred == "ignored":
+        result = replace(result, pvalue_across_groups=result.pvalue)
+    result = replace(result, notes=(*weight_notes, *result.notes))
+    for doubt in warnings_in(result.notes):
+        warnings.warn(doubt.sentence, DataWarning, stacklevel=3)  # past `reusable`, at the caller
+    return result
+
+
+def _test(
+    network: Network,
+    attributes: Hashable | Iterable[Hashable] | Network,
+    settings: Settings,
+    seed: int,
+    n_jobs: int,
+    progress: bool,
+) -> DependenceResult:
+    """Shuffle until the p-value is plainly large, if that is allowed, or else to the end."""
     if isinstance(attributes, Network):
         pairing = pair_with_network(network, attributes, settings)
     else:
         pairing = pair_with_attributes(network, attributes, settings)
     position = PositionQuestion(pairing, settings)
-    pairing = replace(pairing, notes=(*weight_notes, *pairing.notes, *position.notes))
-    for doubt in warnings_in(pairing.notes):
-        warnings.warn(doubt.sentence, DataWarning, stacklevel=3)  # past `reusable`, at the caller
+    pairing = replace(pairing, notes=(*pairing.notes, *position.notes))
     asks_more = settings.is_auto and not isinstance(attributes, Network)
     structure = Structure(network, pairing, weighted=settings.weighted) if asks_more else None
     looks = early_looks(settings.n_resamples) if settings.stop_early else []

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -25,6 +26,9 @@ from netkit.dependence.weights import counted_ties
 _BLOCK = 64  # divides the numbers of shuffles at which a test may stop
 _MOST_NODES_KEPT = 5000
 
+# Whether the ties fall into groups that nobody stated, and if so whether the shuffles keep to them.
+Inferred = Literal["none", "used", "ignored"]
+
 
 @dataclass(frozen=True)
 class Strata:
@@ -32,11 +36,12 @@ class Strata:
 
     codes: Ints
     name: str
+    inferred: Inferred = "none"
 
     @classmethod
-    def of(cls, codes: Ints, name: str) -> "Strata":
-        """Number the strata as they appear, so that their labels change no random draw."""
-        return cls(pd.factorize(codes)[0], name)
+    def of(cls, found: "FoundStrata", nodes: Ints) -> "Strata":
+        """Number these nodes' strata as they appear, so that their labels change no random draw."""
+        return cls(pd.factorize(found.codes[nodes])[0], found.name, found.inferred)
 
     @cached_property
     def members(self) -> list[Ints]:
@@ -125,6 +130,15 @@ def strata_of(network: Network, names: tuple[Hashable, ...]) -> tuple[Ints, list
     return codes, notes
 
 
+class FoundStrata(NamedTuple):
+    """Every node's stratum, and what became of any groups that netkit inferred."""
+
+    codes: Ints
+    name: str
+    notes: list[str]
+    inferred: Inferred
+
+
 def find_strata(
     network: Network,
     tested: Mask,
@@ -132,8 +146,8 @@ def find_strata(
     given: tuple[Hashable, ...],
     *,
     detect: bool,
-) -> tuple[Ints, str, list[str]]:
-    """Cross the given strata with the groups; return every node's code, a name, and notes.
+) -> FoundStrata:
+    """Cross the given strata with the groups.
 
     `values` are the attributes under test, or None for a second network. With `detect`, classes
     that nobody stated count as groups.
@@ -151,6 +165,7 @@ def find_strata(
     codes, notes = strata_of(network, given)
     names: list[Hashable] = list(given)
     (groups, found), unnamed = groups_for_tests(network), []
+    inferred: Inferred = "none"
     if groups is None:
         notes += found
     elif network.design.has_groups:
@@ -161,13 +176,14 @@ def find_strata(
         elif not can_move(crossed(codes, groups)):
             reason = "the attribute does not vary within them"
         else:
-            reason, codes, unnamed = "", crossed(codes, groups), ["the separate classes"]
+            reason, codes, unnamed = "", crossed(codes, groups), ["its separate parts"]
         crossing = (
             f"No tie joins some parts of this network, and the shuffles crossed them, as {reason}. "
             "If they are classes, a difference between classes counts as a relation here; give "
             "them as strata."
         )
         notes += [crossing] if reason else found
+        inferred = "ignored" if reason else "used"
     name = series([*(listing([name]) for name in dict.fromkeys(names)), *unnamed])
     if name and not can_move(codes):
         subject = "Position" if values is None else listing(values)
@@ -183,7 +199,7 @@ def find_strata(
             f"Shuffled within {count(int((sizes > 0).sum()), 'stratum', 'strata')}, so differences "
             f"between them do not count{alone}."
         )
-    return codes, name, notes
+    return FoundStrata(codes, name, notes, inferred)
 
 
 def _lie_within(codes: Ints, groups: Ints) -> bool:

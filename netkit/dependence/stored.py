@@ -15,7 +15,8 @@ FORMS = (
         "dependence.test",
         DependenceResult,
         "statistic pvalue parts t method attributes n_tested contributions optimal_scale "
-        "local_correlations null_distribution _table _slices _pairing _network",
+        "local_correlations null_distribution _table _slices _pairing _network "
+        "pvalue_across_groups _parts_across",
     ),
     fields_form("dependence.comparison", DependenceComparison, "results"),
     fields_form("dependence.time", TimeSlice, "contributions optimal_scale map_shape map_image"),
@@ -23,5 +24,5 @@ FORMS = (
     fields_form("dependence.positions", Positions, "spectrum nodes notes"),
     fields_form("dependence.spectrum", Spectrum, "values vectors"),
     fields_form("dependence.points", Points, "coordinates labels"),
-    fields_form("dependence.strata", Strata, "codes name"),
+    fields_form("dependence.strata", Strata, "codes name inferred"),
 )

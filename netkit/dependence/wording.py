@@ -3,10 +3,14 @@
 import pandas as pd
 
 from netkit.core.base.notes import Note
-from netkit.core.base.text import count, format_number, listing, series
+from netkit.core.base.text import count, format_number, listing, series, stated_pvalue
 from netkit.dependence.estimates import DependenceEstimates
 
 NO_CAUSE = "This does not show which one shapes the other, or whether something else shapes both."
+WHICH_ANSWER = (
+    "If the parts were set beforehand, as school classes are, go by the test within them; if the "
+    "ties themselves made the parts, go by the whole network."
+)
 STOPPED = Note(
     "The shuffles stopped early, as the p-value was plainly large. It is valid, but rough; "
     "stop_early=False draws them all.",
@@ -16,40 +20,61 @@ STOPPED = Note(
 
 def headline(result: DependenceEstimates, alpha: float) -> str:
     """Give the verdict, with the size of the part that carries it."""
-    claim, pvalue = _claim(result), f"p = {format_number(result.pvalue)}"
+    claim, pvalue = _claim(result), stated_pvalue(result.pvalue)
+    if _lies_between_groups(result, alpha):
+        return _between_groups(result, alpha)
     if result.pvalue > alpha:
         return f"There is no clear evidence that {claim} ({pvalue})."
-    return f"{claim[0].upper()}{claim[1:]} ({pvalue}): {main_finding(result, alpha)}."
+    return f"{_capitalised(claim)} ({pvalue}): {main_finding(result, alpha)}."
 
 
-def leading_part(result: DependenceEstimates, alpha: float) -> pd.Series:
+def leading_part(parts: pd.DataFrame, alpha: float) -> pd.Series:
     """Pick the part that says most: a correlation that passes, or else the best supported."""
-    parts = result.parts
     passing = parts[(parts["pvalue_adjusted"] <= alpha) & (parts.index != "position")]
     name = passing["effect"].abs().idxmax() if len(passing) else parts["pvalue_adjusted"].idxmin()
     return parts.loc[name]
 
 
-def main_finding(result: DependenceEstimates, alpha: float) -> str:
-    """Word the leading part with its size."""
-    part = leading_part(result, alpha)
+def main_finding(result: DependenceEstimates, alpha: float, *, across: bool = False) -> str:
+    """Word the leading part with its size, within any inferred groups or `across` them."""
+    part = leading_part(result._parts_across if across else result.parts, alpha)
     measure = result._method_name if part.name == "position" else "r"
     return f"{part['finding']}, {measure} = {part['effect']:z.2f}"
 
 
-def _claim(result: DependenceEstimates) -> str:
+def _capitalised(sentence: str) -> str:
+    return sentence[0].upper() + sentence[1:]
+
+
+def _claim(result: DependenceEstimates, *, across: bool = False) -> str:
     subject = listing(result.attributes, most=8) or "position in the second network"
     verb = "are jointly" if len(result.attributes) > 1 else "is"
     place = "the network" if result.attributes else "the first"
     if len(result.parts) == 1:
         place = f"position in {place}"
     within = f" within {name}" if (name := result._pairing.strata.name) else ""
-    return f"{subject} {verb} related to {place}{within}"
+    return f"{subject} {verb} related to {place}{' as a whole' if across else within}"
+
+
+def _lies_between_groups(result: DependenceEstimates, alpha: float) -> bool:
+    """Say whether only the test that ignores inferred groups finds a relation."""
+    return result.pvalue_across_groups <= alpha < result.pvalue
+
+
+def _between_groups(result: DependenceEstimates, alpha: float) -> str:
+    return (
+        f"{_capitalised(_claim(result, across=True))} "
+        f"({stated_pvalue(result.pvalue_across_groups)}): "
+        f"{main_finding(result, alpha, across=True)}. The network falls into parts that no tie "
+        f"joins, and no relation was found within them ({stated_pvalue(result.pvalue)})."
+    )
 
 
 def summarize(result: DependenceEstimates, alpha: float) -> str:
     """Give the verdict, the parts that carry it, and what it does not show."""
-    pvalue, nodes = f"p = {format_number(result.pvalue)}", count(result.n_tested, "node")
+    if _lies_between_groups(result, alpha):
+        return f"{_between_groups(result, alpha)} {WHICH_ANSWER} {NO_CAUSE}"
+    pvalue, nodes = stated_pvalue(result.pvalue), count(result.n_tested, "node")
     if len(result.parts) > 1:
         evidence, carriers = (
             f"{pvalue} for {series(result.parts.index)} together",
@@ -59,16 +84,27 @@ def summarize(result: DependenceEstimates, alpha: float) -> str:
         evidence, carriers = f"{_position(result)}, {pvalue}", ""
         if len(result._slices) > 1:
             evidence += f" allowing for the {len(result._slices)} times tried"
-    claim = f"{_claim(result)} ({evidence}, {nodes})"
+    claim, across = f"{_claim(result)} ({evidence}, {nodes})", _across_groups(result, alpha)
     if result.pvalue <= alpha:
         finding = f"{claim}: {carriers}" if carriers else claim
-        return f"{finding[0].upper()}{finding[1:]}. {NO_CAUSE}"
+        return f"{_capitalised(finding)}.{across} {NO_CAUSE}"
     caveat = (
         f"With so few shuffles no p-value can reach {alpha:g}; raise n_resamples."
         if 1 / (1 + result.settings["n_resamples"]) > alpha
         else "That does not show that they are unrelated: a weak relation can go undetected."
     )
-    return f"There is no clear evidence that {claim}. {caveat}"
+    return f"There is no clear evidence that {claim}.{across} {caveat}"
+
+
+def _across_groups(result: DependenceEstimates, alpha: float) -> str:
+    """Add the answer that ignores inferred groups, if the test kept to any."""
+    if result._parts_across is None:
+        return ""
+    verdict = "a clear" if result.pvalue_across_groups <= alpha else "no clear"
+    return (
+        f" If differences between the parts count too, the test finds {verdict} relation "
+        f"({stated_pvalue(result.pvalue_across_groups)})."
+    )
 
 
 def _findings(result: DependenceEstimates, alpha: float) -> str:
