@@ -30,9 +30,10 @@ from netkit.dependence.effects import Effect, degree_effect, tie_effect
 from netkit.dependence.pairing import Pairing, pair_with_attributes, pair_with_network
 from netkit.dependence.position_question import Draw, PositionQuestion
 from netkit.dependence.result import DependenceResult
+from netkit.dependence.scores import MOST_CATEGORIES
 from netkit.dependence.settings import Settings
 from netkit.dependence.shuffles import Shuffles, blocks_of
-from netkit.dependence.ties_and_degree import MOST_CATEGORIES, Structure
+from netkit.dependence.ties_and_degree import Structure
 from netkit.dependence.weights import choose_weighted
 from netkit.dependence.wording import STOPPED
 
