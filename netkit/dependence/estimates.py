@@ -1,6 +1,7 @@
 """The numbers that a dependence test gives."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from netkit.dependence.settings import STATISTICS
 from netkit.dependence.shuffles import pvalues_by_block
 from netkit.dependence.statistics.protocol import Breakdown
 
-_METHOD_NAMES = {**STATISTICS, "low-rank-dcor": "low-rank dCor"}
+_METHOD_NAMES = {**STATISTICS, "low-rank-dcor": "low-rank dCor", "partial-mgc": "partial MGC"}
 _MAP_PIXELS = 200
 
 
@@ -96,7 +97,7 @@ class DependenceEstimates(Result):
             )
             n_resamples = len(self.null_distribution)
             self._pvalue_maps[t] = pvalues_by_block(
-                products, pairing.strata, pairing.labels, self.seed, n_resamples
+                products, partial(pairing.shuffle, self.seed), pairing.labels, n_resamples
             )
         return self._pvalue_maps[t]
 

@@ -27,7 +27,9 @@ def check(
     columns = network.nodes.columns
     strata = None if strata is None else names(strata, columns)
     weighted, _ = choose_weighted([network], weighted)
-    settings = Settings.checked(t=numbers("t", t), strata=strata, weighted=weighted, **options)
+    settings = Settings.checked(
+        t=numbers("t", t), strata=strata, controls=None, weighted=weighted, **options
+    )
     if attributes is None:
         testable(network, strata=strata)
     else:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netkit.core.base.arrays import Mask
-from netkit.core.base.errors import DataError, Unsuited, as_list
+from netkit.core.base.arrays import Floats, Mask
+from netkit.core.base.errors import DataError, Unsuited
 from netkit.core.base.text import count, listing
 from netkit.core.data.attributes import select_attributes
 from netkit.core.data.conversion import require_network
@@ -17,8 +17,10 @@ from netkit.core.data.network import Network
 from netkit.core.data.states import is_member
 from netkit.core.data.two_mode import refuse_two_modes
 from netkit.dependence.coding import Labels, Points, check_testable, code_attributes
+from netkit.dependence.conditional_shuffles import ConditionalShuffles
+from netkit.dependence.controls import Controls, control_columns, model_scores
 from netkit.dependence.positions import Positions, find_positions, walk_matrix
-from netkit.dependence.settings import FEWEST_NODES, Settings
+from netkit.dependence.settings import FEWEST_NODES, Settings, listed
 from netkit.dependence.shuffles import Strata, find_strata, strata_of
 
 
@@ -32,6 +34,23 @@ class Pairing:
     strata: Strata
     values: pd.DataFrame  # of the attributes; it has no columns for a second network
     notes: tuple[str, ...]
+    controls: Controls | None = None
+    conditional: ConditionalShuffles | None = None  # None where the strata match every control
+
+    @property
+    def tested_values(self) -> pd.DataFrame:
+        """The attributes as they are shuffled: with controls, a measurement is a residual."""
+        return self.values if self.controls is None else self.controls.adjusted(self.values)
+
+    def shuffle(self, seed: int, block: int, size: int) -> Labels:
+        """Return one block of labellings."""
+        if self.conditional is None:
+            return self.strata.shuffle(self.labels, seed, block, size)
+        return self.conditional.shuffle(self.strata, self.labels, seed, block, size)
+
+    def residuals(self, values: Floats) -> Floats:
+        """Take from each column what the strata and any controls predict."""
+        return (self.strata.centred if self.controls is None else self.controls.residuals)(values)
 
     def other_at(self, t: int | None) -> Points:
         """Return the second side's points."""
@@ -41,14 +60,17 @@ class Pairing:
 
 
 def testable(
-    network: Network, *, strata: Hashable | Iterable[Hashable] | None = None
+    network: Network,
+    *,
+    strata: Hashable | Iterable[Hashable] | None = None,
+    controls: Hashable | Iterable[Hashable] | None = None,
 ) -> tuple[list[Any], list[str]]:
     """Sort the attributes into those that `dependence_test` can take, and the rest.
 
     Parameters
     ----------
     network : Network
-    strata : str or list of str, optional
+    strata, controls : str or list of str, optional
         As for the test.
 
     Returns
@@ -64,7 +86,7 @@ def testable(
     (['club'], [])
     """
     network = require_network(network, "testable")
-    within = () if strata is None else tuple(as_list(strata))
+    within, allowed_for = listed(strata), listed(controls)
     strata_of(network, within)  # a misspelt name is no reason to leave attributes out
     refuse_two_modes(network._notes, "The dependence test")
     if network.n_nodes < FEWEST_NODES:
@@ -74,10 +96,11 @@ def testable(
         )
     if network.n_ties == 0:
         raise Unsuited("The network has no ties, so its nodes have no positions to compare.")
+    control_columns(network, allowed_for, pd.Index([]), weighted=False)
     names, reasons = [], []
     for name in network.nodes:
         try:
-            testable_nodes(network, [name], within)
+            testable_nodes(network, [name], within, allowed_for)
         except DataError as reason:
             reasons.append(str(reason))
         else:
@@ -87,18 +110,28 @@ def testable(
     return names, reasons
 
 
-def testable_nodes(network: Network, attributes: Any, strata: tuple[Hashable, ...] = ()) -> Mask:
+def testable_nodes(
+    network: Network,
+    attributes: Any,
+    strata: tuple[Hashable, ...] = (),
+    controls: tuple[Hashable, ...] = (),
+) -> Mask:
     """Mark the members with every attribute observed, or say why no test is possible."""
     columns = select_attributes(network.nodes, attributes)
-    tested = _observed(network, columns)
-    find_strata(network, tested, columns, strata, detect=False)
+    allowed_for = control_columns(network, controls, columns.columns, weighted=False)
+    tested = _observed(network, columns, allowed_for)
+    found = find_strata(network, tested, columns, strata, detect=False)
+    if controls:
+        within = Strata.of(found, np.flatnonzero(tested))
+        Controls.of(allowed_for[tested], within).adjusted(columns[tested])
     return tested
 
 
-def _observed(network: Network, columns: pd.DataFrame) -> Mask:
+def _observed(network: Network, columns: pd.DataFrame, controls: pd.DataFrame) -> Mask:
     walk_matrix(network, weighted=False)
-    tested = columns.notna().all(axis=1).to_numpy() & is_member(network)
-    _require_enough(tested, f"a value for {listing(columns)}")
+    needed = pd.concat([columns, controls], axis=1)
+    tested = needed.notna().all(axis=1).to_numpy() & is_member(network)
+    _require_enough(tested, f"a value for {listing(needed)}")
     check_testable(columns[tested])
     return tested
 
@@ -106,22 +139,52 @@ def _observed(network: Network, columns: pd.DataFrame) -> Mask:
 def pair_with_attributes(network: Network, attributes: Any, settings: Settings) -> Pairing:
     """Pair positions with attributes; a node that lacks one still carries the walk."""
     columns = select_attributes(network.nodes, attributes)
-    tested = _observed(network, columns)
-    found = find_strata(network, tested, columns, settings.strata, detect=settings.is_auto)
+    allowed_for = control_columns(
+        network, settings.controls, columns.columns, weighted=settings.weighted
+    )
+    tested = _observed(network, columns, allowed_for)
+    found = find_strata(
+        network, tested, columns, settings.strata, detect=settings.is_auto, controls=allowed_for
+    )
     positions = _place(network, tested, settings, weighted=settings.weighted)
     values, strata = columns.iloc[positions.nodes], Strata.of(found, positions.nodes)
-    points, notes = code_attributes(values, standardize=settings.standardize)
+    controls = Controls.of(allowed_for.iloc[positions.nodes], strata) if settings.controls else None
+    adjusted = values if controls is None else controls.adjusted(values)
+    points, notes = code_attributes(adjusted, standardize=settings.standardize)
     if missing := int((~tested & is_member(network)).sum()):
+        lacking = "a missing value" if controls is None else "a missing value or control"
         notes.append(
-            f"Left {count(missing, 'node')} with a missing value out of the test; their ties "
+            f"Left {count(missing, 'node')} with {lacking} out of the test; their ties "
             "still shape the others' positions."
         )
     notes = [*positions.notes, *notes, *found.notes]
-    return Pairing(positions, points, points.labels, strata, values, tuple(notes))
+    if controls is None:
+        return Pairing(positions, points, points.labels, strata, values, tuple(notes))
+    return Pairing(
+        positions, points, points.labels, controls.strata, values, (*notes, controls.note()),
+        controls, _conditional_shuffles(controls, adjusted, points),
+    )  # fmt: skip
+
+
+def _conditional_shuffles(
+    controls: Controls, attributes: pd.DataFrame, points: Points
+) -> ConditionalShuffles | None:
+    if not controls.basis.size:
+        return None
+    one_holder_each = np.unique(points.labels, return_index=True)[1]
+    scores = model_scores(attributes)[one_holder_each]
+    return ConditionalShuffles.fit(
+        controls.terms, controls.orders, scores, points.labels, controls.strata
+    )
 
 
 def pair_with_network(network: Network, other: Network, settings: Settings) -> Pairing:
     """Pair each node's positions in two networks, matched by id."""
+    if settings.controls:
+        raise DataError(
+            "A test against a second network cannot take controls, as it has no attribute to "
+            "adjust; give categories as strata."
+        )
     in_other = positions_of(network.ids, other.ids)
     tested = (in_other >= 0) & is_member(network) & is_member(other)[in_other]
     _require_enough(tested, "an id that is in both networks")

@@ -45,6 +45,7 @@ class PositionQuestion:
             )
         self.slices: dict[int | None, TimeSlice] = {}
         self.statistics: dict[int | None, float] = {}
+        self._is_large = settings.approximates(n)
         self._is_small = len(settings.t) * n**2 <= _MOST_KEPT_PAIRS
         self._tested: dict[int | None, Batched] = {}
         self._breakdowns: dict[int | None, Breakdown] = {}
@@ -69,7 +70,11 @@ class PositionQuestion:
             if local is not None and breakdown.optimal_scale:
                 self.statistics[t] = local[tuple(np.subtract(breakdown.optimal_scale, 1))]
         tested = self._coarse(reported) if self.is_coarse else reported
-        if self._is_small or self.is_coarse:
+        if (
+            self._is_small
+            or self.is_coarse
+            or (self.method == "partial-mgc" and not self._is_large)
+        ):
             self._tested[t] = tested
         return tested
 
@@ -77,6 +82,8 @@ class PositionQuestion:
         from netkit.dependence.statistics import lowrank, mgc, pairwise
 
         positions = self._pairing.positions.coordinates(t)
+        if self.method == "partial-mgc":
+            return self._partial(positions)
         if self.method == "mgc":
             return mgc.Mgc(positions, self._attribute_side or self._pairing.other_at(t))
         other = self._pairing.other_at(t)
@@ -96,6 +103,15 @@ class PositionQuestion:
         assert isinstance(exact, Mgc)
         return CoarseMgc(Scales.local(exact.x), self._attribute_scales or Scales.local(exact.y))
 
+    def _partial(self, positions: Floats) -> Statistic:
+        from netkit.dependence.statistics.coarse import CoarseMgc, Scales
+        from netkit.dependence.statistics.mgc import Side
+
+        nodes = Points.one_each(positions)
+        x = Scales.overall(nodes) if self._is_large else Scales.local(Side(nodes))
+        assert self._attribute_scales is not None and self._pairing.controls is not None
+        return CoarseMgc(x, self._attribute_scales, self._pairing.controls.residuals)
+
     @cached_property
     def _attribute_side(self) -> "Side | None":
         """The attributes' distances, which all times share; None for a second network."""
@@ -108,6 +124,8 @@ class PositionQuestion:
     def _attribute_scales(self) -> "Scales | None":
         from netkit.dependence.statistics.coarse import Scales
 
+        if self._is_large and isinstance(self._pairing.other, Points):
+            return Scales.overall(self._pairing.other)
         return None if self._attribute_side is None else Scales.local(self._attribute_side)
 
 
@@ -115,10 +133,16 @@ def _choose_method(settings: Settings, n: int) -> tuple[str, list[str]]:
     statistic = settings.position_statistic
     if statistic == "fosdick-hoff":
         return statistic, []
+    is_partial = settings.is_auto and bool(settings.controls)
     if not settings.approximates(n):
         require_memory(110 * n**2, f"An exact test of {n:,} nodes", "use algorithm='low-rank'")
-        return statistic, []
+        return "partial-mgc" if is_partial else statistic, []
     why = f"there are over {LARGEST_EXACT:,} nodes" if settings.algorithm == "auto" else "asked"
+    if is_partial:
+        return "partial-mgc", [
+            f"Position was tested at the largest scale only, as {why}. The p-value is as valid, "
+            "but the test can miss purely local patterns."
+        ]
     note = (
         f"A low-rank dCor was used in place of {STATISTICS[statistic]}, as {why}. Its "
         "p-value is as valid, but it sees large-scale patterns and can miss purely local ones."

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _SOURCES = {
-    "mgc": "shen2019",
+    **dict.fromkeys(["mgc", "partial-mgc"], "shen2019"),
     **dict.fromkeys(["dcor", "dcor-unbiased", "low-rank-dcor"], "szekely2007"),
     "hhg": "heller2012",
     "fosdick-hoff": "fosdick2015",

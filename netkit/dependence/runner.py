@@ -46,6 +46,7 @@ def dependence_test(
     t: int | Iterable[int] = range(1, 11),
     statistic: str = "auto",
     strata: Hashable | Iterable[Hashable] | None = None,
+    controls: Hashable | Iterable[Hashable] | None = None,
     metric: str | None = None,
     standardize: bool = True,
     weighted: bool | str | None = None,
@@ -81,6 +82,10 @@ def dependence_test(
         differences between them do not count. The design's groups always are strata; with
         "auto", so are classes that no tie joins, and the summary then also gives the test that
         ignores them.
+    controls : str or list of str, optional
+        Attributes to allow for, such as sex and age, or their values; "degree" may be one. The
+        test and its effects are then about what the controls do not explain. Nodes that lack a
+        control are left out of the test.
     metric : {"diffusion", "adjacency", "latent"}, optional
         How position is measured: "diffusion", except that Fosdick–Hoff uses "latent".
         Only "diffusion" uses `t`.
@@ -122,12 +127,14 @@ def dependence_test(
     attributes = as_data(attributes)
     network, attributes = with_values(network, attributes)
     network, strata = with_values(network, strata, "strata")
+    network, controls = with_values(network, controls, "control")
     networks = [network, attributes] if isinstance(attributes, Network) else [network]
     weighted, weight_notes = choose_weighted(networks, weighted)
     settings = Settings.checked(
         t=t,
         statistic=statistic,
         strata=strata,
+        controls=controls,
         metric=metric,
         standardize=standardize,
         weighted=weighted,
@@ -172,7 +179,7 @@ def _test(
     n_steps = len(blocks_of(settings.n_resamples)) * (len(settings.t) + asks_more)
     label = f"Testing {listing(pairing.values, most=3) or 'two networks'}"
     with progress_bar(n_steps, label, progress) as bar:
-        shuffles = Shuffles(pairing.strata, pairing.labels, seed, n_jobs, bar)
+        shuffles = Shuffles(partial(pairing.shuffle, seed), pairing.labels, n_jobs, bar)
         for n_shuffles, limit in [*looks, (settings.n_resamples, np.inf)]:
             draw = partial(shuffles.draws, n_shuffles=n_shuffles)
             result = _result(network, pairing, settings, seed, position, structure, draw)
@@ -216,7 +223,9 @@ def _result(
     best = _best_time(draws)
     statistic = float(table["statistic"].iloc[best])
     best_breakdown = position.breakdown(settings.t[best])
-    effect = Effect(statistic, np.nan, np.nan, "nodes in similar positions are alike")
+    # A named statistic knows nothing of controls, so what they explain is its mean over shuffles.
+    explained = draws[1:, best].mean() if settings.controls and not settings.is_auto else 0
+    effect = Effect(statistic - explained, np.nan, np.nan, "nodes in similar positions are alike")
     parts = tabulate({"position": Part(scores.max(axis=1), effect), **others})
     contributions = pd.Series(np.nan, network.ids, name="contribution")
     contributions.iloc[pairing.positions.nodes] = best_breakdown.contributions

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from netkit.core.base.errors import DataError, as_list, check_choice, check_count, check_flag
+from netkit.core.data.attributes import check_names
 from netkit.dependence.positions import METRICS
 
 # Here MGC takes about 400 MB, and minutes for ten values of t.
@@ -30,6 +31,7 @@ class Settings:
     t: tuple[int | None, ...]
     statistic: str
     strata: tuple[Hashable, ...]
+    controls: tuple[Hashable, ...]
     metric: str
     standardize: bool
     weighted: bool
@@ -52,7 +54,8 @@ class Settings:
         return cls(
             t=times if metric == "diffusion" else (None,),
             statistic=statistic,
-            strata=() if given["strata"] is None else tuple(as_list(given["strata"])),
+            strata=listed(given["strata"]),
+            controls=tuple(dict.fromkeys(check_names(listed(given["controls"])))),
             metric=metric,
             standardize=check_flag("standardize", given["standardize"]),
             weighted=check_flag("weighted", given["weighted"]),
@@ -75,6 +78,11 @@ class Settings:
     def approximates(self, n: int) -> bool:
         """Say whether work on `n` nodes avoids n × n matrices."""
         return self.algorithm == "low-rank" or (self.algorithm == "auto" and n > LARGEST_EXACT)
+
+
+def listed(names: Any) -> tuple[Hashable, ...]:
+    """Accept one name, several, or None for none."""
+    return () if names is None else tuple(as_list(names))
 
 
 def check_components(n_components: Any) -> int | str | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -26,6 +26,8 @@ from netkit.dependence.weights import counted_ties
 _BLOCK = 64  # divides the numbers of shuffles at which a test may stop
 _MOST_NODES_KEPT = 5000
 
+# Gives the labellings of a block, from its number and its size.
+Shuffle = Callable[[int, int], Labels]
 # Whether the ties fall into groups that nobody stated, and if so whether the shuffles keep to them.
 Inferred = Literal["none", "used", "ignored"]
 
@@ -72,9 +74,7 @@ def blocks_of(n_resamples: int) -> list[tuple[int, int]]:
     return list(enumerate(block_sizes(n_resamples, _BLOCK)))
 
 
-def null_block(
-    statistic: Batched, shuffle: Callable[[int, int], Labels], block: int, size: int
-) -> Floats:
+def null_block(statistic: Batched, shuffle: Shuffle, block: int, size: int) -> Floats:
     """Evaluate a statistic on one block of shuffles."""
     labellings = shuffle(block, size)
     starts = range(0, size, statistic.batch_size)
@@ -84,9 +84,8 @@ def null_block(
 class Shuffles:
     """Evaluates statistics on the same shuffles, and keeps the blocks that it has done."""
 
-    def __init__(self, strata: Strata, labels: Labels, seed: int, n_jobs: int, bar: tqdm) -> None:
-        self._labels = labels
-        self._shuffle: Callable[[int, int], Labels] = partial(strata.shuffle, labels, seed)
+    def __init__(self, shuffle: Shuffle, labels: Labels, n_jobs: int, bar: tqdm) -> None:
+        self._labels, self._shuffle = labels, shuffle
         if n_jobs == 1 and len(labels) <= _MOST_NODES_KEPT:  # every statistic takes the same ones
             self._shuffle = lru_cache(32)(self._shuffle)
         self._n_jobs, self._bar = n_jobs, bar
@@ -101,12 +100,12 @@ class Shuffles:
 
 
 def pvalues_by_block(
-    statistic: Batched, strata: Strata, labels: Labels, seed: int, n_resamples: int
+    statistic: Batched, shuffle: Shuffle, labels: Labels, n_resamples: int
 ) -> Floats:
     """Return the p-values of many statistics, with one block of their shuffles kept at a time."""
     observed, as_large = statistic(labels[None])[0], 0
     for block, size in blocks_of(n_resamples):
-        null = null_block(statistic, partial(strata.shuffle, labels, seed), block, size)
+        null = null_block(statistic, shuffle, block, size)
         as_large += np.rint(monte_carlo_pvalue(observed, null) * (1 + size)) - 1
     return np.asarray(1 + as_large) / (1 + n_resamples)
 
@@ -146,11 +145,12 @@ def find_strata(
     given: tuple[Hashable, ...],
     *,
     detect: bool,
+    controls: pd.DataFrame | None = None,
 ) -> FoundStrata:
     """Cross the given strata with the groups.
 
     `values` are the attributes under test, or None for a second network. With `detect`, classes
-    that nobody stated count as groups.
+    that nobody stated count as groups. So do those that one of the `controls` names.
     """
 
     def can_move(codes: Ints) -> bool:
@@ -170,6 +170,10 @@ def find_strata(
         notes += found
     elif network.design.has_groups:
         codes, names = crossed(codes, groups), [*names, network.design.groups]
+    elif controls is not None and any(
+        _are_same(pd.factorize(each[tested])[0], groups[tested]) for _, each in controls.items()
+    ):
+        codes = crossed(codes, groups)
     elif can_move(codes) and not _lie_within(codes, groups):
         if not detect:
             reason = "a named statistic heeds only stated groups"
@@ -200,6 +204,10 @@ def find_strata(
             f"between them do not count{alone}."
         )
     return FoundStrata(codes, name, notes, inferred)
+
+
+def _are_same(first: Ints, second: Ints) -> bool:
+    return len(np.unique(first)) == len(np.unique(second)) == crossed(first, second).max() + 1
 
 
 def _lie_within(codes: Ints, groups: Ints) -> bool:

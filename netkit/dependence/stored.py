@@ -3,6 +3,8 @@
 from netkit.core.results.serialization import fields_form
 from netkit.dependence.coding import Points
 from netkit.dependence.comparison import DependenceComparison
+from netkit.dependence.conditional_shuffles import ConditionalShuffles
+from netkit.dependence.controls import Controls
 from netkit.dependence.estimates import TimeSlice
 from netkit.dependence.pairing import Pairing
 from netkit.dependence.positions import Positions
@@ -20,7 +22,13 @@ FORMS = (
     ),
     fields_form("dependence.comparison", DependenceComparison, "results"),
     fields_form("dependence.time", TimeSlice, "contributions optimal_scale map_shape map_image"),
-    fields_form("dependence.pairing", Pairing, "positions other labels strata values notes"),
+    fields_form(
+        "dependence.pairing",
+        Pairing,
+        "positions other labels strata values notes controls conditional",
+    ),
+    fields_form("dependence.controls", Controls, "values strata terms orders basis"),
+    fields_form("dependence.conditional", ConditionalShuffles, "leanings scores"),
     fields_form("dependence.positions", Positions, "spectrum nodes notes"),
     fields_form("dependence.spectrum", Spectrum, "values vectors"),
     fields_form("dependence.points", Points, "coordinates labels"),

@@ -1,6 +1,5 @@
 """The two plain questions that position can miss: are tied nodes alike, and does degree matter?"""
 
-
 import numpy as np
 from scipy import sparse
 
@@ -31,11 +30,14 @@ class Structure:
         self._over_ends = sparse.csc_array(
             (self.end_shares, self.strata, np.arange(len(nodes) + 1))
         )
-        self.degrees = strata.centred(np.column_stack([ranks(d[nodes]) for d in degrees.values()]))
-        self.columns, ranked = score_columns(pairing.values, ranks)
-        self.centred = strata.centred(ranked)  # for the effects; the test is on normal scores
+        self.degrees = pairing.residuals(
+            np.column_stack([ranks(d[nodes]) for d in degrees.values()])
+        )
+        values, self.controls = pairing.tested_values, pairing.controls
+        self.columns, ranked = score_columns(values, ranks)
+        self.centred = pairing.residuals(ranked)  # for the effects; the test is on normal scores
         self._by_label = np.empty((pairing.labels.max() + 1, len(self.columns)))
-        self._by_label[pairing.labels] = score_columns(pairing.values, normal_scores)[1]
+        self._by_label[pairing.labels] = score_columns(values, normal_scores)[1]
         self._scale = self.ties.data.max(initial=0) or 1
         self.batch_size = batch_size_for((self.ties.nnz + 25 * len(nodes)) * len(self.columns))
 
@@ -49,6 +51,11 @@ class Structure:
     def __call__(self, labellings: Labels) -> Floats:
         values = self._by_label.take(labellings.T, axis=0)
         flat, shape = values.reshape(len(values), -1), values.shape[1:]
+        if self.controls is not None:
+            flat = self.controls.residuals(flat)
+            # The controls explain more of some shuffles than of others, so each is scaled anew.
+            sizes = (flat**2).mean(axis=0).reshape(shape).sum(axis=1) ** 0.5
+            flat = flat / np.repeat(np.where(sizes > 0, sizes, 1), shape[1])
         covariances = (self.degrees.T @ flat).reshape(-1, *shape)
         flat = self.about_tie_ends(flat)
         likeness = np.einsum("ij,ij->j", flat, self.ties @ flat).reshape(shape).sum(axis=1)

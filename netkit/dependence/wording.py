@@ -53,7 +53,14 @@ def _claim(result: DependenceEstimates, *, across: bool = False) -> str:
     if len(result.parts) == 1:
         place = f"position in {place}"
     within = f" within {name}" if (name := result._pairing.strata.name) else ""
-    return f"{subject} {verb} related to {place}{' as a whole' if across else within}"
+    place += " as a whole" if across else within
+    return f"{subject} {verb} related to {place}{allowing(result)}"
+
+
+def allowing(result: DependenceEstimates) -> str:
+    """Write " after allowing for 'sex' and 'age'", or nothing if there are no controls."""
+    controls = result.settings.get("controls")  # results saved by 0.1.0 lack the key
+    return f" after allowing for {listing(controls, most=8)}" if controls else ""
 
 
 def _lies_between_groups(result: DependenceEstimates, alpha: float) -> bool:
@@ -125,4 +132,6 @@ def _interval(part: pd.Series) -> str:
 
 def _position(result: DependenceEstimates) -> str:
     when = "" if result.t is None else f" at diffusion time {result.t}"
-    return f"{result._method_name} = {format_number(result.statistic)}{when}"
+    effect = result.parts.loc["position", "effect"]
+    excess = "" if effect == result.statistic else " above what the controls give"
+    return f"{result._method_name} = {format_number(effect)}{excess}{when}"

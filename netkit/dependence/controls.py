@@ -1,0 +1,157 @@
+"""Attributes that the test allows for: what is left of the others, and how that is shuffled.
+
+The test is guarded twice. Every shuffle keeps the attribute's relation with the controls, as a
+fitted model has it, and every statistic is taken from residuals of a regression on the controls.
+An error in either model is then largely made good by the other.
+"""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from netkit.core.base.arrays import Floats
+from netkit.core.base.errors import DataError
+from netkit.core.base.text import count, listing, series
+from netkit.core.compute.memory import require_memory
+from netkit.core.data.attributes import (
+    as_numbers,
+    attribute_kind,
+    select_attributes,
+    unused_name,
+    why_uninformative,
+)
+from netkit.core.data.network import Network
+from netkit.dependence.control_terms import control_terms, match_exactly
+from netkit.dependence.scores import degrees_of, normal_scores, score_columns
+from netkit.dependence.shuffles import Strata
+
+# If more than this share of the nodes have one value, as in a rating or a count with many zeros,
+# then a residual would still reveal the controls, and the values are shuffled as they are.
+_MOST_TIED = 0.15
+# With less of its variance left than this, an attribute is the controls in another form.
+_LEAST_LEFT = 0.005
+_FEWEST_FREE_NODES = 5
+
+
+@dataclass(frozen=True)
+class Controls:
+    """The controls of the tested nodes.
+
+    `terms` are the regression's columns, centred within the `strata`, and `basis` spans them with
+    orthonormal columns. Controls that the strata match exactly have no terms.
+    """
+
+    values: pd.DataFrame
+    strata: Strata
+    terms: Floats
+    orders: Floats
+    basis: Floats
+
+    @classmethod
+    def of(cls, values: pd.DataFrame, strata: Strata) -> "Controls":
+        """Make the strata finer where that is cheap, and set up a regression for the rest."""
+        varying = values.loc[:, values.nunique() > 1]
+        codes = match_exactly(varying, strata.codes)
+        strata = Strata(codes, strata.name, strata.inferred)
+        n_levels = sum(
+            v.nunique() for _, v in varying.items() if attribute_kind(v) == "categorical"
+        )
+        require_memory(24 * len(codes) * n_levels, "Coding the controls", "merge rare categories")
+        listed = control_terms(varying, codes)
+        terms = strata.centred(np.reshape([t.values for t in listed], (-1, len(codes))).T)
+        axes, sizes, _ = np.linalg.svd(terms, full_matrices=False)
+        basis = axes[:, sizes > 1e-8 * np.sqrt(len(codes))]
+        controls = cls(values, strata, terms, np.array([term.order for term in listed]), basis)
+        if controls.n_free < _FEWEST_FREE_NODES:
+            raise DataError(
+                f"Allowing for {listing(values)} uses up nearly all of the "
+                f"{count(len(codes), 'node')}; name fewer controls, or merge rare categories."
+            )
+        return controls
+
+    @property
+    def n_free(self) -> int:
+        """The residual degrees of freedom."""
+        return len(self.basis) - self.basis.shape[1] - int(self.strata.codes.max()) - 1
+
+    def residuals(self, values: Floats) -> Floats:
+        """Take from each column what the strata and the controls predict; a NaN counts as 0."""
+        centred = self.strata.centred(values)
+        left = centred - self.basis @ (self.basis.T @ centred)
+        # What is left of a column that the controls determine is rounding error.
+        return left * ((left**2).sum(axis=0) > 1e-16 * (centred**2).sum(axis=0))
+
+    def adjusted(self, attributes: pd.DataFrame) -> pd.DataFrame:
+        """Replace each measurement by the residual of its normal scores."""
+        adjusted = attributes.copy()
+        for name, values in attributes.items():
+            scores = score_columns(attributes[[name]], normal_scores)[1]
+            left = self.residuals(scores)
+            is_number = attribute_kind(values) != "categorical"
+            share_left = left.var(axis=0).sum()
+            if is_number:  # normal scores bend a straight line, which would then seem imperfect
+                numbers = as_numbers(values)[:, None] / np.abs(as_numbers(values)).max()
+                is_exact = not self.residuals(numbers).any()
+                share_left = 0 if is_exact else share_left
+            if share_left < _LEAST_LEFT:
+                raise DataError(
+                    f"{listing([name])} is all but determined by {listing(self.values)}, so "
+                    "nothing is left of it to test; leave out the control that repeats it."
+                )
+            if is_number and values.value_counts().max() <= _MOST_TIED * len(values):
+                adjusted[name] = left[:, 0].round(10)  # so that equal residuals share a rank
+        return adjusted
+
+    def note(self) -> str:
+        """Say how each control was taken, as a class number can pass for a quantity."""
+        is_category = [attribute_kind(values) == "categorical" for _, values in self.values.items()]
+        ways = (
+            (self.values.columns[is_category], "as categories"),
+            (self.values.columns[np.logical_not(is_category)], "as quantities, with curves"),
+        )
+        taken = series(f"{listing(names, most=20)} {how}" for names, how in ways if len(names))
+        return f"The test and its effects allow for {taken}."
+
+
+def control_columns(
+    network: Network, names: tuple[Hashable, ...], tested: pd.Index, *, weighted: bool
+) -> pd.DataFrame:
+    """Return every node's controls, of which "degree" may be one; `tested` names the attributes."""
+    if both := [name for name in names if name in tested]:
+        raise DataError(f"{listing(both)} is among the controls, so it cannot be tested too.")
+    stated = [name for name in names if name != "degree" or name in network.nodes]
+    columns = pd.DataFrame(
+        select_attributes(network.nodes, stated) if stated else None, network.ids
+    )
+    for name, values in columns.items():
+        if values.isna().all() or (values.nunique() > 1 and why_uninformative(values)):
+            raise DataError(f"Attribute {name!r} {why_uninformative(values)}, so it is no control.")
+    if len(stated) < len(names):
+        degrees = degrees_of(network, weighted).items()
+        # A non-respondent's unknown out-degree is taken as typical, so that the node stays in.
+        filled = {
+            unused_name(n, columns): np.nan_to_num(d, nan=np.nanmedian(d)) for n, d in degrees
+        }
+        columns = columns.assign(**filled)
+    return columns
+
+
+def model_scores(attributes: pd.DataFrame) -> Floats:
+    """Give each node the scores whose expectation the shuffles let depend on the controls.
+
+    A number has its level, its spread and its skew, and an indicator of a value that many share.
+    """
+    blocks = []
+    for name, values in attributes.items():
+        block = score_columns(attributes[[name]], normal_scores)[1]
+        if attribute_kind(values) != "categorical":
+            codes = pd.factorize(values)[0]
+            is_commonest = codes == np.bincount(codes).argmax()
+            more = [is_commonest] if is_commonest.mean() > _MOST_TIED else []
+            raw = np.column_stack([np.ones(len(block)), block, *more, block**2, block**3])
+            axes = np.linalg.qr(raw[:, : codes.max() + 1])[0]
+            block = axes[:, 1:] * np.sqrt(len(block))
+        blocks.append(block)
+    return np.hstack(blocks)
