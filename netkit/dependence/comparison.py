@@ -12,7 +12,14 @@ from netkit.core.base.text import count, format_number, listing, series
 from netkit.core.results.result import FigSize, Result
 from netkit.core.stats.resampling import qvalues
 from netkit.dependence.result import DependenceResult
-from netkit.dependence.wording import NO_CAUSE, WHICH_ANSWER, leading_part, main_finding
+from netkit.dependence.wording import (
+    NO_CAUSE,
+    WHICH_ANSWER,
+    allowing,
+    doubt,
+    leading_part,
+    main_finding,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -90,6 +97,7 @@ class DependenceComparison(Result):
         place = "the network" if self.settings["statistic"] == "auto" else "network position"
         place += f" within {min(strata)}" if len(strata) == 1 and all(strata) else ""
         between = self._between_groups(alpha)
+        place += allowing(next(iter(self.results.values()))) if self._shares_controls else ""
         if not related:
             least = format_number(self.to_frame()["qvalue"].min())
             verdict = f"None of the {tested} is clearly related to {place}"
@@ -98,9 +106,17 @@ class DependenceComparison(Result):
             f"{name!r} ({main_finding(self.results[name], alpha)})"
             for name in related[:_MOST_NAMED]
         )
+        doubtful = listing(name for name in related if doubt(self.results[name]))
+        if doubtful:
+            doubtful = f" For {doubtful}, the controls alone could give this result."
         verb = "is" if len(related) == 1 else "are"
         lead = ", most clearly" if len(related) > _MOST_NAMED else ":"
-        return f"Of {tested}, {len(related)} {verb} related to {place}{lead} {named}.{between}"
+        verdict = f"Of {tested}, {len(related)} {verb} related to {place}{lead} {named}."
+        return f"{verdict}{doubtful}{between}"
+
+    @property
+    def _shares_controls(self) -> bool:
+        return len({allowing(result) for result in self.results.values()}) == 1
 
     def _between_groups(self, alpha: float) -> str:
         """Name what is related only if differences between inferred groups count."""

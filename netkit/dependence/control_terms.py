@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 import scipy
+from scipy import sparse
 
 from netkit.core.base.arrays import Floats, Ints
 from netkit.core.data.attributes import as_numbers, attribute_kind
@@ -22,6 +23,8 @@ _NODES_PER_TERM, _MOST_TERMS = 6, 80
 _WAVES_PER_ROOT, _MOST_WAVES = 0.6, 24
 # Only the commonest categories of a control get slopes of their own on the other controls.
 _MOST_INTERACTING = 4
+# The fit is checked by comparing each node with this many of its like.
+_N_NEAREST = 6
 
 
 class Term(NamedTuple):
@@ -51,10 +54,13 @@ def match_exactly(controls: pd.DataFrame, strata: Ints) -> Ints:
     return strata
 
 
-def control_terms(controls: pd.DataFrame, strata: Ints) -> list[Term]:
-    """List the terms, the plainest first: lines and indicators, then curves and interactions."""
+def control_terms(controls: pd.DataFrame, strata: Ints, detail: int) -> list[Term]:
+    """List the terms, the plainest first: lines and indicators, then curves and interactions.
+
+    `detail` multiplies the usual numbers of waves and of terms.
+    """
     n_free = len(strata) - strata.max() - 1
-    n_waves = min(_MOST_WAVES, max(2, round(_WAVES_PER_ROOT * np.sqrt(len(strata)))))
+    n_waves = detail * min(_MOST_WAVES, max(2, round(_WAVES_PER_ROOT * np.sqrt(len(strata)))))
     own = [_own_terms(values, n_waves) for _, values in controls.items()]
     is_matched = [
         crossed(strata, pd.factorize(values)[0]).max() == strata.max()
@@ -71,11 +77,26 @@ def control_terms(controls: pd.DataFrame, strata: Ints) -> list[Term]:
             factors = (_interacting(own[first]), _interacting(own[second]))
             further += [(a.order + b.order + 0.5, (a, b)) for a, b in product(*factors)]
     further = sorted((each for each in further if each[0] <= n_waves), key=lambda each: each[0])
-    room = max(0, min(_MOST_TERMS, n_free // _NODES_PER_TERM - len(lines)))
+    room = max(0, min(detail * _MOST_TERMS, detail * n_free // _NODES_PER_TERM - len(lines)))
     return lines + [
         Term(np.prod([term.values for term in factors], axis=0), order)
         for order, factors in further[:room]
     ]
+
+
+def nearest_in_controls(controls: pd.DataFrame, strata: Ints) -> sparse.csr_array:
+    """Mark for each node the few others of its stratum whose controls are most like its own."""
+    n = len(strata)
+    columns = [1e3 * strata]  # further apart than any two values of a standardised control
+    for _, values in controls.items():
+        lines = [term.values for term in _own_terms(values, 0)]
+        is_category = attribute_kind(values) == "categorical"
+        columns += lines[:_MOST_INTERACTING] if is_category else lines[-1:]  # a number's ranks
+    places = np.column_stack(columns)
+    places += np.random.default_rng(0).normal(0, 1e-6, places.shape)  # to choose among equals
+    nearest = scipy.spatial.KDTree(places).query(places, min(n, 1 + _N_NEAREST))[1][:, 1:]
+    rows, columns = np.repeat(np.arange(n), nearest.shape[1]), nearest.ravel()
+    return sparse.csr_array((1.0 * (strata[rows] == strata[columns]), (rows, columns)), (n, n))
 
 
 def _interacting(terms: list[Term]) -> list[Term]:

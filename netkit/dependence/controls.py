@@ -6,7 +6,7 @@ An error in either model is then largely made good by the other.
 """
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -23,7 +23,7 @@ from netkit.core.data.attributes import (
     why_uninformative,
 )
 from netkit.core.data.network import Network
-from netkit.dependence.control_terms import control_terms, match_exactly
+from netkit.dependence.control_terms import control_terms, match_exactly, nearest_in_controls
 from netkit.dependence.scores import degrees_of, normal_scores, score_columns
 from netkit.dependence.shuffles import Strata
 
@@ -33,6 +33,10 @@ _MOST_TIED = 0.15
 # With less of its variance left than this, an attribute is the controls in another form.
 _LEAST_LEFT = 0.005
 _FEWEST_FREE_NODES = 5
+# A regression that fits exceeds the first of these numbers of SDs in one check of ten, and the
+# second in one of fifty. More terms cost little power, so a hint of misfit is enough to add them.
+_POSSIBLE_MISFIT, _CLEAR_MISFIT = 1.3, 2.3
+_N_SIGNS = 100
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,8 @@ class Controls:
     """The controls of the tested nodes.
 
     `terms` are the regression's columns, centred within the `strata`, and `basis` spans them with
-    orthonormal columns. Controls that the strata match exactly have no terms.
+    orthonormal columns. Controls that the strata match exactly have no terms. `fits_poorly` says
+    that the attributes still follow the controls after that regression.
     """
 
     values: pd.DataFrame
@@ -48,9 +53,21 @@ class Controls:
     terms: Floats
     orders: Floats
     basis: Floats
+    fits_poorly: bool = False
 
     @classmethod
-    def of(cls, values: pd.DataFrame, strata: Strata) -> "Controls":
+    def fitted_to(
+        cls, attributes: pd.DataFrame, values: pd.DataFrame, strata: Strata
+    ) -> "Controls":
+        """Set up the regression, with twice the terms if the usual ones seem too few."""
+        usual = cls.of(values, strata)
+        if usual._misfit(attributes) <= _POSSIBLE_MISFIT:
+            return usual
+        finer = cls.of(values, strata, detail=2)
+        return replace(finer, fits_poorly=finer._misfit(attributes) > _CLEAR_MISFIT)
+
+    @classmethod
+    def of(cls, values: pd.DataFrame, strata: Strata, detail: int = 1) -> "Controls":
         """Make the strata finer where that is cheap, and set up a regression for the rest."""
         varying = values.loc[:, values.nunique() > 1]
         codes = match_exactly(varying, strata.codes)
@@ -59,7 +76,7 @@ class Controls:
             v.nunique() for _, v in varying.items() if attribute_kind(v) == "categorical"
         )
         require_memory(24 * len(codes) * n_levels, "Coding the controls", "merge rare categories")
-        listed = control_terms(varying, codes)
+        listed = control_terms(varying, codes, detail)
         terms = strata.centred(np.reshape([t.values for t in listed], (-1, len(codes))).T)
         axes, sizes, _ = np.linalg.svd(terms, full_matrices=False)
         basis = axes[:, sizes > 1e-8 * np.sqrt(len(codes))]
@@ -82,6 +99,27 @@ class Controls:
         left = centred - self.basis @ (self.basis.T @ centred)
         # What is left of a column that the controls determine is rounding error.
         return left * ((left**2).sum(axis=0) > 1e-16 * (centred**2).sum(axis=0))
+
+    def _misfit(self, attributes: pd.DataFrame) -> float:
+        """Say by how many SDs nodes with like controls still have like residuals.
+
+        Chance is measured by giving the residuals random signs, which keeps each one's size.
+        """
+        if not self.basis.size:
+            return 0.0
+        nearest = nearest_in_controls(
+            self.values.loc[:, self.values.nunique() > 1], self.strata.codes
+        )
+        left = self.residuals(score_columns(attributes, normal_scores)[1])
+        signs = np.random.default_rng(0).choice([-1, 1], (len(left), 1 + _N_SIGNS))
+        signs[:, 0] = 1
+        products, squares = np.zeros((2, 1 + _N_SIGNS))
+        for column in left.T:
+            signed = self.residuals(column[:, None] * signs)
+            products += (signed * (nearest @ signed)).sum(axis=0)
+            squares += (signed**2).sum(axis=0)
+        likeness = products / np.where(squares > 0, squares, 1)
+        return float((likeness[0] - likeness[1:].mean()) / (likeness[1:].std() or 1))
 
     def adjusted(self, attributes: pd.DataFrame) -> pd.DataFrame:
         """Replace each measurement by the residual of its normal scores."""

@@ -148,7 +148,9 @@ def pair_with_attributes(network: Network, attributes: Any, settings: Settings) 
     )
     positions = _place(network, tested, settings, weighted=settings.weighted)
     values, strata = columns.iloc[positions.nodes], Strata.of(found, positions.nodes)
-    controls = Controls.of(allowed_for.iloc[positions.nodes], strata) if settings.controls else None
+    controls = None
+    if settings.controls:
+        controls = Controls.fitted_to(values, allowed_for.iloc[positions.nodes], strata)
     adjusted = values if controls is None else controls.adjusted(values)
     points, notes = code_attributes(adjusted, standardize=settings.standardize)
     if missing := int((~tested & is_member(network)).sum()):

@@ -17,6 +17,7 @@ from netkit.core.base.text import format_number
 from netkit.core.stats.resampling import critical_value, standardize_columns
 from netkit.dependence.distances import unit_distances
 from netkit.dependence.estimates import DependenceEstimates, evenly_spaced
+from netkit.dependence.wording import size_of
 from netkit.drawing import style
 from netkit.drawing.labels import label_rows
 from netkit.drawing.network import draw_network
@@ -161,7 +162,7 @@ def _parts(result: DependenceEstimates, ax: Axes, t: int | None, alpha: float) -
     rows = label_rows(ax, result.parts.index)
     ax.barh(rows, pvalues - 1, 0.3, left=1, color=np.where(pvalues <= alpha, style.RED, style.GREY))
     for row, (name, part) in enumerate(result.parts.iterrows()):
-        size = f"{result._method_name if name == 'position' else 'r'} = {part.effect:z.2f}"
+        size = f"{result._method_name if name == 'position' else 'r'} = {size_of(part)}"
         words = f": {part.finding}" if part.pvalue_adjusted <= alpha and name != "position" else ""
         ax.annotate(
             style.plain(size + words, most=64), (1, row - 0.2), (4, 3), textcoords="offset points",

@@ -131,12 +131,18 @@ class PositionQuestion:
 
 def _choose_method(settings: Settings, n: int) -> tuple[str, list[str]]:
     statistic = settings.position_statistic
+    is_partial = statistic == "mgc" and bool(settings.controls)
+    notes = []
+    if settings.controls and not is_partial:
+        notes.append(
+            f"{STATISTICS[statistic]} has no partial form here, so only the shuffles allow for the "
+            "controls. The p-value can then be much too large; the default has more power."
+        )
     if statistic == "fosdick-hoff":
-        return statistic, []
-    is_partial = settings.is_auto and bool(settings.controls)
+        return statistic, notes
     if not settings.approximates(n):
         require_memory(110 * n**2, f"An exact test of {n:,} nodes", "use algorithm='low-rank'")
-        return "partial-mgc" if is_partial else statistic, []
+        return "partial-mgc" if is_partial else statistic, notes
     why = f"there are over {LARGEST_EXACT:,} nodes" if settings.algorithm == "auto" else "asked"
     if is_partial:
         return "partial-mgc", [
@@ -147,4 +153,4 @@ def _choose_method(settings: Settings, n: int) -> tuple[str, list[str]]:
         f"A low-rank dCor was used in place of {STATISTICS[statistic]}, as {why}. Its "
         "p-value is as valid, but it sees large-scale patterns and can miss purely local ones."
     )
-    return "low-rank-dcor", [note]
+    return "low-rank-dcor", [*notes, note]

@@ -26,7 +26,8 @@ from netkit.core.stats.resampling import (
     standardize_columns,
 )
 from netkit.dependence.combined_pvalue import Part, either_way, tabulate
-from netkit.dependence.effects import Effect, degree_effect, tie_effect
+from netkit.dependence.effects import TieEffects, degree_estimate
+from netkit.dependence.intervals import Effect, Estimate
 from netkit.dependence.pairing import Pairing, pair_with_attributes, pair_with_network
 from netkit.dependence.position_question import Draw, PositionQuestion
 from netkit.dependence.result import DependenceResult
@@ -223,8 +224,9 @@ def _result(
     best = _best_time(draws)
     statistic = float(table["statistic"].iloc[best])
     best_breakdown = position.breakdown(settings.t[best])
-    # A named statistic knows nothing of controls, so what they explain is its mean over shuffles.
-    explained = draws[1:, best].mean() if settings.controls and not settings.is_auto else 0
+    # Where a statistic has no partial form, what the controls explain is its mean over shuffles.
+    is_plain = settings.controls and position.method != "partial-mgc"
+    explained = draws[1:, best].mean() if is_plain else 0
     effect = Effect(statistic - explained, np.nan, np.nan, "nodes in similar positions are alike")
     parts = tabulate({"position": Part(scores.max(axis=1), effect), **others})
     contributions = pd.Series(np.nan, network.ids, name="contribution")
@@ -255,17 +257,26 @@ def _ties_and_degree(
     network: Network, pairing: Pairing, structure: Structure, draw: Draw
 ) -> tuple[dict[str, Part], list[str]]:
     """Ask the two questions; one whose answer no shuffle can change is left out, with a note."""
-    scores = standardize_columns(draw("ties and degree", structure))
-    likeness, degrees, parts, notes = scores[:, 0], scores[:, 1:], {}, []
-    if likeness.any():
-        effect = tie_effect(structure, alike=likeness[0] >= 0)
-        parts["ties"] = Part(either_way(likeness), effect)
+    draws = draw("ties and degree", structure)
+    varies, parts, notes = standardize_columns(draws).any(axis=0), {}, []
+    if varies[0]:
+        likeness = standardize_columns(draws)[:, 0]
+        estimate, is_from_chance = TieEffects(structure).estimate(alike=likeness[0] >= 0)
+        parts["ties"] = _part(either_way(likeness), estimate)
+        if is_from_chance:
+            notes.append(
+                "The likeness of tied nodes is measured from what chance gives in this network, "
+                "which is below zero, so it is a little higher than the usual assortativity."
+            )
     else:
         notes.append("Ties were not tested, as no shuffle changes how alike the tied nodes are.")
-    if (varies := degrees.any(axis=0)).any():
-        degrees = np.where(varies, degrees, -np.inf)
-        effect = degree_effect(structure, int(degrees[0].argmax()))
-        parts["degree"] = Part(degrees.max(axis=1), effect)
+    if varies[1:].any():
+        # Shuffling also breaks the likeness of neighbours, which makes a covariance with degree
+        # larger by chance. So the data's is scaled down to the shuffles' standard.
+        draws[0, 1:] /= structure.inflations
+        degrees = np.where(varies, standardize_columns(draws), -np.inf)[:, 1:]
+        estimate = degree_estimate(structure, int(degrees[0].argmax()), int(varies[1:].sum()))
+        parts["degree"] = _part(degrees.max(axis=1), estimate)
     else:
         notes.append("Degree was not tested, as it does not vary among the nodes shuffled.")
     notes += [
@@ -279,6 +290,11 @@ def _ties_and_degree(
             "a relation with the number of ties sent."
         )
     return parts, notes
+
+
+def _part(scores: Floats, estimate: Estimate) -> Part:
+    pvalue = monte_carlo_pvalue(scores[0], scores[1:])
+    return Part(scores, estimate.with_interval(pvalue, len(scores) - 1))
 
 
 def _best_time(draws: Floats) -> int:

@@ -27,7 +27,7 @@ FORMS = (
         Pairing,
         "positions other labels strata values notes controls conditional",
     ),
-    fields_form("dependence.controls", Controls, "values strata terms orders basis"),
+    fields_form("dependence.controls", Controls, "values strata terms orders basis fits_poorly"),
     fields_form("dependence.conditional", ConditionalShuffles, "leanings scores"),
     fields_form("dependence.positions", Positions, "spectrum nodes notes"),
     fields_form("dependence.spectrum", Spectrum, "values vectors"),

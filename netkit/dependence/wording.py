@@ -1,5 +1,7 @@
 """The summary of a dependence test."""
 
+import math
+
 import pandas as pd
 
 from netkit.core.base.notes import Note
@@ -10,6 +12,10 @@ NO_CAUSE = "This does not show which one shapes the other, or whether something 
 WHICH_ANSWER = (
     "If the parts were set beforehand, as school classes are, go by the test within them; if the "
     "ties themselves made the parts, go by the whole network."
+)
+POOR_FIT = (
+    "The controls alone could give this result, as the attribute follows them in more detail than "
+    "the test could allow for."
 )
 STOPPED = Note(
     "The shuffles stopped early, as the p-value was plainly large. It is valid, but rough; "
@@ -25,7 +31,13 @@ def headline(result: DependenceEstimates, alpha: float) -> str:
         return _between_groups(result, alpha)
     if result.pvalue > alpha:
         return f"There is no clear evidence that {claim} ({pvalue})."
-    return f"{_capitalised(claim)} ({pvalue}): {main_finding(result, alpha)}."
+    return f"{_capitalised(claim)} ({pvalue}): {main_finding(result, alpha)}.{doubt(result)}"
+
+
+def doubt(result: DependenceEstimates) -> str:
+    """Qualify a finding if the regression on the controls fits poorly."""
+    controls = result._pairing.controls
+    return f" {POOR_FIT}" if controls is not None and controls.fits_poorly else ""
 
 
 def leading_part(parts: pd.DataFrame, alpha: float) -> pd.Series:
@@ -39,7 +51,7 @@ def main_finding(result: DependenceEstimates, alpha: float, *, across: bool = Fa
     """Word the leading part with its size, within any inferred groups or `across` them."""
     part = leading_part(result._parts_across if across else result.parts, alpha)
     measure = result._method_name if part.name == "position" else "r"
-    return f"{part['finding']}, {measure} = {part['effect']:z.2f}"
+    return f"{part['finding']}, {measure} = {size_of(part)}"
 
 
 def _capitalised(sentence: str) -> str:
@@ -74,6 +86,7 @@ def _between_groups(result: DependenceEstimates, alpha: float) -> str:
         f"({stated_pvalue(result.pvalue_across_groups)}): "
         f"{main_finding(result, alpha, across=True)}. The network falls into parts that no tie "
         f"joins, and no relation was found within them ({stated_pvalue(result.pvalue)})."
+        f"{doubt(result)}"
     )
 
 
@@ -94,7 +107,7 @@ def summarize(result: DependenceEstimates, alpha: float) -> str:
     claim, across = f"{_claim(result)} ({evidence}, {nodes})", _across_groups(result, alpha)
     if result.pvalue <= alpha:
         finding = f"{claim}: {carriers}" if carriers else claim
-        return f"{_capitalised(finding)}.{across} {NO_CAUSE}"
+        return f"{_capitalised(finding)}.{doubt(result)}{across} {NO_CAUSE}"
     caveat = (
         f"With so few shuffles no p-value can reach {alpha:g}; raise n_resamples."
         if 1 / (1 + result.settings["n_resamples"]) > alpha
@@ -120,14 +133,28 @@ def _findings(result: DependenceEstimates, alpha: float) -> str:
     return series(
         f"{part.finding} ({_position(result)})"
         if name == "position"
-        else f"{part.finding} (r = {part.effect:z.2f}{_interval(part)})"
+        else f"{part.finding} (r = {size_of(part)}{_interval(part)})"
         for name, part in passing.sort_values("pvalue_adjusted", kind="stable").iterrows()
     )
 
 
+def size_of(part: pd.Series) -> str:
+    """Write a part's effect with two decimals, or more if those would hide that it is not zero."""
+    return f"{part.effect:z.{_decimals(part)}f}"
+
+
+def _decimals(part: pd.Series) -> int:
+    if not part.low * part.high > 0:
+        return 3 if abs(part.effect) < 0.005 else 2
+    return max(2, math.ceil(-math.log10(min(abs(part.low), abs(part.high)))))
+
+
 def _interval(part: pd.Series) -> str:
-    """Word the interval, unless it excludes nothing, as when no tie is an exception."""
-    return f", 95% interval {part.low:z.2f} to {part.high:z.2f}" if part.high - part.low < 2 else ""
+    """Word the 95% interval, unless there is none, or the part passed only at a laxer level."""
+    if not part.low * part.high > 0:
+        return ""
+    decimals = _decimals(part)
+    return f", 95% interval {part.low:.{decimals}f} to {part.high:.{decimals}f}"
 
 
 def _position(result: DependenceEstimates) -> str:
