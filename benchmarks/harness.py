@@ -14,15 +14,20 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-CHECKOUT, FIRST_RELEASE = Path(__file__).parents[1], "ebec09e"
+CHECKOUT, FIRST_RELEASE, SECOND_RELEASE = Path(__file__).parents[1], "ebec09e", "a20df28"
 
 
 def first_release(scratch):
     """Return a folder with the first release's source."""
-    folder = Path(scratch, FIRST_RELEASE)
+    return source_at(FIRST_RELEASE, scratch)
+
+
+def source_at(commit, scratch):
+    """Return a folder with the source of an earlier commit."""
+    folder = Path(scratch, commit)
     if not folder.exists():
         folder.mkdir()
-        archive = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=CHECKOUT)
+        archive = subprocess.check_output(["git", "archive", commit], cwd=CHECKOUT)
         subprocess.run(["tar", "x"], cwd=folder, input=archive, check=True)
     return folder
 

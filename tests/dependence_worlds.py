@@ -81,3 +81,54 @@ def modules(rng, n=60, matching=0.0, signed=True, cut=0.0):
     correlations *= (np.abs(correlations) if signed else correlations) > cut
     x = np.where(rng.random(n) < matching, module, rng.integers(2, size=n))
     return nk.Network(correlations + correlations.T, nodes=pd.DataFrame({"x": x.astype(str)}))
+
+
+# How `x` follows from age in SDs, from what age and sex predict, and from noise.
+SHAPES = {
+    "numeric": lambda age, usual, noise: usual + noise,
+    "binary": lambda age, usual, noise: usual + noise > 0.25,
+    "U-shaped in age": lambda age, usual, noise: 2 * np.cos(2.5 * age) + noise,
+    "a jump at 65": lambda age, usual, noise: 2 * (age > 0.9) + noise,
+    "more varied with age": lambda age, usual, noise: usual + noise * np.exp(0.8 * age),
+    "nearly determined": lambda age, usual, noise: usual + 0.15 * noise,
+    "mostly zero": lambda age, usual, noise: (usual + noise - 0.7).clip(0),
+    "a rating from 1 to 5": lambda age, usual, noise: (3 + usual + noise).round().clip(1, 5),
+    "a rare category": lambda age, usual, noise: usual + noise > 2.4,
+    "a dozen categories": lambda age, usual, noise: (2 * (usual + noise)).round().astype(str),
+}
+
+
+def adults(rng, n=120, shape="numeric", homophily=0.0):
+    """People befriend their own `sex` and `age`, and x depends on both, as smoking does.
+
+    Given those two, x has nothing to do with the ties unless `homophily` is above 0.
+    """
+    age, is_male, noise = rng.uniform(18, 80, n), rng.random(n) < 0.5, rng.normal(size=n)
+    standard = (age - 49) / 18
+    usual = 0.5 * is_male - standard
+    apart = _gaps(age) / 5 + _gaps(1.0 * is_male) + homophily * _gaps(usual + noise)
+    x, sex = SHAPES[shape](standard, usual, noise), np.where(is_male, "male", "female")
+    return _with_mean_degree(np.exp(-apart), 8, rng, x=x, age=age, sex=sex)
+
+
+def places(rng, n=200, waves=1.5):
+    """Neighbours on a map are tied, and x rises and falls over the map; nothing else joins them."""
+    east, north = rng.random((2, n))
+    x = rng.normal(1.5 * np.sin(waves * np.pi * east) * np.cos(waves * np.pi * north) + east)
+    nearness = np.exp(-20 * np.hypot(_gaps(east), _gaps(north)))
+    return _with_mean_degree(nearness, 8, rng, x=x, east=east, north=north)
+
+
+def villages(rng, n=120, n_villages=8):
+    """Villages differ in x and, independently, in their numbers of ties. A few ties join them."""
+    village = np.arange(n) % n_villages
+    level, sociable = rng.normal(size=n_villages), rng.lognormal(0, 0.2, n_villages)[village]
+    affinity = np.outer(sociable, sociable) * np.where(_gaps(village), 1, 30)
+    return _with_mean_degree(affinity, 7, rng, x=rng.normal(level[village]))
+
+
+def many_labels(rng, n=80):
+    """Degrees are unequal, and x has 20 categories of unequal size that have no bearing on them."""
+    shares, sociable = np.arange(1, 21) ** -0.5, rng.lognormal(0, 0.5, n)
+    x = rng.choice(20, n, p=shares / shares.sum()).astype(str)
+    return _with_mean_degree(np.outer(sociable, sociable), 6, rng, x=x)
