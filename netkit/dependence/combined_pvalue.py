@@ -7,7 +7,7 @@ import pandas as pd
 
 from netkit.core.base.arrays import Floats
 from netkit.core.stats.resampling import monte_carlo_pvalue
-from netkit.dependence.intervals import Effect
+from netkit.dependence.effects import Effect
 
 # Each part's share of the level. Position is the one that can find any kind of relation.
 WEIGHTS = {"position": 4 / 9, "ties": 3 / 9, "degree": 2 / 9}

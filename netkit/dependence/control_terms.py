@@ -71,6 +71,7 @@ def control_terms(controls: pd.DataFrame, strata: Ints, detail: int) -> list[Ter
     ]
     lines = [term for term in single if term.order == 1]
     # Each further term is listed by its factors, and is computed only if there is room for it.
+    further: list[tuple[float, tuple[Term, ...]]]
     further = [(term.order, (term,)) for term in single if term.order > 1]
     for first, second in combinations(range(len(own)), 2):
         if not (is_matched[first] and is_matched[second]):

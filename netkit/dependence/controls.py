@@ -170,7 +170,8 @@ def control_columns(
         degrees = degrees_of(network, weighted).items()
         # A non-respondent's unknown out-degree is taken as typical, so that the node stays in.
         filled = {
-            unused_name(n, columns): np.nan_to_num(d, nan=np.nanmedian(d)) for n, d in degrees
+            unused_name(n, columns): np.nan_to_num(d, nan=float(np.nanmedian(d)))
+            for n, d in degrees
         }
         columns = columns.assign(**filled)
     return columns

@@ -1,6 +1,7 @@
 """The size and direction of a relation with ties or with degree."""
 
 from collections.abc import Hashable
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -8,6 +9,7 @@ from scipy.special import ndtri, stdtrit
 
 from netkit.core.base.arrays import Floats
 from netkit.core.base.text import listing
+from netkit.dependence.coding import Labels
 from netkit.dependence.intervals import LEVEL, Estimate
 from netkit.dependence.smoothness import SHARE_SEEN
 from netkit.dependence.ties_and_degree import Structure
@@ -21,6 +23,15 @@ _N_REFERENCE = 128
 _MOST_BIAS = 1.5
 # A network with fewer communities than this is judged as if it had this many degrees of freedom.
 _FEWEST_DF = 4
+
+
+class Effect(NamedTuple):
+    """A correlation, its approximate 95% interval or NaN, and what it says in words."""
+
+    effect: float
+    low: float
+    high: float
+    finding: str
 
 
 class TieEffects:
@@ -39,7 +50,7 @@ class TieEffects:
         each = zip(observed, chances, null.std(axis=0), strict=True)
         self._each = dict(zip(self._columns, each, strict=True))
 
-    def _of(self, labellings: np.ndarray) -> Floats:
+    def _of(self, labellings: Labels) -> Floats:
         """Return the assortativity by labelling and attribute; 0 if tied nodes do not vary."""
         structure = self._structure
         values = structure.ranks_by_label.take(labellings.T, axis=0)

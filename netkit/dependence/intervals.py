@@ -8,15 +8,6 @@ from scipy.special import ndtri
 LEVEL = 0.05
 
 
-class Effect(NamedTuple):
-    """A correlation, its approximate 95% interval or NaN, and what it says in words."""
-
-    effect: float
-    low: float
-    high: float
-    finding: str
-
-
 class Estimate(NamedTuple):
     """A correlation before its test is known. The standard errors are on Fisher's scale.
 
@@ -35,15 +26,15 @@ class Estimate(NamedTuple):
     n_candidates: int = 1
     is_pooled: bool = False
 
-    def with_interval(self, pvalue: float, n_shuffles: int) -> Effect:
+    def interval(self, pvalue: float, n_shuffles: int) -> tuple[float, float]:
         """Give the interval, which excludes zero just if the question's own p-value is small.
 
         Like Wilson's interval for a proportion, it judges each true value by the standard error
         at that value, taken to run linearly from `null_se` to `se`. It holds for all candidates at
-        once (Bonferroni), and so for the strongest too.
+        once (Bonferroni), and so for the strongest too. It is NaN where none would agree.
         """
         if not np.isfinite(self.se) or abs(self.centre) > 1 - 1e-9:
-            return Effect(self.effect, np.nan, np.nan, self.finding)
+            return np.nan, np.nan
         sign, size = np.copysign(1, self.centre), np.arctanh(abs(self.centre))
         null_reach, reach = -ndtri(LEVEL / 2 / self.n_candidates) * np.array(
             [self.null_se, self.se]
@@ -57,9 +48,9 @@ class Estimate(NamedTuple):
             near = min(near, 0)
         elif pvalue <= LEVEL:
             if self.direction * self.effect <= 0 or (near <= 0 and self.is_pooled):
-                return Effect(self.effect, np.nan, np.nan, self.finding)
+                return np.nan, np.nan
             if near <= 0:  # the shuffles know better than the normal curve (Miettinen's limit)
                 mid_pvalue = pvalue - 0.5 / (1 + n_shuffles)
                 near = size * (1 - ndtri(LEVEL / 2) / ndtri(mid_pvalue / 2))
         ends = *(sign * np.tanh([near, far]) + 0.0), self.effect
-        return Effect(self.effect, float(min(ends)), float(max(ends)), self.finding)
+        return float(min(ends)), float(max(ends))

@@ -43,11 +43,12 @@ class DependenceResult(DependenceEstimates):
         By question (position, ties, degree): the `effect`, which is `statistic`, assortativity,
         or the rank correlation with degree; its approximate 95% interval from `low` to `high`; the
         `pvalue` of that question alone; `pvalue_adjusted`, which allows for the others; and the
-        `finding` in words, which holds only if the p-value is small.
+        `finding` in words, which holds only if the p-value is small. With controls, the effects
+        are those beyond them. Where no interval is valid, `low` and `high` are NaN.
     t : int or None
         The time at which the statistic stands out most; None for a metric without time.
     method : str
-        The statistic of position that was used, or "low-rank-dcor".
+        The statistic of position that was used, or "low-rank-dcor", or with controls "partial-mgc".
     attributes : tuple
         What was tested; empty if that was a second network.
     n_tested : int
@@ -155,6 +156,8 @@ class DependenceResult(DependenceEstimates):
         yield _SOURCES[self.method]
         if "ties" in self.parts.index:
             yield "newman2003"
+        if self._pairing.conditional is not None:
+            yield "berrett2020"
 
     def _title(self) -> str:
         position = f"{self._method_name} on {METRICS[self.settings['metric']]}"

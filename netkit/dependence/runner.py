@@ -11,10 +11,9 @@ import pandas as pd
 from netkit.core.base.arrays import Floats
 from netkit.core.base.errors import DataWarning, Unsuited
 from netkit.core.base.notes import warnings_in
-from netkit.core.base.text import count, listing
+from netkit.core.base.text import listing
 from netkit.core.compute.parallel import check_jobs, progress_bar
 from netkit.core.data.attribute_arguments import with_values
-from netkit.core.data.attributes import attribute_kind
 from netkit.core.data.conversion import as_data, require_network
 from netkit.core.data.network import Network
 from netkit.core.methods.report_cache import reusable
@@ -25,21 +24,19 @@ from netkit.core.stats.resampling import (
     resolve_seed,
     standardize_columns,
 )
-from netkit.dependence.combined_pvalue import Part, either_way, tabulate
-from netkit.dependence.effects import TieEffects, degree_estimate
-from netkit.dependence.intervals import Effect, Estimate
+from netkit.dependence.combined_pvalue import Part, tabulate
+from netkit.dependence.effects import Effect
 from netkit.dependence.pairing import Pairing, pair_with_attributes, pair_with_network
 from netkit.dependence.position_question import Draw, PositionQuestion
 from netkit.dependence.result import DependenceResult
-from netkit.dependence.scores import MOST_CATEGORIES
 from netkit.dependence.settings import Settings
 from netkit.dependence.shuffles import Shuffles, blocks_of
 from netkit.dependence.ties_and_degree import Structure
+from netkit.dependence.ties_and_degree_parts import ties_and_degree_parts
 from netkit.dependence.weights import choose_weighted
 from netkit.dependence.wording import STOPPED
 
 
-@reusable
 def dependence_test(
     network: Network,
     attributes: Hashable | Iterable[Hashable] | Network,
@@ -62,7 +59,7 @@ def dependence_test(
     """Test whether attributes are related to a network.
 
     The default asks three things. Position: do distances between nodes, at some diffusion time t,
-    go with distances between their attributes (MGC)? Ties: are tied nodes alike, or unlike?
+    go with distances between their attributes (MGC [1]_)? Ties: are tied nodes alike, or unlike?
     Degree: do the attributes go with the number of ties received, or sent? All are asked again of
     the same shuffles of the attributes, so the one p-value allows for every choice made.
 
@@ -117,12 +114,40 @@ def dependence_test(
     -------
     DependenceResult
 
+    Warns
+    -----
+    DataWarning
+        If `strata` cuts a measurement into bands, or a dense network's weights were left undecided.
+
+    Notes
+    -----
+    Without controls, the p-value is exact if the attributes are exchangeable within the strata.
+    Controls with few values are matched exactly, as strata are. The others enter a regression with
+    curves and interactions, and every statistic is taken from its residuals. The shuffles then
+    follow a fitted model of the attributes given the controls [2]_, so the p-value is approximate.
+
+    The question of degree allows for neighbours being alike both in attributes and in degree [3]_.
+    The interval for ties comes from a jackknife over the nodes. An interval excludes zero when its
+    own question has p ≤ 0.05, and is NaN where no interval would agree with the test.
+
+    References
+    ----------
+    .. [1] Lee, Shen, Priebe & Vogelstein (2016). Testing independence between networks and nodal
+       attributes via multiscale metrics. Draft.
+    .. [2] Berrett, Wang, Barber & Samworth (2020). The conditional permutation test for
+       independence while controlling for confounders. JRSS B 82, 175–197.
+    .. [3] Clifford, Richardson & Hémon (1989). Assessing the significance of the correlation
+       between two spatial processes. Biometrics 45, 123–134.
+
     Examples
     --------
     >>> import netkit as nk
     >>> result = nk.dependence_test(nk.datasets.load("karate"), "club", rng=0)
     >>> result.pvalue
     0.001
+    >>> wave = nk.datasets.load("demo_panel").waves[-1]
+    >>> nk.dependence_test(wave, "music", controls="sport", t=3, rng=0).method
+    'partial-mgc'
     """
     network = require_network(network, "dependence_test")
     attributes = as_data(attributes)
@@ -145,18 +170,32 @@ def dependence_test(
         stop_early=stop_early,
     )
     seed, n_jobs = resolve_seed(rng), check_jobs(n_jobs)
+    result = _both_tests(network, attributes, settings, seed, n_jobs, progress)
+    if weight_notes:
+        result = replace(result, notes=(*weight_notes, *result.notes))
+    for doubt in warnings_in(result.notes):
+        warnings.warn(doubt.sentence, DataWarning, stacklevel=2)
+    return result
+
+
+@reusable
+def _both_tests(
+    network: Network,
+    attributes: Hashable | Iterable[Hashable] | Network,
+    settings: Settings,
+    seed: int,
+    n_jobs: int,
+    progress: bool,
+) -> DependenceResult:
+    """Run the test, and if it kept to groups that nobody stated, run it across them as well."""
     result = _test(network, attributes, settings, seed, n_jobs, progress)
     inferred = result._pairing.strata.inferred
-    if inferred == "used":
-        whole = network.with_design(groups=False)
-        across = _test(whole, attributes, settings, seed, n_jobs, progress)
-        result = replace(result, pvalue_across_groups=across.pvalue, _parts_across=across.parts)
-    elif inferred == "ignored":
-        result = replace(result, pvalue_across_groups=result.pvalue)
-    result = replace(result, notes=(*weight_notes, *result.notes))
-    for doubt in warnings_in(result.notes):
-        warnings.warn(doubt.sentence, DataWarning, stacklevel=3)  # past `reusable`, at the caller
-    return result
+    if inferred == "none":
+        return result
+    if inferred == "ignored":
+        return replace(result, pvalue_across_groups=result.pvalue)
+    across = _test(network.with_design(groups=False), attributes, settings, seed, n_jobs, progress)
+    return replace(result, pvalue_across_groups=across.pvalue, _parts_across=across.parts)
 
 
 def _test(
@@ -201,7 +240,7 @@ def _result(
     """Ask every question of the shuffles that `draw` gives."""
     draws = position.draws(draw)
     others, other_notes = (
-        ({}, []) if structure is None else _ties_and_degree(network, pairing, structure, draw)
+        ({}, []) if structure is None else ties_and_degree_parts(network, structure, draw)
     )
     scores = standardize_columns(draws)
     if not others and not scores.any() and np.abs(draws).max() < 1e-12:
@@ -251,50 +290,6 @@ def _result(
         _pairing=pairing,
         _network=network,
     )
-
-
-def _ties_and_degree(
-    network: Network, pairing: Pairing, structure: Structure, draw: Draw
-) -> tuple[dict[str, Part], list[str]]:
-    """Ask the two questions; one whose answer no shuffle can change is left out, with a note."""
-    draws = draw("ties and degree", structure)
-    varies, parts, notes = standardize_columns(draws).any(axis=0), {}, []
-    if varies[0]:
-        likeness = standardize_columns(draws)[:, 0]
-        estimate, is_from_chance = TieEffects(structure).estimate(alike=likeness[0] >= 0)
-        parts["ties"] = _part(either_way(likeness), estimate)
-        if is_from_chance:
-            notes.append(
-                "The likeness of tied nodes is measured from what chance gives in this network, "
-                "which is below zero, so it is a little higher than the usual assortativity."
-            )
-    else:
-        notes.append("Ties were not tested, as no shuffle changes how alike the tied nodes are.")
-    if varies[1:].any():
-        # Shuffling also breaks the likeness of neighbours, which makes a covariance with degree
-        # larger by chance. So the data's is scaled down to the shuffles' standard.
-        draws[0, 1:] /= structure.inflations
-        degrees = np.where(varies, standardize_columns(draws), -np.inf)[:, 1:]
-        estimate = degree_estimate(structure, int(degrees[0].argmax()), int(varies[1:].sum()))
-        parts["degree"] = _part(degrees.max(axis=1), estimate)
-    else:
-        notes.append("Degree was not tested, as it does not vary among the nodes shuffled.")
-    notes += [
-        f"Ties and degree use only the {MOST_CATEGORIES} commonest categories of {listing([name])}."
-        for name, values in pairing.values.items()
-        if attribute_kind(values) == "categorical" and values.nunique() > MOST_CATEGORIES
-    ]
-    if most := network.design.max_nominations:
-        notes.append(
-            f"The limit of {count(most, 'nomination')} leaves the p-value valid, but it can hide "
-            "a relation with the number of ties sent."
-        )
-    return parts, notes
-
-
-def _part(scores: Floats, estimate: Estimate) -> Part:
-    pvalue = monte_carlo_pvalue(scores[0], scores[1:])
-    return Part(scores, estimate.with_interval(pvalue, len(scores) - 1))
 
 
 def _best_time(draws: Floats) -> int:

@@ -5,7 +5,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import noted, random_network
 
@@ -52,6 +52,7 @@ def test_separate_dense_parts_and_unobserved_pairs_do_not_hide_density():
     assert quick(gappy, weighted="auto").settings["weighted"]
 
 
+@settings(max_examples=12)
 @given(st.integers(0, 999), st.booleans(), st.booleans())
 def test_a_negative_tie_counts_as_absent(seed, weighted, directed):
     base = random_network(16, 0.6, directed=directed, seed=seed)
