@@ -27,7 +27,7 @@ class Method:
     question: str | None = None  # None keeps it out of the workbench
     suits: Callable[[Data], bool] = lambda data: True
     needs: str = ""  # what to say of data that it does not suit
-    controls: tuple[str, ...] = ()  # of the workbench: "attributes", "wave" and "formula"
+    controls: tuple[str, ...] = ()  # of the workbench: "attributes", "controls", "wave", "formula"
     needs_attribute: bool = False  # whether the workbench should suggest one
     views: Mapping[str, str] = field(default_factory=dict)  # by result class; else a plain one
     template: Path | None = None  # by default the shipped one of the same name
@@ -53,7 +53,7 @@ METHODS = {
     "dependence": Method(
         "netkit.dependence",
         "Is an attribute related to the network?",
-        controls=("attributes", "wave"),
+        controls=("attributes", "controls", "wave"),
         needs_attribute=True,
         views={"DependenceResult": "netkit.dependence.view:DependenceView"},
     ),

@@ -97,7 +97,7 @@ class DependenceComparison(Result):
         place = "the network" if self.settings["statistic"] == "auto" else "network position"
         place += f" within {min(strata)}" if len(strata) == 1 and all(strata) else ""
         between = self._between_groups(alpha)
-        place += allowing(next(iter(self.results.values()))) if self._shares_controls else ""
+        place += allowing(*self.results.values())
         if not related:
             least = format_number(self.to_frame()["qvalue"].min())
             verdict = f"None of the {tested} is clearly related to {place}"
@@ -113,10 +113,6 @@ class DependenceComparison(Result):
         lead = ", most clearly" if len(related) > _MOST_NAMED else ":"
         verdict = f"Of {tested}, {len(related)} {verb} related to {place}{lead} {named}."
         return f"{verdict}{doubtful}{between}"
-
-    @property
-    def _shares_controls(self) -> bool:
-        return len({allowing(result) for result in self.results.values()}) == 1
 
     def _between_groups(self, alpha: float) -> str:
         """Name what is related only if differences between inferred groups count."""

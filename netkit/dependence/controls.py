@@ -147,7 +147,10 @@ class Controls:
         is_category = [attribute_kind(values) == "categorical" for _, values in self.values.items()]
         ways = (
             (self.values.columns[is_category], "as categories"),
-            (self.values.columns[np.logical_not(is_category)], "as quantities, with curves"),
+            (
+                self.values.columns[np.logical_not(is_category)],
+                "as quantities, whose effect may be curved",
+            ),
         )
         taken = series(f"{listing(names, most=20)} {how}" for names, how in ways if len(names))
         return f"The test and its effects allow for {taken}."

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
 from netkit.core.base.arrays import Floats
@@ -12,6 +13,7 @@ from netkit.core.base.text import format_number
 from netkit.dependence import plots
 from netkit.dependence.estimates import evenly_spaced
 from netkit.dependence.result import DependenceResult
+from netkit.dependence.scores import normal_scores, score_columns
 from netkit.drawing import style
 from netkit.drawing.live.charts import Chart, null_chart
 from netkit.drawing.live.columns import ATTRIBUTE, RESULT, Column, key_of, result_column
@@ -66,7 +68,7 @@ class DependenceView(View):
         return {"colour": colour, "size": contribution, "order": contribution}
 
     def numbers(self) -> list[Callable[..., list[Column]]]:
-        return [self._contributions]
+        return [self._contributions, *([self._residuals] if self.result._pairing.controls else [])]
 
     def shown_charts(self, view: str) -> list[str]:
         has_map = self.result.local_correlations is not None
@@ -92,6 +94,20 @@ class DependenceView(View):
     def _contributions(self, t: int | None = None) -> list[Column]:
         values = self.result._contributions_at(self._time(t))
         return [result_column("contribution", values, centred=True)]
+
+    def _residuals(self) -> list[Column]:
+        """Offer what the controls leave of each attribute that has one score, or two categories."""
+        pairing, offered = self.result._pairing, []
+        for name in pairing.values:
+            columns, scores = score_columns(pairing.values[[name]], normal_scores)
+            if len(columns) <= 2:
+                which = "" if columns[-1].category is None else f" = {columns[-1].category}"
+                left = pd.Series(pairing.residuals(scores)[:, -1], pairing.values.index)
+                label = f"{name}{which}, beyond the controls"
+                offered.append(
+                    result_column(label, left.reindex(self.result._network.ids), centred=True)
+                )
+        return offered
 
     def _positions(self, t: int | None = None) -> Chart:
         t, positions = self._time(t), self.result._pairing.positions

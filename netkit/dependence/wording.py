@@ -69,10 +69,18 @@ def _claim(result: DependenceEstimates, *, across: bool = False) -> str:
     return f"{subject} {verb} related to {place}{allowing(result)}"
 
 
-def allowing(result: DependenceEstimates) -> str:
-    """Write " after allowing for 'sex' and 'age'", or nothing if there are no controls."""
-    controls = result.settings.get("controls")  # results saved by 0.1.0 lack the key
-    return f" after allowing for {listing(controls, most=8)}" if controls else ""
+def allowing(*results: DependenceEstimates) -> str:
+    """Write " after allowing for 'sex' and 'age'", with the controls that every result has.
+
+    An attribute counts as allowed for in its own test, since it cannot be its own control.
+    """
+    each = [result.settings.get("controls", ()) for result in results]  # 0.1.0 stored no such key
+    shared = [
+        name
+        for name in dict.fromkeys(name for controls in each for name in controls)
+        if all(name in (*own, *r.attributes) for own, r in zip(each, results, strict=True))
+    ]
+    return f" after allowing for {listing(shared, most=8)}" if shared else ""
 
 
 def _lies_between_groups(result: DependenceEstimates, alpha: float) -> bool:

@@ -4,8 +4,10 @@ import sys
 from pathlib import Path
 from types import ModuleType
 
+import numpy as np
 import pandas as pd
 import pytest
+from dependence_worlds import herd
 from workbenches import choose, move, press, rerun, said, upload
 
 import netkit as nk
@@ -83,6 +85,19 @@ def test_the_python_and_the_report_repeat_what_is_shown(
         pd.testing.assert_frame_equal(*tables, check_index_type=False, check_exact=True)
         assert view.settings == bench.settings
         assert sentence(view) == sentence(bench._view_panel.explorer._view)
+
+
+def test_a_dense_network_is_tested_with_its_weights_and_any_controls(monkeypatch):
+    bench = nk.explore(data := herd(np.random.default_rng(0), n=20, days=20))
+    choose(bench, controls=("sightings",))
+    assert press(bench, "run") == "" and bench.result.settings["weighted"]
+    assert "controls=['sightings'], weighted='auto'" in bench._code.value
+    for view in (rerun(bench, data=data)["view"]._view, view_in_report(bench, monkeypatch)):
+        assert view.result.parts.equals(bench.result.parts)
+        assert "after allowing for 'sightings'" in sentence(view)
+        assert len(view.numbers()) == 2  # the contributions, and what the controls leave
+    choose(bench, controls=("x",))
+    assert "'x' is among the controls" in press(bench, "run")
 
 
 def test_data_are_shown_at_once_and_a_selection_outlasts_the_run():

@@ -25,6 +25,7 @@ class Choice:
     seed: int
     settings: Mapping[str, Any] = field(default_factory=dict)
     refit: Any = None
+    controls: tuple[Any, ...] = ()  # the attributes to allow for
 
     @property
     def network(self) -> Network:

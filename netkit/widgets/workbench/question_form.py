@@ -21,6 +21,7 @@ class QuestionForm(widgets.VBox):
         self.controls = c = {
             "question": widgets.Dropdown(description="Question", **sized("25em")),
             "attributes": widgets.SelectMultiple(description="Attributes", rows=3, **sized("19em")),
+            "controls": widgets.SelectMultiple(description="Controls", rows=3, **sized("18em")),
             "wave": widgets.Dropdown(description="Wave", **sized("8em")),
             "seed": widgets.BoundedIntText(description="Seed", max=2**31, **sized("9em")),
             "formula": widgets.Text(
@@ -28,7 +29,7 @@ class QuestionForm(widgets.VBox):
             ),
         }
         self._suggested: tuple[Any, ...] = ()
-        first = row(c["question"], c["attributes"], c["wave"], c["seed"], *buttons)
+        first = row(c["question"], c["attributes"], c["controls"], c["wave"], c["seed"], *buttons)
         first.layout.align_items, first.layout.grid_gap = "flex-start", "0 8px"
         super().__init__([first, c["formula"]])
         c["question"].observe(lambda _: self._on_question(), "value")
@@ -40,6 +41,7 @@ class QuestionForm(widgets.VBox):
         if data is None:
             if not keep:
                 c["attributes"].value = self._suggested = ()
+                c["controls"].value = c["controls"].options = ()
                 c["attributes"].options = c["question"].options = c["wave"].options = ()
             return
         networks = networks_of(data)
@@ -56,6 +58,11 @@ class QuestionForm(widgets.VBox):
         own = tuple(name for name in c["attributes"].value if is_own and name in usable)
         c["attributes"].value = self._suggested = ()
         c["attributes"].options = [(str(name), name) for name in usable]
+        allowed_for = tuple(name for name in c["controls"].value if keep and name in usable)
+        c["controls"].value = ()
+        # A list cannot be cleared by a plain click, so its first entry stands for none.
+        c["controls"].options = [("(none)", None), *c["attributes"].options]
+        c["controls"].value = allowed_for or (None,)
         is_same = keep and len(c["wave"].options) == len(networks)
         c["wave"].options = range(1, len(networks) + 1)
         c["wave"].value = wave if is_same else len(networks)
@@ -70,7 +77,8 @@ class QuestionForm(widgets.VBox):
         attributes, wave, formula, seed = (
             self.controls[name].value for name in ("attributes", "wave", "formula", "seed")
         )
-        return Choice(data, list(attributes), wave, formula.strip(), seed)
+        controls = tuple(name for name in self.controls["controls"].value if name is not None)
+        return Choice(data, list(attributes), wave, formula.strip(), seed, controls=controls)
 
     def _on_question(self) -> None:
         """Suggest an attribute if the question needs one, unless the user has chosen."""
@@ -81,5 +89,6 @@ class QuestionForm(widgets.VBox):
             first = c["attributes"].options[: method.needs_attribute]
             c["attributes"].value = self._suggested = tuple(name for _, name in first)
         show(c["attributes"], "attributes" in method.controls)
+        show(c["controls"], "controls" in method.controls and len(c["attributes"].options) > 1)
         show(c["formula"], "formula" in method.controls)
         show(c["wave"], "wave" in method.controls and len(c["wave"].options) > 1)
