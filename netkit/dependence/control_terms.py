@@ -19,7 +19,7 @@ _NODES_PER_STRATUM = 10
 # Terms beyond the straight lines are added while there are this many nodes for each.
 _NODES_PER_TERM, _MOST_TERMS = 6, 80
 # A curve has this many half-waves per root of the nodes: 7 for 120 nodes, and 19 for 1,000. A
-# larger network can see a smaller misfit. `benchmarks/dependence.py controls` tries several shapes.
+# larger network can see a smaller misfit. The benchmark `other_controls` tries several shapes.
 _WAVES_PER_ROOT, _MOST_WAVES = 0.6, 24
 # Only the commonest categories of a control get slopes of their own on the other controls.
 _MOST_INTERACTING = 4

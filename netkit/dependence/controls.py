@@ -144,15 +144,13 @@ class Controls:
 
     def note(self) -> str:
         """Say how each control was taken, as a class number can pass for a quantity."""
-        is_category = [attribute_kind(values) == "categorical" for _, values in self.values.items()]
-        ways = (
-            (self.values.columns[is_category], "as categories"),
-            (
-                self.values.columns[np.logical_not(is_category)],
-                "as quantities, whose effect may be curved",
-            ),
+        kinds = {name: attribute_kind(values) for name, values in self.values.items()}
+        categories = [name for name, kind in kinds.items() if kind == "categorical"]
+        quantities = [name for name in kinds if name not in categories]
+        ways = {"categories": categories, "quantities, whose effect may be curved": quantities}
+        taken = series(
+            f"{listing(names, most=20)} as {how}" for how, names in ways.items() if names
         )
-        taken = series(f"{listing(names, most=20)} {how}" for names, how in ways if len(names))
         return f"The test and its effects allow for {taken}."
 
 
@@ -163,12 +161,12 @@ def control_columns(
     if both := [name for name in names if name in tested]:
         raise DataError(f"{listing(both)} is among the controls, so it cannot be tested too.")
     stated = [name for name in names if name != "degree" or name in network.nodes]
-    columns = pd.DataFrame(
-        select_attributes(network.nodes, stated) if stated else None, network.ids
-    )
+    chosen = select_attributes(network.nodes, stated).items() if stated else ()
+    columns = pd.DataFrame({name: _comparable(values) for name, values in chosen}, network.ids)
     for name, values in columns.items():
         if values.isna().all() or (values.nunique() > 1 and why_uninformative(values)):
-            raise DataError(f"Attribute {name!r} {why_uninformative(values)}, so it is no control.")
+            reason = why_uninformative(values)
+            raise DataError(f"Attribute {name!r} {reason}, so it cannot be a control.")
     if len(stated) < len(names):
         degrees = degrees_of(network, weighted).items()
         # A non-respondent's unknown out-degree is taken as typical, so that the node stays in.
@@ -178,6 +176,12 @@ def control_columns(
         }
         columns = columns.assign(**filled)
     return columns
+
+
+def _comparable(values: pd.Series) -> pd.Series:
+    """Spell categories as text, as the attributes under test are, so that any cell is a label."""
+    is_category = attribute_kind(values) == "categorical"
+    return values.astype(str).where(values.notna()) if is_category else values
 
 
 def model_scores(attributes: pd.DataFrame) -> Floats:

@@ -36,9 +36,8 @@ class Estimate(NamedTuple):
         if not np.isfinite(self.se) or abs(self.centre) > 1 - 1e-9:
             return np.nan, np.nan
         sign, size = np.copysign(1, self.centre), np.arctanh(abs(self.centre))
-        null_reach, reach = -ndtri(LEVEL / 2 / self.n_candidates) * np.array(
-            [self.null_se, self.se]
-        )
+        quantile = -ndtri(LEVEL / 2 / self.n_candidates)
+        null_reach, reach = quantile * self.null_se, quantile * self.se
         near, far = size - null_reach, size + max(null_reach, reach)
         if near > 0:
             near *= size / (near + reach)

@@ -54,10 +54,12 @@ class Strata:
 
     def centred(self, values: Floats) -> Floats:
         """Take each stratum's mean from its rows; a NaN counts as that mean."""
-        known, n = ~np.isnan(values), len(self.codes)
-        values = np.where(known, values, 0)
+        n, missing = len(self.codes), np.isnan(values)
         member = sparse.csc_array((np.ones(n), self.codes, np.arange(n + 1)))
-        centred = (values - (member @ values / (member @ known).clip(1))[self.codes]) * known
+        if missing.any():
+            means = member @ np.where(missing, 0, values) / (member @ ~missing).clip(1)
+            values = np.where(missing, means[self.codes], values)
+        centred = values - (member @ values / np.bincount(self.codes)[:, None])[self.codes]
         # What is left of a column that is constant within strata is rounding error.
         return centred * (np.abs(centred).max(axis=0) > 1e-10 * np.abs(values).max(axis=0))
 
