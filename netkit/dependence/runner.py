@@ -207,12 +207,7 @@ def _test(
     progress: bool,
 ) -> DependenceResult:
     """Shuffle until the p-value is plainly large, if that is allowed, or else to the end."""
-    if isinstance(attributes, Network):
-        pairing = pair_with_network(network, attributes, settings)
-    else:
-        pairing = pair_with_attributes(network, attributes, settings)
-    position = PositionQuestion(pairing, settings)
-    pairing = replace(pairing, notes=(*pairing.notes, *position.notes))
+    pairing, position = _prepare(network, attributes, settings)
     asks_more = settings.is_auto and not isinstance(attributes, Network)
     structure = Structure(network, pairing, weighted=settings.weighted) if asks_more else None
     looks = early_looks(settings.n_resamples) if settings.stop_early else []
@@ -226,6 +221,18 @@ def _test(
             if result.pvalue > limit:
                 return replace(result, notes=(*result.notes, STOPPED))
     return result
+
+
+def _prepare(
+    network: Network, attributes: Hashable | Iterable[Hashable] | Network, settings: Settings
+) -> tuple[Pairing, PositionQuestion]:
+    """Line up the two sides, and choose the statistic of position."""
+    if isinstance(attributes, Network):
+        pairing = pair_with_network(network, attributes, settings)
+    else:
+        pairing = pair_with_attributes(network, attributes, settings)
+    position = PositionQuestion(pairing, settings)
+    return replace(pairing, notes=(*pairing.notes, *position.notes)), position
 
 
 def _result(
