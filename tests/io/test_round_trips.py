@@ -142,7 +142,7 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, karate, monkeypatch):
 
 def test_newer_damaged_and_foreign_files_are_refused(tmp_path, karate, write):
     with zipfile.ZipFile(tmp_path / "new", "w") as later:
-        later.writestr("netkit.json", json.dumps({"format_version": 3}))
+        later.writestr("netkit.json", json.dumps({"format_version": 4}))
     nk.save(karate, tmp_path / "k")
     cut = write("cut", (tmp_path / "k").read_bytes()[:500])
     cases = {tmp_path / "new": "upgrade", cut: "Cannot read", write("t", "a,b"): "not written by"}

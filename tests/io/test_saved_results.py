@@ -150,7 +150,7 @@ def test_a_later_edit_of_a_covariate_does_not_reach_the_saved_fit(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format_version": 2', '"format_version": 3', "upgrade netkit"),
+        ('"format_version": 3', '"format_version": 4', "upgrade netkit"),
         ('"ergm.fit"', '"ergm.newer"', "does not know"),
         ('"ergm.fit"', '"os.system"', "does not know"),
         ('"Result"', '"Newer"', "does not know"),

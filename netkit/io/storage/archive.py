@@ -30,7 +30,7 @@ from netkit.io.formats.common.files import (
 )
 from netkit.io.storage import exact_json
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 RESULT = "Result"  # the kind of a file that holds no container, but a tree
 
 _TIE_MATRICES = ("values", "unobserved_pairs", "impossible_pairs", "imputed_pairs")
