@@ -117,7 +117,7 @@ class Specification:
         """Split a user's parameters into the decays, which are set, and those of the statistics."""
         names, statistics = self.parameter_names, self.model.statistics
         given = pd.Series(as_parameters(role, values, names, statistics), names)
-        decays = given[self.free_decays.index.map(self.decay_name)]
+        decays = given.drop(self.model.names)
         for name, decay in decays.items():
             number_between(f"In {role}, {name}", decay, 0, LARGEST_DECAY)
         return self.with_decays(decays) if len(decays) else self, given[self.model.names].to_numpy()
