@@ -147,7 +147,8 @@ class Controls:
         kinds = {name: attribute_kind(values) for name, values in self.values.items()}
         categories = [name for name, kind in kinds.items() if kind == "categorical"]
         quantities = [name for name in kinds if name not in categories]
-        ways = {"categories": categories, "quantities, whose effect may be curved": quantities}
+        amounts = "a quantity" if len(quantities) == 1 else "quantities"
+        ways = {"categories": categories, f"{amounts}, whose effect may be curved": quantities}
         taken = series(
             f"{listing(names, most=20)} as {how}" for how, names in ways.items() if names
         )

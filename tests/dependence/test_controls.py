@@ -150,7 +150,7 @@ def test_a_result_names_its_controls_draws_and_is_saved(adults, tmp_path):
     result = quick(adults)
     assert "the network after allowing for 'sex' and 'age'" in result.headline()
     assert result.n_tested == 77 and noted(result, "3 nodes with a missing value or control")
-    assert noted(result, "'sex' as categories and 'age' as quantities")
+    assert noted(result, "'sex' as categories and 'age' as a quantity")
     assert "berrett2020" in result.references
     nk.save(result, tmp_path / "test.netkit")
     loaded = nk.load(tmp_path / "test.netkit")
