@@ -74,6 +74,7 @@ def test_lazega_table_1(lazega):
     assert (lazega.diagnostics()["t_ratio"].abs() < 0.25).all()
 
 
+@pytest.mark.end_to_end
 def test_lazega_table_2(lazega):
     table = nk.find_outliers(lazega, measures="all", effective_size=150, rng=0).to_frame()
     np.testing.assert_allclose(table["jn"], TABLE_2["jn"], atol=0.002)
@@ -83,6 +84,7 @@ def test_lazega_table_2(lazega):
     assert table["mdmvp"].idxmax() == "V15"
 
 
+@pytest.mark.end_to_end
 def test_lazegas_partner_15_is_borderline():
     # With the default fit and 999 graphs, seeds give anything from 0.04 to 0.12.
     fit = nk.fit_ergm(dataset("lazega"), LAZEGA, effective_size=3000, rng=0)

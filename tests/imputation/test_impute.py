@@ -207,6 +207,7 @@ def test_rubins_rules_by_hand():
     assert pooled_pvalues(same, np.array([[1], [-1], [1], [-1], [1]]))["pvalue"].item() > 0.5
 
 
+@pytest.mark.end_to_end
 def test_pooled_intervals_cover_the_complete_data_value():
     def totals(panel):
         values = pd.Series([x for w in panel.waves for x in (w.n_ties, w.nodes["x"].mean())])

@@ -201,6 +201,7 @@ def test_size_and_power_in_brief():
     assert study.plot().has_data() and "absent effect" in study.summary()
 
 
+@pytest.mark.end_to_end
 def test_continuous_values_that_regress_to_the_mean_are_not_influence():
     pvalues = []
     for seed in range(600):

@@ -30,6 +30,7 @@ def classroom(folder, name, seed):
     return f"{name},{name}.csv,{name}_nodes.csv"
 
 
+@pytest.mark.end_to_end
 def test_a_killed_batch_resumes_and_redoes_only_what_changed(tmp_path, page):
     rows = [classroom(tmp_path, name, seed) for seed, name in enumerate("abc")]
     (tmp_path / "bad.csv").write_text("from,to,weight\nx,y,1\nx,z,1\ny,z,Secret-n1")
