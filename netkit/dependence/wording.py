@@ -5,7 +5,7 @@ import math
 import pandas as pd
 
 from netkit.core.base.notes import Note
-from netkit.core.base.text import count, format_number, listing, series, stated_pvalue
+from netkit.core.base.text import capitalised, count, format_number, listing, series, stated_pvalue
 from netkit.dependence.estimates import DependenceEstimates
 
 NO_CAUSE = "This does not show which one shapes the other, or whether something else shapes both."
@@ -31,7 +31,7 @@ def headline(result: DependenceEstimates, alpha: float) -> str:
         return _between_groups(result, alpha)
     if result.pvalue > alpha:
         return f"There is no clear evidence that {claim} ({pvalue})."
-    return f"{_capitalised(claim)} ({pvalue}): {main_finding(result, alpha)}.{doubt(result)}"
+    return f"{capitalised(claim)} ({pvalue}): {main_finding(result, alpha)}.{doubt(result)}"
 
 
 def doubt(result: DependenceEstimates) -> str:
@@ -52,10 +52,6 @@ def main_finding(result: DependenceEstimates, alpha: float, *, across: bool = Fa
     part = leading_part(result._parts_across if across else result.parts, alpha)
     measure = result._method_name if part.name == "position" else "r"
     return f"{part['finding']}, {measure} = {size_of(part)}"
-
-
-def _capitalised(sentence: str) -> str:
-    return sentence[0].upper() + sentence[1:]
 
 
 def _claim(result: DependenceEstimates, *, across: bool = False) -> str:
@@ -90,7 +86,7 @@ def _lies_between_groups(result: DependenceEstimates, alpha: float) -> bool:
 
 def _between_groups(result: DependenceEstimates, alpha: float) -> str:
     return (
-        f"{_capitalised(_claim(result, across=True))} "
+        f"{capitalised(_claim(result, across=True))} "
         f"({stated_pvalue(result.pvalue_across_groups)}): "
         f"{main_finding(result, alpha, across=True)}. The network falls into parts that no tie "
         f"joins, and no relation was found within them ({stated_pvalue(result.pvalue)})."
@@ -115,7 +111,7 @@ def summarize(result: DependenceEstimates, alpha: float) -> str:
     claim, across = f"{_claim(result)} ({evidence}, {nodes})", _across_groups(result, alpha)
     if result.pvalue <= alpha:
         finding = f"{claim}: {carriers}" if carriers else claim
-        return f"{_capitalised(finding)}.{doubt(result)}{across} {NO_CAUSE}"
+        return f"{capitalised(finding)}.{doubt(result)}{across} {NO_CAUSE}"
     caveat = (
         f"With so few shuffles no p-value can reach {alpha:g}; raise n_resamples."
         if 1 / (1 + result.settings["n_resamples"]) > alpha

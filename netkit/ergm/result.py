@@ -12,7 +12,7 @@ from scipy.special import expit, ndtr, ndtri
 from netkit.core.base.arrays import Floats
 from netkit.core.base.errors import DataError, check_choice, check_count, check_level
 from netkit.core.base.notes import Note
-from netkit.core.base.text import count, format_number
+from netkit.core.base.text import capitalised, count, format_number
 from netkit.core.data.ids import id_text
 from netkit.core.data.network import Network
 from netkit.core.results.result import FigSize, Result
@@ -303,7 +303,7 @@ class ErgmFit(Result):
         if clear.empty:
             return self._nothing_found(alpha)
         more = f" {count(len(clear) - 1, 'other term is', 'other terms are')} clear too."
-        found = wording.capitalised(wording.effects(clear.head(1), alpha))
+        found = capitalised(wording.effects(clear.head(1), alpha))
         if self.second_mode is not None:
             return f"{found}. But the model also allows far denser networks, so take care."
         return f"{found}.{more if len(clear) > 1 else ''}"

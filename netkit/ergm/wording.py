@@ -24,11 +24,6 @@ def nodes(ids: Collection[object], *, most: int = 5) -> str:
     return f"{'node' if len(ids) == 1 else 'nodes'} {listing(ids, most=most)}"
 
 
-def capitalised(sentence: str) -> str:
-    """Raise the first letter, and leave users' names as they are."""
-    return sentence[:1].upper() + sentence[1:]
-
-
 def effects(rows: pd.DataFrame, alpha: float) -> str:
     """Word rows of odds ratios; a `bound` says that the ratio is the nearest to 1 it can be."""
     clauses = []

@@ -23,6 +23,11 @@ def listing(values: Iterable[object], *, most: int = 5) -> str:
     return series(shown)
 
 
+def capitalised(sentence: str) -> str:
+    """Raise the first letter, and leave users' names as they are."""
+    return sentence[:1].upper() + sentence[1:]
+
+
 def format_pvalue(value: float) -> str:
     """Write a p- or q-value for a table, as journals ask for it."""
     return "< 0.001" if value < 0.001 else f"{value:.3f}"

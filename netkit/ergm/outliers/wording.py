@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from netkit.core.base.text import count, format_number, listing, stated_pvalue
+from netkit.core.base.text import capitalised, count, format_number, listing, stated_pvalue
 from netkit.ergm import wording
 from netkit.ergm.outliers.consequences import closure_terms, consequences
 from netkit.ergm.outliers.node_counts import DEGREE
@@ -107,7 +107,7 @@ class Findings:
         if len(flagged) == 1:
             return [f"Node {_name(flagged[0])} is unusual: it {self._how(verdicts, flagged[0])}."]
         each = [f"Node {_name(node)} {self._how(verdicts, node)}." for node in flagged[:most]]
-        return [f"{wording.capitalised(wording.nodes(flagged))} are unusual.", *each]
+        return [f"{capitalised(wording.nodes(flagged))} are unusual.", *each]
 
     def _how(self, verdicts: Verdicts, node: Any) -> str:
         """Go on from a node's name with what sets it apart, and its own overall p-value."""
@@ -163,7 +163,7 @@ def wide_spreads(ties: UnexpectedTies, alpha: float) -> list[str]:
 
 
 def _name(node: Any) -> str:
-    return repr(str(node))
+    return listing([node])
 
 
 def _counted(name: str, kind: str, row: pd.Series) -> str:
