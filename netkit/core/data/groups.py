@@ -1,6 +1,7 @@
 """The groups, such as classes, within which a test compares people."""
 
 import numpy as np
+import pandas as pd
 
 from netkit.core.base.arrays import Ints
 from netkit.core.data.containers import Data, waves_of
@@ -22,3 +23,16 @@ def groups_for_tests(data: Data) -> tuple[Ints | None, list[str]]:
     else:
         return None, [str(hint) for hint in class_hints(classes)]
     return codes if isinstance(data, Panel) else codes[0], [str(note) for note in notes]
+
+
+def group_labels(panel: Panel, codes: Ints) -> pd.Index:
+    """Name the groups of `groups_for_tests` by their attribute, or else number them from 1."""
+    waves = waves_of(panel)
+    classes = None if panel.design.has_groups else separate_classes(waves)
+    name = panel.design.groups if classes is None else classes.attribute
+    everyone = pd.RangeIndex(int(codes.max()) + 1)
+    if name not in panel.waves[0].nodes:  # in the order in which the node table first has them
+        first = pd.Series(np.arange(codes.size)).groupby(codes.ravel()).min().reindex(everyone)
+        return pd.Index([f"group {place:.0f}" for place in first.rank()])
+    values = pd.Series(panel._stacked(name).to_numpy(object))
+    return pd.Index(values.groupby(codes.ravel()).first().reindex(everyone), dtype=object)

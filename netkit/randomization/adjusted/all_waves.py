@@ -1,0 +1,90 @@
+"""What all the waves together say about people and pairs, which one wave measures poorly.
+
+If nobody chooses by an attribute, the ties develop without regard to it. Any other tie, even a
+later one, can then be a control without biasing the test. Only the pair's own tie in the two waves
+of the step must stay out of every column.
+"""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from netkit.core.base.arrays import Floats, Ints
+from netkit.core.data.pair_states import pattern
+from netkit.core.data.panel import Panel
+from netkit.core.data.states import states_of
+from netkit.randomization.adjusted.opportunities import Opportunities
+from netkit.randomization.transition import Transition
+
+# Comparing two people's partners copies both lists; this many entries take about 100 MB.
+_PARTNERS_AT_ONCE = 5_000_000
+
+
+class AllWaves:
+    """Each wave's ties, and the number of waves in which each pair was tied."""
+
+    def __init__(self, panel: Panel, *, directed: bool) -> None:
+        ties = [pattern(wave.adjacency) for wave in panel.waves]
+        self.directed = directed
+        self.waves = [(each if directed else pattern(each + each.T)).astype(float) for each in ties]
+        self.summed = sparse.csr_array(sum(self.waves))
+        states = [states_of(wave) for wave in panel.waves]
+        there = np.array([~each.nonmembers for each in states])
+        answered = there & ~np.array([each.nonrespondents for each in states])
+        self.n_sending = np.maximum(1, answered.sum(axis=0))
+        self.n_receiving = np.maximum(1, there.sum(axis=0)) if directed else self.n_sending
+
+    def with_degrees(self, step: Transition, pairs: Opportunities) -> Opportunities:
+        """Add how active and how popular both people were over all waves.
+
+        Of two tied people, dissimilar ones are the more likely to be active and popular, if
+        similarity mattered in the past: they were tied in spite of it. Their tie then lasts, which
+        passes for heterophily unless activity and popularity are measured well.
+        """
+        egos, alters = step.nodes[pairs.egos], step.nodes[pairs.alters]
+        sent, received = self.summed.sum(axis=1), self.summed.sum(axis=0)
+
+        def of_ends(senders: Ints, receivers: Ints) -> list[Floats]:
+            own = self.summed[senders, receivers]
+            return [
+                np.log1p((sent[senders] - own) / self.n_sending[senders]),
+                np.log1p((received[receivers] - own) / self.n_receiving[receivers]),
+            ]
+
+        columns = of_ends(egos, alters)
+        columns = [*columns, *of_ends(alters, egos)] if self.directed else [columns[0] + columns[1]]
+        return replace(pairs, structure=np.vstack([pairs.structure, *columns]))
+
+    def with_closeness(self, step: Transition, pairs: Opportunities) -> Opportunities:
+        """Add other signs that two people are close: their ties in other waves, and their partners.
+
+        Where ties are measured with noise, past influence makes similarity such a sign too. It then
+        predicts the next tie, which passes for homophily.
+        """
+        egos, alters = step.nodes[pairs.egos], step.nodes[pairs.alters]
+        overlap = self._overlap(egos, alters)
+        columns = [overlap, np.sqrt(overlap)]
+        if len(self.waves) > 2:
+            others = sparse.csr_array(self.summed - sum(self.waves[step.wave : step.wave + 2]))
+            columns.append(others[egos, alters])
+            columns += [others[alters, egos]] if self.directed else []
+        return replace(pairs, structure=np.vstack([pairs.structure, *columns]))
+
+    @cached_property
+    def _linked(self) -> sparse.csr_array:
+        return sparse.csr_array(sum(each.maximum(each.T) for each in self.waves))
+
+    def _overlap(self, egos: Ints, alters: Ints) -> Floats:
+        """Return the cosine between two people's counts of waves with each third person."""
+        linked = self._linked
+        n_partners = np.diff(linked.indptr).astype(np.int64)
+        batch = (n_partners[egos] + n_partners[alters]).cumsum() // _PARTNERS_AT_ONCE
+        shared = np.concatenate([
+            linked[egos[rows]].multiply(linked[alters[rows]]).sum(axis=1)
+            for rows in np.split(np.arange(len(egos)), np.flatnonzero(np.diff(batch)) + 1)
+        ])  # fmt: skip
+        squares, own = linked.power(2).sum(axis=1), linked[egos, alters] ** 2
+        # The 1 keeps a single shared partner from making two near-isolates look inseparable.
+        return shared / np.sqrt((squares[egos] - own + 1) * (squares[alters] - own + 1))
