@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from functools import partial
+from numbers import Real
 from typing import Any
 
 import pandas as pd
@@ -14,12 +15,13 @@ from netkit.core.base.errors import (
     check_choice,
     check_count,
     check_flag,
+    unknown_name,
 )
 from netkit.core.base.text import count, listing
 from netkit.core.compute.parallel import check_jobs, parallel_map, progress_bar
 from netkit.core.data.attribute_arguments import with_values
 from netkit.core.data.conversion import require_panel
-from netkit.core.data.groups import groups_for_tests
+from netkit.core.data.groups import group_labels, groups_for_tests
 from netkit.core.data.panel import Panel
 from netkit.core.data.states import states_of
 from netkit.core.data.two_mode import refuse_two_modes
@@ -28,10 +30,17 @@ from netkit.core.stats.resampling import Rng, resolve_seed
 from netkit.core.stats.strata import crossed, strata_codes
 from netkit.randomization.controls import code_controls, control_items
 from netkit.randomization.result import HomophilyInfluenceResult
-from netkit.randomization.tables import KEYS, Outcomes, Tests, outcomes_of_gains, tabulate
+from netkit.randomization.tables import (
+    KEYS,
+    Outcomes,
+    Tests,
+    outcomes_of_gains,
+    tabulate,
+    tabulate_groups,
+)
 from netkit.randomization.transition import Transition
 from netkit.randomization.variables import Variables, check_thresholds, code_variables
-from netkit.randomization.wording import change_notes
+from netkit.randomization.wording import change_notes, correction_notes
 
 METHODS = ("auto", "adjusted", "randomization")
 _UNSTATED_CLASSES = (
@@ -50,6 +59,8 @@ def homophily_influence_test(
     influence_null: str = "exposure",
     strata: str | Iterable[str] = (),
     thresholds: Mapping[str, float] | None = None,
+    reliability: float | Mapping[str, float] | None = None,
+    noisy_ties: bool | str = "auto",
     agreement: str = "both",
     symmetrize: bool = False,
     sampler: str = "swap",
@@ -90,6 +101,15 @@ def homophily_influence_test(
         Whole numbers are labels; measurements and degrees are cut into three bands.
     thresholds : mapping, optional
         Test an ordered attribute as whether it reaches a value, as in ``{"alcohol": 3}``.
+    reliability : float or mapping, optional
+        The share of an attribute's variance that is not measurement error, as in
+        ``{"alcohol": 0.85}``, or one share for all that are tested. Their influence is corrected
+        for the error.
+    noisy_ties : "auto" or bool
+        Whether ties are often missed, as when people forget friends or sensors miss contacts. The
+        homophily test then also allows for ties in other waves and for partners shared in any
+        wave, at some cost in power. "auto" does so if the data plainly show it, which takes three
+        waves.
     agreement : {"both", "match"}
         For the gain of a 0/1 attribute: count pairs that both have it, or also that both lack it.
     symmetrize : bool
@@ -108,6 +128,26 @@ def homophily_influence_test(
     Returns
     -------
     HomophilyInfluenceResult
+
+    Notes
+    -----
+    The homophily test's null hypothesis is that similarity at the start of a step has a
+    coefficient of zero in the logistic regressions for forming and for keeping a tie. The influence
+    test's is that changes are exchangeable among people who began alike, given the controls; its
+    statistic is the sum of change times the friends' mean. Both build on [1]_.
+
+    With eight or more groups, the hypothesis is instead that the effect is zero on average over
+    groups like these. The standard error is clustered by group [2]_, and the larger of the two
+    p-values is reported. With `reliability`, influence is tested by an errors-in-variables
+    regression [3]_ and not by permutation.
+
+    References
+    ----------
+    .. [1] La Fond, T. and Neville, J. (2010). Randomization tests for distinguishing social
+       influence and homophily effects. Proceedings of WWW 2010, 601–610.
+    .. [2] Bell, R. M. and McCaffrey, D. F. (2002). Bias reduction in standard errors for linear
+       regression with multi-stage samples. Survey Methodology 28, 169–181.
+    .. [3] Fuller, W. A. (1987). Measurement Error Models. Wiley.
 
     Examples
     --------
@@ -134,6 +174,7 @@ def homophily_influence_test(
     check_null(variables, influence_null, settings["strata"])
     settings["method"] = chosen_method(method, controls, influence_null, sampler)
     is_adjusted = settings["method"] == "adjusted"
+    noise = check_noise(variables, reliability, noisy_ties, settings["method"])
     groups, group_notes = groups_for_tests(panel)
     if not is_adjusted and groups is not None and not panel.design.has_groups:
         groups, group_notes = None, [_UNSTATED_CLASSES]
@@ -154,20 +195,25 @@ def homophily_influence_test(
     }
     notes = [*variables.notes, *group_notes, *cell_notes[0]]
     outcomes: Outcomes
+    by_group = None
     if is_adjusted:
         from netkit.randomization.adjusted.runner import AdjustedTests
 
         coded = code_controls(panel, controls)
         settings["controls"], tasks = coded.names, [(n,) for n in range(len(variables.names))]
         with progress_bar(len(tasks), "Testing", progress) as bar:
-            tests = AdjustedTests(panel, variables, steps, cells, coded, **shared)
+            tests = AdjustedTests(panel, variables, steps, cells, coded, groups, **shared, **noise)
             found = parallel_map(tests.test, tasks, n_jobs=n_jobs, bar=bar)
         outcomes = dict(zip(variables.names, found, strict=True))
+        settings |= {**noise, "noisy_ties": tests.noisy_ties}
         notes += coded.notes
+        if groups is not None:
+            by_group = tabulate_groups(variables.order, outcomes, group_labels(panel, groups))
     else:
         outcomes = _randomized(variables, steps, cells, settings, shared, n_jobs, progress)
     by_step, overall = tabulate(variables.order, outcomes)
     notes += [*_coverage_notes(panel, steps, variables, settings), *change_notes(by_step.table)]
+    notes += correction_notes(overall.table, settings, was_detected=noisy_ties == "auto")
     return HomophilyInfluenceResult(
         null_distribution=pd.DataFrame(
             by_step.null, columns=pd.MultiIndex.from_frame(by_step.table[KEYS])
@@ -180,6 +226,7 @@ def homophily_influence_test(
         _overall=overall,
         _variables=variables,
         _steps=steps,
+        _by_group=by_group,
     )
 
 
@@ -196,7 +243,15 @@ def homophily_alone(
     ]
     controls = code_controls(panel, "auto")
     tests = AdjustedTests(
-        panel, variables, steps, (), controls, match=False, n_resamples=n_resamples, seed=seed
+        panel,
+        variables,
+        steps,
+        (),
+        controls,
+        groups,
+        match=False,
+        n_resamples=n_resamples,
+        seed=seed,
     )
     keys = [(name, None, "homophily") for name in variables.names]
     return Tests.of(keys, [tests.homophily(column) for column in range(len(keys))]).table.drop(
@@ -262,6 +317,36 @@ def check_null(variables: Variables, influence_null: str, strata: tuple[str, ...
         )
     if influence_null == "choice" and strata:
         raise DataError("strata belong to the exposure test; leave out influence_null='choice'.")
+
+
+def check_noise(
+    variables: Variables, reliability: Any, noisy_ties: Any, method: str
+) -> dict[str, Any]:
+    """Return the options for noisy answers and ties, with a reliability for each name given."""
+    if isinstance(noisy_ties, str) and noisy_ties != "auto":
+        raise DataError(f"noisy_ties must be True, False or 'auto', not {noisy_ties!r}.")
+    noisy_ties = noisy_ties if isinstance(noisy_ties, str) else check_flag("noisy_ties", noisy_ties)
+    if not isinstance(reliability, Mapping | pd.Series):
+        reliability = {} if reliability is None else dict.fromkeys(variables.order, reliability)
+    for name, value in reliability.items():
+        if name not in variables.order:
+            raise unknown_name("tested attribute", name, variables.order, " in reliability")
+        if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) <= 1:
+            raise DataError(
+                f"A reliability must be above 0 and at most 1, such as 0.85, not {value!r}."
+            )
+        if name in variables.uncut:
+            raise DataError(
+                f"The reliability of {str(name)!r} does not hold once it is cut at a threshold; "
+                "leave out the threshold or the reliability."
+            )
+    if method != "adjusted" and (len(reliability) or noisy_ties is True):
+        raise DataError(
+            "La Fond and Neville's tests cannot allow for noisy answers or ties; leave out "
+            "reliability and noisy_ties, or use the default method, influence_null and sampler."
+        )
+    shares = {name: float(value) for name, value in reliability.items()}
+    return {"reliability": shares, "noisy_ties": noisy_ties}
 
 
 def _strata(panel: Panel, step: Transition, names: tuple[str, ...]) -> tuple[Ints, list[str]]:

@@ -18,14 +18,18 @@ KEYS = ["attribute", "wave", "effect"]
 TESTS = ["gain", "excess", "pvalue", "qvalue", "z", "changes"]
 SIZES = ["estimate", "low", "high", "odds_ratio"]
 ERRORS = ["pvalue_robust", "reliability"]
-_OTHERS = ["least_pvalue", "moved", "fallbacks", "robust_agrees"]
+GROUPS = ["groups", "pvalue_these_groups", "tau", "i_squared", "pvalue_heterogeneity"]
+BY_GROUP = ["attribute", "effect", "group", "people", "estimate", "low", "high", "weight"]
+_OTHERS = ["least_pvalue", "moved", "fallbacks", "robust_agrees", "generalises", "at_risk_only"]
+COLUMNS = [*KEYS, *TESTS, *SIZES, *ERRORS, *GROUPS, *_OTHERS]
 
 
 class Test(NamedTuple):
-    """One row of a table, and its replicates."""
+    """One row of a table, its replicates, and each group's estimate by the group's number."""
 
     row: dict[str, Any]
     null: Floats
+    by_group: pd.DataFrame | None = None
 
 
 class Tests(NamedTuple):
@@ -40,7 +44,7 @@ class Tests(NamedTuple):
         rows = [
             dict(zip(KEYS, key, strict=True)) | t.row for key, t in zip(keys, tests, strict=True)
         ]
-        table = pd.DataFrame(rows, columns=[*KEYS, *TESTS, *SIZES, *ERRORS, *_OTHERS])
+        table = pd.DataFrame(rows, columns=COLUMNS)
         table["qvalue"] = qvalues(table["pvalue"])
         return cls(table, np.column_stack([test.null for test in tests]))
 
@@ -61,6 +65,19 @@ def tabulate(order: list[Any], outcomes: Outcomes) -> tuple[Tests, Tests]:
         ]
         tables.append(Tests.of(keys, [outcomes[key[0]][key[1:]] for key in keys]))
     return tables[0], tables[1]
+
+
+def tabulate_groups(order: list[Any], outcomes: Outcomes, labels: pd.Index) -> pd.DataFrame:
+    """Stack the groups' estimates over all steps; `labels` names the groups by their numbers."""
+    parts = [
+        table.assign(attribute=[name] * len(table), effect=effect, group=labels[table.index])
+        for name in order
+        for effect in EFFECTS
+        if (table := outcomes[name][None, effect].by_group) is not None and len(table)
+    ]
+    return (
+        pd.concat(parts, ignore_index=True)[BY_GROUP] if parts else pd.DataFrame(columns=BY_GROUP)
+    )
 
 
 def compare(observed: Floats, null: Floats) -> dict[str, Floats]:

@@ -66,7 +66,8 @@ def test_a_covariate_of_pairs_explains_homophily_away_in_any_form():
     network = nk.Network(shuffled, directed=False)
     forms = [near, ["auto", {"near": shuffled}], [sparse.csr_array(near)], network]
     pvalues = [overall(panel, "homophily", "x", controls=form)["pvalue"] for form in forms]
-    assert pvalues == pytest.approx([pvalues[0]] * 4) and pvalues[0] > 0.05
+    # With "auto" the fits start elsewhere, so they agree only as far as they converge.
+    assert pvalues == pytest.approx([pvalues[0]] * 4, rel=1e-5) and pvalues[0] > 0.05
     assert run(panel, "x", controls=forms[1]).settings["controls"] == ("x", "near")
 
 
@@ -217,7 +218,7 @@ def test_knecht_chooses_by_sex_and_not_by_religion():
     result = run(dataset("knecht"), None)
     table = result.combined().query("effect == 'homophily'").set_index("attribute")
     assert table.loc["sex", "low"] > 0 and table.loc["religion", "pvalue"] > 0.2
-    assert "homophily in 'sex'" in result.summary() and "religion" not in result.summary()
+    assert "(homophily) in 'sex'" in result.summary() and "religion" not in result.summary()
 
 
 def test_s50_alcohol_agrees_with_rsiena():

@@ -9,11 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from netkit.core.base.arrays import Floats, Ints
+from netkit.core.base.arrays import Floats, Ints, Mask
 from netkit.core.compute.kernel_rng import new_state
 from netkit.core.stats.resampling import block_sizes
 from netkit.core.stats.strata import crossed
 from netkit.randomization import kernels
+from netkit.randomization.adjusted.between_groups import GroupScores, Membership
 from netkit.randomization.adjusted.step_exposure import (
     Residualiser,
     StepExposure,
@@ -22,8 +23,13 @@ from netkit.randomization.adjusted.step_exposure import (
 )
 from netkit.randomization.exposure import is_continuous, starting_groups
 
+# The usual rule of thumb for a regression, ten cases for each predictor; it was not tuned.
 _PEOPLE_PER_COLUMN = 10
+# About 0.1 s of a kernel's work, after which Interrupt can act.
 _WORK_PER_BATCH = 30_000_000
+# A small group's own variance of change is drawn towards the common one, as if by this many more
+# people. Set on the test of equal effects in `benchmarks/panels.py classes`.
+_PRIOR_PEOPLE = 10
 
 
 @dataclass(frozen=True)
@@ -31,12 +37,16 @@ class Influence:
     """One step's test. The replicates are `null` less the statistic; None if it cannot be run.
 
     The slope of change on the friends' mean is the statistic's excess over `information`.
+    `unevenness` is the estimate's variance with each person's own residual, over that with a common
+    one.
     """
 
     gain: float
     n_changes: int
     null: Floats | None = None
     information: float = 0
+    groups: GroupScores | None = None
+    unevenness: float = 1
 
 
 def influence_test(
@@ -79,7 +89,29 @@ def influence_test(
     null[np.abs(null) <= rounding] = 0
     if not null.any() or information <= 1e-18 * noise:
         return Influence(gain, n_changes)
-    return Influence(gain, n_changes, null, float(information))
+    groups = _by_group(step_exposure.membership, residuals, exposure, shares > 0, null)
+    left = (residuals - exposure * np.vdot(residuals, exposure) / information)[shares > 0]
+    own = (left * exposure[shares > 0]).sum(axis=1)
+    even = np.vdot(left.T @ left, exposure.T @ exposure) / len(left)
+    unevenness = own @ own / even if even > 0 else 1
+    return Influence(gain, n_changes, null, float(information), groups, unevenness)
+
+
+def _by_group(
+    membership: Membership, residuals: Floats, exposure: Floats, tested: Mask, null: Floats
+) -> GroupScores:
+    """Split the statistic's excess, and its variance over the replicates, among the groups."""
+    statistics, information, squares, people = (
+        membership.sums(tested * each.sum(axis=1))
+        for each in (residuals * exposure, exposure**2, residuals**2, tested[:, None])
+    )
+    common = np.vdot(residuals, residuals) / people.sum()
+    noise = (squares + _PRIOR_PEOPLE * common) / (people + _PRIOR_PEOPLE)
+    noise *= information > 1e-9 * information.sum()
+    # Taking out the cells' means lowers each group's statistic in proportion to its noise.
+    expected = (null.mean() + statistics.sum()) * noise / noise.sum()
+    variances = null.var() * noise * information / (noise @ information)
+    return GroupScores(statistics - expected, information, variances, people)
 
 
 def _residualiser(

@@ -16,9 +16,13 @@ from netkit.randomization import kernels
 from netkit.randomization.neighbour_lists import as_lists
 from netkit.randomization.transition import Transition
 
+# Limits on the work and memory of one step, as `benchmarks/randomization.py` measures them.
 _MOST_OF_A_KIND = 120_000
-_UNCHANGED_PER_CHANGE = 10
 _PATHS_AT_ONCE = 5_000_000
+# With k controls for each case, a case-control study keeps k / (k + 1) of the information.
+_UNCHANGED_PER_CHANGE = 10
+# From the second step on, this row of `structure` marks the pairs tied in the wave before the step.
+FORMER_TIE = 1
 
 
 @dataclass(frozen=True)
@@ -163,8 +167,10 @@ class _Surroundings:
             ).T
         reverse, onward, common_out, common_in, backward, shared, longer = counts
         sent, received = (np.diff(each.indptr) for each in (self.named, self.named_by))
-        columns = [
-            np.ones(len(keys)),
+        columns: list[Floats | Mask] = [np.ones(len(keys))]
+        if step.former is not None:
+            columns.insert(FORMER_TIE, _marked(step.former, egos * len(sent) + alters))
+        columns += [
             shared > 0,
             np.log1p(shared),
             (shared == 0) & (longer > 0),
@@ -177,8 +183,6 @@ class _Surroundings:
             columns += [out[egos], into[egos], out[alters], into[alters]]
         else:
             columns += [out[egos] + out[alters], np.abs(out[egos] - out[alters])]
-        if step.former is not None:
-            columns.append(_marked(step.former, egos * len(sent) + alters))
         if step.max_nominations:
             columns.append(sent[egos] >= step.max_nominations)
         if step.is_grouped:

@@ -4,27 +4,38 @@ Forming and keeping each get a logistic regression, with and without similarity.
 ratios give the evidence, which is then discounted because one person's ties change together.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 from scipy import sparse
 from scipy.special import expit, logit
 
 from netkit.core.base.arrays import Floats
 from netkit.core.stats.logistic import Coefficients, fit_logistic
-from netkit.randomization.adjusted.opportunities import Opportunities, opportunities
+from netkit.randomization.adjusted.between_groups import Estimate, GroupScores, Membership
+from netkit.randomization.adjusted.opportunities import FORMER_TIE, Opportunities
 from netkit.randomization.autocorrelation import similarity_sums
 from netkit.randomization.controls import Controls, person_columns
 from netkit.randomization.transition import Transition
 
-# Normal priors with SDs of 2 and, for similarity, 3 keep the fits finite in a small class.
-_PENALTY, _OWN_PENALTY = 1 / 2**2, 1 / 3**2
-_TOLERANCE = 1e-4
+# Normal priors with SDs of 2 and, for similarity, 3 keep the fits finite in a small class. The
+# intercept's is all but flat. These and the next three were set on the classes of 30 in
+# `benchmarks/panels.py false_alarms`.
+_PENALTY, _OWN_PENALTY, _INTERCEPT_PENALTY = 1 / 2**2, 1 / 3**2, 1e-3
+# With few people, residuals understate the variance and estimate it poorly. So the variance is
+# raised by this number over the number of people, and several people make one degree of freedom.
+_SMALL_SAMPLE_PEOPLE, _PEOPLE_PER_DF = 6, 3
 # An undirected tie hides whether one person or both named it. Those that both named last longer
 # and join more similar people, which would pass for homophily if keeping counted in full.
 _UNDIRECTED_KEEPING = 1 / 3
+# A fit stops this near to the best log likelihood, so a smaller likelihood ratio is not accurate.
+_TOLERANCE, _LEAST_ACCURATE_RATIO = 1e-4, 0.1
+# Ties count as noisy if those that lapsed come back more often than other pairs form one, by this
+# many standard errors. That score and the false homophily both grow with the root of the network's
+# size. In `benchmarks/panels.py noisy_ties`, false alarms pass 0.08 at about this score; below it
+# the further controls would cost more power than they prevent errors.
+_NOISY_SCORE = 7
 
 
 @dataclass(frozen=True)
@@ -45,71 +56,63 @@ class Evidence:
     people: float
 
 
-@dataclass(frozen=True)
-class Estimate:
-    """A log odds ratio per unit of similarity, and its t distribution."""
-
-    value: float
-    error: float
-    df: float
-
-    @classmethod
-    def of(cls, steps: Iterable[Evidence]) -> "Estimate":
-        """Weight steps by their information."""
-        total = Evidence(*np.sum([list(vars(step).values()) for step in steps], axis=0))
-        # With few people, residuals understate the variance and estimate it poorly. The correction
-        # and the degrees of freedom were set on simulated classes of 30.
-        seen = max(total.by_pair, total.by_person) * (1 + 6 / total.people)
-        dispersion = max(1, seen / total.expected)
-        return cls(
-            total.score / total.information,
-            np.sqrt(dispersion * total.variance) / total.information,
-            max(1, total.people / 3),
-        )
-
-    @property
-    def pvalue(self) -> float:
-        """Two-sided."""
-        return float(2 * scipy.stats.t.sf(abs(self.value) / self.error, self.df))
-
-    @property
-    def normal_score(self) -> float:
-        """The |z| that has the same p-value."""
-        return float(scipy.stats.norm.isf(max(self.pvalue, 1e-300) / 2))
-
-    @property
-    def interval(self) -> tuple[float, float]:
-        """At 95%."""
-        reach = scipy.stats.t.isf(0.025, self.df) * self.error
-        return self.value - reach, self.value + reach
+def estimate_of(steps: Sequence[Evidence]) -> Estimate:
+    """Estimate the log odds ratio per unit of similarity, weighting steps by their information."""
+    total = Evidence(*np.sum([list(vars(step).values()) for step in steps], axis=0))
+    seen = max(total.by_pair, total.by_person) * (1 + _SMALL_SAMPLE_PEOPLE / total.people)
+    dispersion = max(1, seen / total.expected)
+    return Estimate(
+        total.score / total.information,
+        np.sqrt(dispersion * total.variance) / total.information,
+        max(1, total.people / _PEOPLE_PER_DF),
+    )
 
 
 class SelectionModel:
     """One step's pairs, with the columns that every tested attribute shares."""
 
     def __init__(
-        self, step: Transition, controls: Controls, least: int, rng: np.random.Generator
+        self, step: Transition, kinds: Sequence[Opportunities], controls: Controls
     ) -> None:
+        """Take the pairs that could form a tie and those that could keep one, or neither."""
         weights = (1, 1 if step.directed else _UNDIRECTED_KEEPING)
-        kinds = opportunities(step, least, rng) if step.added.nnz + step.dropped.nnz else []
-        self.step = step
-        self.choices = [
+        self.step, self.controls = step, controls
+        choices = [
             _Choice(step, pairs, controls, weight)
-            for pairs, weight in zip(kinds, weights, strict=False)
             if 0 < pairs.tied.sum() < len(pairs.tied)
+            else None
+            for pairs, weight in zip(kinds, weights, strict=False)
+        ]
+        self.forming = choices[0] if choices else None
+        self.choices = [choice for choice in choices if choice is not None]
+
+    def add_columns(self, extend: Callable[[Transition, Opportunities], Opportunities]) -> None:
+        """Describe the pairs further, and fit again."""
+        step = self.step
+        self.choices = [
+            _Choice(step, extend(step, choice.pairs), self.controls, choice.weight)
+            for choice in self.choices
         ]
 
-    def evidence(self, values: Floats, nominal: bool, chosen: tuple[int, ...]) -> Evidence | None:
+    def evidence(
+        self, values: Floats, nominal: bool, chosen: tuple[int, ...], membership: Membership
+    ) -> tuple[Evidence, GroupScores] | None:
         """Test the earlier `values` beside the `chosen` controls; None if nothing can be learnt."""
-        n, score, information, variance = len(values), 0.0, 0.0, 0.0
+        n, variance = len(values), 0.0
         spread, load = sparse.csr_array((n, n)), np.zeros(n)
+        scores, information = np.zeros((2, membership.n_groups))
         for choice in self.choices:
             if (found := choice.test(values, nominal, chosen)) is None:
                 continue
             estimate, precision, residuals, variances = found
             weight, ends = choice.weight, (choice.pairs.egos, choice.pairs.alters)
-            score += weight * precision * estimate
-            information += weight * precision
+            # A group's estimate is one Newton step from the common one, on its own pairs.
+            surplus, shares = (
+                membership.sums(np.bincount(ends[0], each, n))
+                for each in (residuals, variances / variances.sum())
+            )
+            scores += weight * (surplus + shares * (precision * estimate - surplus.sum()))
+            information += weight * precision * shares
             variance += weight**2 * precision
             spread += sparse.csr_array((weight * residuals, ends), (n, n))
             load += sum(np.bincount(end, weight**2 * variances, n) for end in ends)
@@ -117,10 +120,22 @@ class SelectionModel:
             return None
         both_ways = spread + spread.T
         by_pair, totals = both_ways.data @ both_ways.data / 2, both_ways.sum(axis=1)
-        return Evidence(
-            score, information, variance, load.sum() / 2, by_pair, totals @ totals - by_pair,
-            load.sum() ** 2 / (load @ load),
+        evidence = Evidence(
+            scores.sum(), information.sum(), variance, load.sum() / 2, by_pair,
+            totals @ totals - by_pair, load.sum() ** 2 / (load @ load),
         )  # fmt: skip
+        return evidence, GroupScores(scores, information, information, membership.sums(load > 0))
+
+
+def look_noisy(models: Sequence[SelectionModel]) -> bool:
+    """Say whether ties that lapsed come back so clearly that they were probably just missed."""
+    score = information = 0.0
+    for model in models:
+        if model.step.former is not None and model.forming is not None:
+            fit = model.forming.shared_fit
+            precision = 1 / np.linalg.inv(fit.precision)[FORMER_TIE, FORMER_TIE]
+            score, information = score + precision * fit.mode[FORMER_TIE], information + precision
+    return bool(score > _NOISY_SCORE * np.sqrt(information))
 
 
 class _Choice:
@@ -144,7 +159,7 @@ class _Choice:
         self.columns[1:] -= self.columns[1:].mean(axis=1, keepdims=True)
         start = np.zeros(len(owners))
         start[0] = logit(pairs.tied.mean()) - pairs.offset.mean()
-        self.start = self._fit(self.columns, np.ones(len(pairs.tied)), start).mode
+        self.shared_fit = self._fit(self.columns, np.ones(len(pairs.tied)), start)
 
     def test(
         self, values: Floats, nominal: bool, chosen: tuple[int, ...]
@@ -159,7 +174,8 @@ class _Choice:
         columns = np.vstack([self.columns if used.all() else self.columns[used], own])
         columns[-len(own) :] -= (own @ known / known.sum())[:, None]
         others, similarity = columns[:-1], columns[-1]
-        null = self._fit(others, known, np.append(self.start[used], np.zeros(len(own) - 1)))
+        start = np.append(self.shared_fit.mode[used], np.zeros(len(own) - 1))
+        null = self._fit(others, known, start)
 
         # Only what the other columns do not explain is tested, or their priors would leak into it.
         weights = self._chances(null.mode @ others, known)[1]
@@ -170,11 +186,14 @@ class _Choice:
             return None
 
         full = self._fit(columns, known, np.append(null.mode, 0), last=_OWN_PENALTY)
-        chances, weights = self._chances(full.mode @ columns, known)
-        estimate, ratio = full.mode[-1], 2 * (full.log_posterior - null.log_posterior)
+        mode = full.mode + full.next_step  # which costs nothing, and makes the start matter less
+        chances, weights = self._chances(mode @ columns, known)
+        estimate, ratio = mode[-1], 2 * (full.log_posterior - null.log_posterior)
         variances = weights * similarity**2
         # The information that reproduces the likelihood ratio; Wald's misleads if events are few.
-        information = ratio / estimate**2 if ratio > 0.1 else variances.sum() + _OWN_PENALTY
+        information = (
+            ratio / estimate**2 if ratio > _LEAST_ACCURATE_RATIO else variances.sum() + _OWN_PENALTY
+        )
         residuals = known * (pairs.tied - chances) * similarity
         return estimate / scale, information * scale**2, residuals * scale, variances * scale**2
 
@@ -213,4 +232,4 @@ class _Choice:
 
 
 def _penalties(size: int, last: float = _PENALTY) -> Floats:
-    return np.array([1e-3, *[_PENALTY] * (size - 2), last])
+    return np.array([_INTERCEPT_PENALTY, *[_PENALTY] * (size - 2), last])

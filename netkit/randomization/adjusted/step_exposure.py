@@ -5,6 +5,7 @@ from scipy import sparse
 
 from netkit.core.base.arrays import Floats, Ints, Mask
 from netkit.core.stats.strata import crossed, indicators
+from netkit.randomization.adjusted.between_groups import Membership
 from netkit.randomization.controls import Controls, person_columns
 from netkit.randomization.neighbour_lists import as_lists
 from netkit.randomization.transition import Transition
@@ -13,8 +14,10 @@ from netkit.randomization.transition import Transition
 class StepExposure:
     """One step's people: whom they named, their strata, and what else may predict their change."""
 
-    def __init__(self, step: Transition, strata: Ints, controls: Controls) -> None:
-        self.step, self.strata = step, crossed(strata, step.groups)
+    def __init__(
+        self, step: Transition, strata: Ints, controls: Controls, membership: Membership
+    ) -> None:
+        self.step, self.strata, self.membership = step, crossed(strata, step.groups), membership
         self.named: sparse.csr_array = step.earlier.astype(float)
         self.lists = as_lists(self.named)
         degrees = [step.earlier.sum(axis=axis) for axis in ((0, 1) if step.directed else (0,))]
