@@ -10,10 +10,11 @@ import pandas as pd
 from netkit.core.base.errors import DataError, check_flag, check_level
 from netkit.core.data.panel import Panel
 from netkit.core.results.result import Result
-from netkit.randomization.tables import EFFECTS, ERRORS, KEYS, SIZES, TESTS, Tests
+from netkit.randomization.tables import COLUMNS, EFFECTS, ERRORS, GROUPS, KEYS, SIZES, TESTS, Tests
 from netkit.randomization.transition import Transition
 from netkit.randomization.variables import Variables
 
+# The split is a mean over replicates, whose error is then 7% of one replicate's spread.
 _DECOMPOSITION_REPLICATES = 200
 
 
@@ -27,6 +28,7 @@ class HomophilyInfluenceEstimates(Result):
     _overall: Tests
     _variables: Variables
     _steps: list[Transition]
+    _by_group: pd.DataFrame | None = None
 
     @property
     def _is_adjusted(self) -> bool:
@@ -59,9 +61,32 @@ class HomophilyInfluenceEstimates(Result):
             As `to_frame`, without `wave`. For influence, the adjusted tests add `pvalue_robust`,
             which allows for measurement error and needs three waves, and the `reliability` of the
             measure at or below which error would explain the whole of a positive estimate.
+
+            A panel with groups adds the number of `groups` in each test, and
+            `pvalue_these_groups`, which is about them alone. `tau` is the standard deviation of
+            the true effect between groups, `i_squared` the share of the estimates' spread that is
+            more than chance, and `pvalue_heterogeneity` tests whether all groups have one effect.
         """
         added = [*SIZES, *ERRORS] if self._is_adjusted else []
+        added += [] if self._by_group is None else GROUPS
         return self._overall.table[["attribute", "effect", *TESTS, *added]].copy()
+
+    def by_group(self) -> pd.DataFrame:
+        """Estimate each effect in each group, such as each class, over all waves.
+
+        Returns
+        -------
+        DataFrame
+            `attribute`, `effect` and `group`; the number of `people` who took part; the `estimate`
+            and its 95% interval from `low` to `high`, in the units of `combined`; and the group's
+            `weight` in the overall estimate. A group in which nobody differs has no row.
+        """
+        if self._by_group is None:
+            raise DataError(
+                "This result has no estimates by group. State the groups, as in "
+                "panel.with_design(groups='class'), and run the test with its default method."
+            )
+        return self._by_group.copy()
 
     def classify(
         self, *, alpha: float = 0.05, adjusted: bool = True, wave: int | None = None
@@ -81,16 +106,34 @@ class HomophilyInfluenceEstimates(Result):
         DataFrame
             By attribute: `homophily` and `influence` are 1, -1 (the opposite effect) or 0, and
             `verdict` is "homophily", "influence", "both" or "neither", for positive effects.
+            `could_be_error` marks an influence that errors in the answers would also produce, if
+            the measure were unreliable enough. The summary and the plots go by this table.
         """
-        rows = self._rows(wave).table
-        level = rows["qvalue" if check_flag("adjusted", adjusted) else "pvalue"]
-        signs = (np.sign(rows["excess"].fillna(0)) * (level <= check_level("alpha", alpha))).astype(
-            int
-        )
+        rows = self._judged(alpha, adjusted, wave)
         index = pd.Index(self._variables.order, name="attribute")
-        table = pd.DataFrame(signs.to_numpy().reshape(-1, 2), index, EFFECTS)
+        table = pd.DataFrame(rows["found"].to_numpy().reshape(-1, 2), index, EFFECTS)
         verdicts = np.array(["neither", *EFFECTS, "both"])
-        return table.assign(verdict=verdicts[(table.to_numpy() > 0) @ [1, 2]])
+        return table.assign(
+            verdict=verdicts[(table.to_numpy() > 0) @ [1, 2]],
+            could_be_error=rows["could_be_error"].to_numpy()[1::2],
+        )
+
+    def _judged(self, alpha: float, adjusted: bool, wave: int | None) -> pd.DataFrame:
+        """Return the tests with their verdicts. This is the one rule for what counts as found."""
+        alpha = check_level("alpha", alpha)
+        # Results saved by netkit 0.1.0 lack the later columns.
+        rows = self._rows(wave).table.reindex(columns=COLUMNS)
+        level = rows["qvalue" if check_flag("adjusted", adjusted) else "pvalue"]
+        found = (np.sign(rows["excess"].fillna(0)) * (level <= alpha)).astype(int)
+        corrected = rows["attribute"].isin(list(self.settings.get("reliability", ())))
+        is_robust = (rows["pvalue_robust"] <= alpha) & rows["robust_agrees"].eq(True)
+        is_cleared = corrected | is_robust | (rows["reliability"] == 0)
+        return rows.assign(
+            found=found,
+            corrected=corrected,
+            is_robust=is_robust,
+            could_be_error=(rows["effect"] == "influence") & (found > 0) & ~is_cleared,
+        )
 
     def decomposition(self) -> pd.DataFrame:
         """Split each step's total gain in χ² autocorrelation into its expected parts.

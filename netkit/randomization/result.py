@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
-from netkit.core.base.errors import check_choice, check_flag, check_level, unknown_name
+from netkit.core.base.errors import check_choice, unknown_name
 from netkit.core.results.result import FigSize
 from netkit.randomization import wording
 from netkit.randomization.estimates import HomophilyInfluenceEstimates
@@ -40,31 +40,33 @@ class HomophilyInfluenceResult(HomophilyInfluenceEstimates):
     _HEADERS: ClassVar = {
         "pvalue_robust": "p-value, allowing for error",
         "reliability": "Reliability that explains it",
+        "pvalue_these_groups": "p-value, these groups alone",
+        "i_squared": "I² between groups",
         "gain": "Gain in likeness",
         "excess": "Beyond chance",
     }
 
     def headline(self, *, alpha: float = 0.05) -> str:
         """Give the clearest effect of each kind over all waves, with its size."""
-        alpha = check_level("alpha", alpha)
-        return wording.headline(*self._to_word(None), alpha=alpha, adjusted=self._is_adjusted)
+        rows, when = self._to_word(alpha, True, None)
+        return wording.headline(rows, when, alpha=alpha, adjusted=self._is_adjusted)
 
     def summary(
         self, *, alpha: float = 0.05, adjusted: bool = True, wave: int | None = None
     ) -> str:
         """Say what was found, with the options of `classify`, and what it does not show."""
-        return wording.summary(
-            *self._to_word(wave),
-            alpha=check_level("alpha", alpha),
-            column="qvalue" if check_flag("adjusted", adjusted) else "pvalue",
-            adjusted=self._is_adjusted,
-        )
+        rows, when = self._to_word(alpha, adjusted, wave)
+        column = "qvalue" if adjusted else "pvalue"
+        return wording.summary(rows, when, alpha=alpha, column=column, adjusted=self._is_adjusted)
 
-    def _to_word(self, wave: int | None) -> tuple[pd.DataFrame, str]:
-        """Return the tests with each attribute's unit, and the span of waves in words."""
-        rows = self._rows(wave).table
+    def _to_word(self, alpha: float, adjusted: bool, wave: int | None) -> tuple[pd.DataFrame, str]:
+        """Return the judged tests with each attribute's unit, and the span of waves in words."""
+        rows = self._with_units(self._judged(alpha, adjusted, wave))
         first, last = (1, len(self._steps) + 1) if wave is None else (wave, wave + 1)
-        return rows.assign(unit=rows["attribute"].map(self._units)), f"From wave {first} to {last}"
+        return rows, f"From wave {first} to {last}"
+
+    def _with_units(self, rows: pd.DataFrame) -> pd.DataFrame:
+        return rows.assign(unit=rows["attribute"].map(self._units))
 
     def plot(
         self,
@@ -83,13 +85,14 @@ class HomophilyInfluenceResult(HomophilyInfluenceEstimates):
         Parameters
         ----------
         ax : matplotlib Axes, optional
-        kind : {"effects", "forest", "null", "decomposition", "counts"}
-            Homophily against influence; the estimates with their intervals; one gain among its
-            replicates; the split of the gain; or the numbers of attributes with each combination
-            of effects. A test that could not be run is in none of them.
+        kind : {"effects", "forest", "groups", "null", "decomposition", "counts"}
+            Homophily against influence; the estimates with their intervals; one effect in each
+            group, over all waves; one gain among its replicates; the split of the gain; or the
+            numbers of attributes with each combination of effects. A test that could not be run is
+            in none of them.
         attribute, effect
-            For "null", by default the first attribute's homophily. "forest" shows both effects
-            unless one is named.
+            For "groups" and "null", by default the first attribute's homophily. "forest" shows both
+            effects unless one is named.
         wave, alpha, adjusted
             As for `classify`.
         figsize : (float, float), optional
@@ -133,11 +136,33 @@ class HomophilyInfluenceResult(HomophilyInfluenceEstimates):
             self.plot(ax, kind="forest", effect=effect, alpha=alpha)
         return figure
 
+    def plot_groups(self, *, attribute: Any = None, figsize: FigSize = None) -> "Figure":
+        """Draw both effects in each group, by default for the attribute with the clearest one."""
+        from netkit.drawing.style import new_figure
+        from netkit.randomization.plots import MOST_NAMED_GROUPS
+
+        groups = self.by_group()
+        if attribute is None:
+            attribute = self._overall.table.sort_values("pvalue", kind="stable")["attribute"].iloc[
+                0
+            ]
+        own = groups.loc[groups["attribute"] == attribute, "effect"]
+        effects = list(own.unique()) or EFFECTS[:1]
+        height = 1.8 + 0.17 * min(MOST_NAMED_GROUPS, groups["group"].nunique())
+        figure, axes = new_figure(
+            1, len(effects), height=height, width=4.8 * len(effects), figsize=figsize
+        )
+        for ax, effect in zip(axes, effects, strict=True):
+            self.plot(ax, kind="groups", attribute=attribute, effect=effect)
+        return figure
+
     def _shown(self) -> pd.DataFrame:
-        rows = self._to_word(None)[0].dropna(subset="pvalue").sort_values("pvalue", kind="stable")
+        rows = self._with_units(self._overall.table).dropna(subset="pvalue")
+        rows = rows.sort_values("pvalue", kind="stable")
         if self._is_adjusted:
             rows = wording.in_natural_units(rows)
             columns = ["measure", *SIZES[:3], "pvalue", "qvalue", *ERRORS]
+            columns += [] if self._by_group is None else ["pvalue_these_groups", "i_squared"]
         else:
             columns = TESTS
         shown = rows[["attribute", "effect", *columns]]
@@ -154,6 +179,10 @@ class HomophilyInfluenceResult(HomophilyInfluenceEstimates):
 
     def _cited(self) -> Iterator[str]:
         yield from ("lafond2010", "benjamini1995")
+        if self._by_group is not None:
+            yield from ("bell2002", "dersimonian1986", "higgins2002")
+        if self.settings.get("reliability"):
+            yield "fuller1987"
 
     def _title(self) -> str:
         kind = (
@@ -164,4 +193,5 @@ class HomophilyInfluenceResult(HomophilyInfluenceEstimates):
         return f"Homophily and influence tests ({kind})"
 
     def _numbers(self) -> dict[str, Any]:
-        return {"combined": self.combined()}
+        groups = {} if self._by_group is None else {"by_group": self._by_group}
+        return {"combined": self.combined(), **groups}

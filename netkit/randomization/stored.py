@@ -11,7 +11,7 @@ FORMS = (
     fields_form(
         "randomization.test",
         HomophilyInfluenceResult,
-        "null_distribution _panel _table _overall _variables _steps",
+        "null_distribution _panel _table _overall _variables _steps _by_group",
     ),
     fields_form("randomization.power", PowerStudy, "_table"),
     fields_form("randomization.tests", Tests, "table null"),
