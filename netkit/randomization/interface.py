@@ -16,14 +16,19 @@ from netkit.core.data.two_mode import refuse_two_modes
 from netkit.core.methods.interface import Call, Choice, check_view
 from netkit.core.methods.template_parameters import attribute_names, named_numbers
 from netkit.randomization.controls import code_controls
-from netkit.randomization.runner import check_null, chosen_method, homophily_influence_test
+from netkit.randomization.runner import (
+    check_noise,
+    check_null,
+    chosen_method,
+    homophily_influence_test,
+)
 from netkit.randomization.variables import code_variables
 
 
 def check(
     panel: Panel, *, attributes: Any, thresholds: Any, strata: Any, controls: Any, method: Any,
-    influence_null: Any, symmetrize: Any, n_resamples: Any, n_datasets: Any, alpha: Any,
-    randomization_view: Any, n_jobs: Any,
+    influence_null: Any, symmetrize: Any, reliability: Any, noisy_ties: Any, n_resamples: Any,
+    n_datasets: Any, alpha: Any, randomization_view: Any, n_jobs: Any,
 ) -> None:  # fmt: skip
     """Raise now what the template would raise later."""
     check_level("alpha", alpha)
@@ -46,7 +51,9 @@ def check(
             raise Unsuited(str(reason)) from None
         raise
     check_null(variables, influence_null, tuple(within or ()))
-    if chosen_method(method, allowed_for or (), influence_null, "swap") == "adjusted":
+    method = chosen_method(method, allowed_for or (), influence_null, "swap")
+    check_noise(variables, named_numbers("reliability", reliability), noisy_ties, method)
+    if method == "adjusted":
         code_controls(panel, allowed_for or ())
 
 

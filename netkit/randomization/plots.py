@@ -17,7 +17,7 @@ from netkit.drawing import style
 from netkit.drawing.labels import label_points, label_rows
 from netkit.drawing.null_distribution import draw_null
 from netkit.randomization.estimates import HomophilyInfluenceEstimates
-from netkit.randomization.tables import EFFECTS
+from netkit.randomization.tables import EFFECTS, SIZES
 
 LOOKS = {
     "neither": (style.GREY, "o"),
@@ -25,7 +25,10 @@ LOOKS = {
     "influence": (style.ORANGE, "^"),
     "both": (style.GREEN, "D"),
 }
-_MOST_NAMED, MOST_ROWS = 8, 10
+# As many names as fit in a figure of the usual size.
+_MOST_NAMED, MOST_ROWS, MOST_NAMED_GROUPS = 8, 10, 40
+# How a chart marks what `classify` calls `could_be_error`.
+COULD_BE_ERROR = "† influence, unless the answers are unreliable"
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,20 @@ class PlotInputs:
 def rule(alpha: float, adjusted: bool) -> str:
     """Say how an effect counts as found."""
     return f"{'q' if adjusted else 'p'} ≤ {alpha:g}"
+
+
+def marked(signs: pd.DataFrame, effect: str = "influence") -> pd.Series:
+    """Name each attribute, with a dagger if errors in the answers could produce its `effect`."""
+    doubts = signs["could_be_error"] & (effect == "influence")
+    return pd.Series(
+        [f"{style.shortened(name, most=24)}{' †' * doubt}" for name, doubt in doubts.items()],
+        signs.index,
+    )
+
+
+def footnote(signs: pd.DataFrame) -> str:
+    """Explain the daggers in a line of its own, if there are any."""
+    return f"\n{COULD_BE_ERROR}" if signs["could_be_error"].any() else ""
 
 
 def clearest(table: pd.DataFrame, effect: str) -> pd.DataFrame:
@@ -98,8 +115,9 @@ def _effects(view: PlotInputs, ax: Axes) -> None:
             ax.scatter(*scores[shown].T, 36, colour, marker=marker, label=verdict, zorder=3)
     ax.margins(0.2)
     furthest = np.argsort(-np.abs(scores).max(axis=1))[:_MOST_NAMED]
-    label_points(ax, signs.index[furthest], scores[furthest])
-    ax.set(xlabel="Homophily, in SDs above chance", ylabel="Influence, in SDs above chance")
+    label_points(ax, marked(signs).iloc[furthest], scores[furthest])
+    ax.set_xlabel(f"Homophily, in SDs above chance{footnote(signs.iloc[furthest])}")
+    ax.set_ylabel("Influence, in SDs above chance")
     ax.set_title(f"Effects found at {view.rule}{_left_out(is_whole)}")
     if is_whole.any():
         ax.legend(handletextpad=0.1, loc="upper left", bbox_to_anchor=(1, 1), borderaxespad=0)
@@ -138,36 +156,69 @@ def _intervals(view: PlotInputs, ax: Axes, effect: str) -> None:
     if len(table) > MOST_ROWS:
         title += f", the clearest {MOST_ROWS} of {len(table):,}"
     table = table.head(MOST_ROWS)
-    sizes, labels = table[["estimate", "low", "high"]], list(table.index)
-    if effect == "homophily":
-        units = [view.result._units[name] or 1 for name in table.index]
-        labels = [
-            name if unit == 1 else f"{name} (per {unit:g})"
-            for name, unit in zip(labels, units, strict=True)
-        ]
-        sizes = np.exp(sizes.mul(units, axis=0).clip(-7, 7))
-        ax.set_xscale("log")
-        decades = np.ptp(np.log10(np.append(sizes, 1)))
-        marks = (1, 1.2, 1.5, 2, 3, 5, 8) if decades < 1 else (1, 2, 5) if decades < 3 else (1,)
-        ax.xaxis.set_major_locator(LogLocator(subs=marks))
-        ax.xaxis.set_major_formatter("{x:g}")
-        ax.minorticks_off()
-        ax.set_xlabel("Odds of a tie, if the same or per point closer")
-    else:
-        ax.set_xlabel("Change per point in the friends' mean")
+    signs = view.signs.loc[table.index]
+    units = [view.result._units[name] or 1 if effect == "homophily" else 1 for name in table.index]
+    labels = [
+        name if unit == 1 else f"{name} (per {unit:g})"
+        for name, unit in zip(marked(signs, effect), units, strict=True)
+    ]
+    sizes = _on_scale(ax, table[SIZES[:3]].mul(units, axis=0), effect)
+    if effect == "influence":
+        ax.set_xlabel(ax.get_xlabel() + footnote(signs))
     rows, colour = label_rows(ax, labels), LOOKS[effect][0]
-    ax.axvline(1 if effect == "homophily" else 0, color=style.GREY, linewidth=0.8)
-    is_found = view.signs[effect].loc[table.index].to_numpy() != 0
+    fills = np.where(signs[effect] != 0, colour, "white")
     ax.hlines(rows, sizes["low"], sizes["high"], color=colour)
-    ax.scatter(
-        sizes["estimate"],
-        rows,
-        36,
-        np.where(is_found, colour, "white"),
-        edgecolors=colour,
-        zorder=3,
-    )
+    ax.scatter(sizes["estimate"], rows, 36, fills, edgecolors=colour, zorder=3)
     ax.set_title(f"{title}\n95% intervals, filled if {view.rule}")
+
+
+def _on_scale(ax: Axes, sizes: pd.DataFrame, effect: str) -> pd.DataFrame:
+    """Set up the axis for an effect's sizes, and return them in its units."""
+    ax.axvline(1 if effect == "homophily" else 0, color=style.GREY, linewidth=0.8)
+    if effect == "influence":
+        ax.set_xlabel("Change per point in the friends' mean")
+        return sizes
+    odds = np.exp(sizes.clip(-7, 7))
+    ax.set_xscale("log")
+    decades = np.ptp(np.log10(np.append(odds, 1)))
+    marks = (1, 1.2, 1.5, 2, 3, 5, 8) if decades < 1 else (1, 2, 5) if decades < 3 else (1,)
+    ax.xaxis.set_major_locator(LogLocator(subs=marks))
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.minorticks_off()
+    ax.set_xlabel("Odds of a tie, if the same or per point closer")
+    return odds
+
+
+def _groups(view: PlotInputs, ax: Axes) -> None:
+    effect, groups = view.effect or "homophily", view.result.by_group()
+    if view.wave is not None:
+        raise DataError("The groups' estimates are over all waves; leave out wave.")
+    title = f"{effect.capitalize()} in {style.plain(view.attribute, most=20)}"
+    groups, overall = (
+        table[(table["attribute"] == view.attribute) & (table["effect"] == effect)]
+        for table in (groups.sort_values("estimate", ascending=False), view.result.combined())
+    )
+    if groups.empty:
+        ax.set(xticks=[], yticks=[])
+        ax.set_title(f"{title} could not be tested")
+        return
+    unit = (view.result._units[view.attribute] or 1) if effect == "homophily" else 1
+    sizes = _on_scale(ax, unit * pd.concat([groups[SIZES[:3]], overall[SIZES[:3]]]), effect)
+    if unit != 1:
+        ax.set_xlabel(f"Odds of a tie, per {unit:g} points closer")
+    # The last row, set a little apart, is the overall estimate.
+    n = len(groups)
+    gap = max(1, n / MOST_NAMED_GROUPS)
+    rows, colour = np.append(np.arange(n), n - 1 + 1.5 * gap), LOOKS[effect][0]
+    labels = [style.plain(name, most=20) for name in groups["group"]] if gap == 1 else []
+    ax.set_yticks([*rows[: len(labels)], rows[-1]], [*labels, "All"])
+    ax.set_ylim(rows[-1] + gap, -gap)
+    ax.hlines(rows, sizes["low"], sizes["high"], [colour] * n + [style.DARK], linewidth=1)
+    areas = 40 / gap * groups["weight"] / groups["weight"].max()
+    ax.scatter(sizes["estimate"][:-1], rows[:-1], areas, colour, marker="s", zorder=3)
+    ax.scatter(sizes["estimate"][-1:], rows[-1:], 36, style.DARK, marker="D", zorder=3)
+    spread = f", I² = {overall['i_squared'].iloc[0]:.0%}" if n > 1 else ""
+    ax.set_title(f"{title}, by group\n95% intervals{spread}")
 
 
 def _null(view: PlotInputs, ax: Axes) -> None:
@@ -221,6 +272,8 @@ def _counts(view: PlotInputs, ax: Axes) -> None:
     ax.set_xticks([0, 1], ["Homophily", "No homophily"])
     ax.set_yticks([0, 1], ["Influence", "No influence"])
     ax.set(ylim=(1.5, -0.5), frame_on=False)
+    if doubtful := view.signs["could_be_error"][is_whole].sum():
+        ax.set_xlabel(f"Unreliable answers could explain the influence in {doubtful:,}")
     ax.tick_params(length=0)
     ax.set_title(f"Number of attributes, at {view.rule}{_left_out(is_whole)}")
 
@@ -228,6 +281,7 @@ def _counts(view: PlotInputs, ax: Axes) -> None:
 VIEWS: dict[str, Callable[[PlotInputs, Axes], None]] = {
     "effects": _effects,
     "forest": _forest,
+    "groups": _groups,
     "null": _null,
     "decomposition": _decomposition,
     "counts": _counts,

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from netkit.core.base.arrays import Floats
-from netkit.core.base.errors import as_list, check_choice, check_count, check_level
+from netkit.core.base.errors import DataError, as_list, check_choice, check_count, check_level
 from netkit.core.compute.parallel import parallel_map, progress_bar
 from netkit.core.data.attributes import why_uninformative
 from netkit.core.data.panel import Panel
@@ -154,6 +154,8 @@ def power_study(
         check_count("n_datasets", n_datasets, minimum=2),
         check_level("alpha", alpha),
     )
+    if options.get("reliability"):
+        raise DataError("The simulated answers have no errors to correct; leave out reliability.")
     seed, options = resolve_seed(rng), {**options, "n_resamples": n_resamples}
     testing, fixed = _carry_over(source, panel, options)
     scenarios = [

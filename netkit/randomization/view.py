@@ -20,7 +20,10 @@ from netkit.randomization.result import HomophilyInfluenceResult
 from netkit.randomization.tables import EFFECTS
 
 _OVERVIEW, _SIZES, _CHANCE = "overview", "sizes", "against chance"
+# A saved page holds the charts of this many attributes, which keeps it to a few megabytes.
 _MOST_READY = 12
+# Lighter shades of the verdicts' colours, for an influence that could be error.
+_PALE = {"influence": "#f3cf80", "both": "#8fd3c0"}
 _TESTED = "value tested"
 
 
@@ -116,30 +119,36 @@ class RandomizationView(View):
         return Chart(title, "Friends' mean", "Own value").nodes(friends, _parted(own))
 
     def _effects(self, alpha: float, adjusted: bool, wave: int | None) -> Chart:
-        verdicts = self._classify(alpha=alpha, adjusted=adjusted, wave=wave)["verdict"]
+        signs = self._classify(alpha=alpha, adjusted=adjusted, wave=wave)
         scores = self.result._rows(wave).table["z"].to_numpy().reshape(-1, 2)
         order = np.argsort(-np.nan_to_num(np.abs(scores)).max(axis=1), kind="stable")
         order = order[~np.isnan(scores[order]).all(axis=1)]
-        verdicts, scores = verdicts.iloc[order], scores[order]
+        signs, scores = signs.iloc[order], scores[order]
         title = f"Effects found at {plots.rule(alpha, adjusted)}; click on one"
         untested = " (0 if not tested)" if np.isnan(scores).any() else ""
         chart = Chart(title, f"Homophily, in SDs above chance{untested}", "Influence")
         chart.rule("x", 0, style.GREY).rule("y", 0, style.GREY)
         for verdict, (colour, _) in plots.LOOKS.items():
             chart.key(verdict, colour)
-        colours = [plots.LOOKS[verdict][0] for verdict in verdicts]
+        looks = list(zip(signs["verdict"], signs["could_be_error"], strict=True))
+        for verdict in sorted({verdict for verdict, doubtful in looks if doubtful}):
+            chart.key(f"{verdict}, if answers are reliable", _PALE[verdict])
+        colours = [_PALE[verdict] if pale else plots.LOOKS[verdict][0] for verdict, pale in looks]
         x, y = np.nan_to_num(scores).T
-        return chart.dots(x, y, colours, labels=verdicts.index, chooses="attribute")
+        return chart.dots(x, y, colours, labels=signs.index, chooses="attribute")
 
     def _sizes(self, effect: str, alpha: float, adjusted: bool, wave: int | None) -> Chart:
-        signs = self._classify(alpha=alpha, adjusted=adjusted, wave=wave)[effect]
+        signs = self._classify(alpha=alpha, adjusted=adjusted, wave=wave)
         table = plots.clearest(self.result._rows(wave).table, effect).head(plots.MOST_ROWS)
         title = f"{effect.capitalize()}: 95% intervals, filled if {plots.rule(alpha, adjusted)}"
         units = {
             "homophily": "Log odds of a tie, if the same or per point closer",
             "influence": "Change per point in the friends' mean",
         }
-        return interval_chart(title, table, signs[table.index] != 0, units[effect])
+        signs = signs.loc[table.index]
+        label = units[effect] + (plots.footnote(signs) if effect == "influence" else "")
+        table = table.set_axis(plots.marked(signs, effect))
+        return interval_chart(title, table, signs[effect] != 0, label)
 
     def _null(self, effect: str, alpha: float, wave: int | None, attribute: Any) -> Chart:
         test = plots.null_of(self.result, attribute, effect, wave)
