@@ -58,10 +58,7 @@ class ImputationEstimates(Result):
         """
         imputer, survey = self._imputer, self._imputer.survey
         ties = imputer.best_ties(None if threshold is None else check_level("threshold", threshold))
-        values = [
-            v.rounded(filled)
-            for v, filled in zip(survey.variables, imputer.filled.values, strict=True)
-        ]
+        values = imputer.best_values()
         return completed_panel(self._panel, survey, ties, values, f"by {imputer.method!r}")
 
     def draws(self, m: int = 20) -> list[Panel]:

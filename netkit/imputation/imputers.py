@@ -10,11 +10,13 @@ import numpy as np
 from netkit.core.base.arrays import Floats, Mask
 from netkit.core.stats.resampling import stream
 from netkit.imputation import baselines
+from netkit.imputation.derived import Derivation, find_derivations, from_answers, made_consistent
 from netkit.imputation.itergm.algorithm import Itergm
 from netkit.imputation.limits import limited_chances, limited_ties, limited_values
 from netkit.imputation.survey import Filled, Survey
+from netkit.imputation.two_way.process import network_kernel
 from netkit.imputation.two_way.tie_model import TieModel
-from netkit.imputation.two_way.value_model import ValueModel, network_kernel
+from netkit.imputation.two_way.value_model import ValueModel
 
 METHODS = ("auto", "itergm", *baselines.BASELINES)
 _SOURCES = {
@@ -65,8 +67,13 @@ class Imputer:
             for_ties, for_values = baselines.BASELINES[method]
             ties = baselines.tie_probabilities(for_ties, survey, stream(seed, 0))
             filled = Filled(ties, tuple(map(for_values, survey.variables)))
-        values = limited_values(survey, list(filled.values))
+        values = limited_values(survey, from_answers(survey, self.derivations, list(filled.values)))
         self.filled = Filled(limited_chances(survey, filled.ties), tuple(values))
+
+    @cached_property
+    def derivations(self) -> list[Derivation]:
+        """The attributes that follow from another."""
+        return find_derivations(self.survey)
 
     def _two_way(
         self, only: Container[Any] | None, on_step: Callable[[], object]
@@ -78,7 +85,7 @@ class Imputer:
         kernel = network_kernel(ties)
         for variable in survey.variables:
             is_wanted = variable.wanted.any() and (only is None or variable.name in only)
-            model = ValueModel(survey, variable, kernel) if is_wanted else None
+            model = ValueModel(survey, variable, kernel, self.derivations) if is_wanted else None
             models.append(model)
             values.append(variable.values if model is None else model.estimate())
             on_step()
@@ -88,6 +95,17 @@ class Imputer:
     def _value_models(self) -> list[ValueModel | None]:
         """The models behind "auto", which a loaded result fits again when it first draws."""
         return self._two_way(None, lambda: None)[1]
+
+    def best_values(self) -> list[Floats]:
+        """Round the estimates to values that the attributes can take together."""
+        pairs = zip(self.survey.variables, self.filled.values, strict=True)
+        return self._possible([variable.rounded(values) for variable, values in pairs], None)
+
+    def _possible(self, values: list[Floats], rng: np.random.Generator | None) -> list[Floats]:
+        """Keep to the design and to the derivations. If they clash, the stated design wins."""
+        survey = self.survey
+        values = made_consistent(survey, self.derivations, limited_values(survey, values), rng)
+        return limited_values(survey, values)
 
     def best_ties(self, threshold: float | None) -> Mask:
         """Cut the probabilities; by default so that each wave keeps its expected number of ties."""
@@ -118,7 +136,7 @@ class Imputer:
         if survey.max_nominations:  # a tie stays with odds in proportion to its chance
             waits = rng.standard_exponential(ties.shape, np.float32) + 1e-12
             ties = limited_ties(survey, ties, self.filled.ties / waits)
-        return ties, limited_values(survey, values)
+        return ties, self._possible(values, rng)
 
     def _free_draw(self, rng: np.random.Generator) -> tuple[Mask, list[Floats]]:
         survey = self.survey

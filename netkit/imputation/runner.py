@@ -154,6 +154,11 @@ def _imputed(
         notes.append(
             f"{method!r} is a method for ties; attributes were filled with the wave's average."
         )
+    notes += [
+        f"In every answer, {str(each.derived.name)!r} follows from {str(each.source.name)!r}, so "
+        "it does so in the completed data too."
+        for each in imputer.derivations
+    ]
     never_heard = ~(~np.isnan(survey.ties) & survey.possible).any(axis=(0, 2))
     if len(strangers := panel.ids[never_heard & survey.members.any(axis=0)]):
         notes.append(

@@ -1,6 +1,7 @@
 """A panel as dense arrays, which is all that an imputer sees."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,12 @@ from netkit.core.data.attributes import as_numbers, attribute_kind
 from netkit.core.data.groups import groups_for_tests
 from netkit.core.data.panel import Panel
 from netkit.core.data.states import is_member
+from netkit.core.data.waves import never_changes
 
+# Rating scales have at most 11 points. More categories than 30 leave too few people in each.
 _MOST_LEVELS, _MOST_CATEGORIES = 12, 30
+# With fewer people seen twice, an attribute that does change could look fixed by chance.
+_FEWEST_SEEN_TWICE = 5
 
 
 @dataclass(frozen=True)
@@ -34,10 +39,19 @@ class Variable:
     never_decreases: bool = False
     settled: Floats | None = None
 
+    @cached_property
+    def is_fixed(self) -> bool:
+        """Whether many people were seen twice and none of them changed."""
+        n_seen_twice = int(((~np.isnan(self.values)).sum(axis=0) > 1).sum())
+        return n_seen_twice >= _FEWEST_SEEN_TWICE and never_changes(self.values)
+
     def nearest(self, values: Floats) -> Floats:
         """Round to the closest value that the attribute can take."""
         if self.levels is None:
-            return values.clip(np.nanmin(self.values), np.nanmax(self.values))
+            is_count = not (np.nan_to_num(self.values) % 1).any()
+            return (values.round() if is_count else values).clip(
+                np.nanmin(self.values), np.nanmax(self.values)
+            )
         closest = np.abs(np.nan_to_num(values)[..., None] - self.levels).argmin(axis=-1)
         return np.where(np.isnan(values), np.nan, self.levels[closest])
 
