@@ -28,6 +28,12 @@ _SIZES = ["estimate", "low", "high"]
 _OBSERVED_INFLUENCE = (
     "Influence is tested on observed answers alone, so pooling neither adds to it nor checks it."
 )
+# The imputer shrinks the role of similarity, and draws ties and values apart. So the draws add
+# noise but little of the observed effect, and Rubin's rules then overstate the variance.
+CAUTIOUS_HOMOPHILY = (
+    "Pooled tests of homophily are cautious, because the imputed answers carry little of it. A "
+    "p-value that rises after pooling is therefore no evidence against the observed one."
+)
 _PLANTS_INFLUENCE = Note(
     "Warning: imputed values borrow from friends and so plant influence, the more so the larger "
     "the panel; do not report these pooled tests of it.",
@@ -205,6 +211,8 @@ def pool_tables(imputation: ImputationResult, tables: list[pd.DataFrame]) -> Poo
     notes: list[str] = []
     if "effect" in index.names and "influence" in index.unique("effect"):
         notes.append(_OBSERVED_INFLUENCE if has_intervals else _PLANTS_INFLUENCE)
+    if "effect" in index.names and "homophily" in index.unique("effect"):
+        notes.append(CAUTIOUS_HOMOPHILY)
     if imputation.settings["method"] != "auto":
         notes.append(
             "Only the method 'auto' draws its parameters, so these results are too certain."

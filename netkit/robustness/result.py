@@ -9,6 +9,7 @@ import pandas as pd
 from netkit.core.base.errors import check_level
 from netkit.core.base.text import count, format_number, series
 from netkit.core.results.result import FigSize, Result
+from netkit.imputation.pooling import CAUTIOUS_HOMOPHILY
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -85,10 +86,13 @@ class Retest(Result):
         """Say which verdicts at `alpha` change, and what pooling assumes."""
         if not self._table["repeated"].any():
             return self.headline()
+        changed = self._table[self._crosses(alpha)]
+        weakened = changed[changed["pooled_pvalue"] > changed["observed_pvalue"]]
+        is_homophily = weakened.index.get_level_values("effect") == "homophily"
         return (
             f"{self.headline(alpha=alpha)} A verdict changes if its p- or q-value crosses "
             f"{alpha:g}. Pooling allows for not knowing the missing answers, but not for their "
-            "being unlike the rest."
+            f"being unlike the rest.{f' {CAUTIOUS_HOMOPHILY}' if is_homophily.any() else ''}"
         )
 
     def plot(
