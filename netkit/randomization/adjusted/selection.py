@@ -35,7 +35,7 @@ _TOLERANCE, _LEAST_ACCURATE_RATIO = 1e-4, 0.1
 # many standard errors. That score and the false homophily both grow with the root of the network's
 # size. In `benchmarks/panels.py noisy_ties`, false alarms pass 0.08 at about this score; below it
 # the further controls would cost more power than they prevent errors.
-_NOISY_SCORE = 7
+_NOISY_SCORE = 8
 
 
 @dataclass(frozen=True)
