@@ -12,6 +12,7 @@ from netkit.imputation.survey import Survey, Variable, known_mean
 
 TieImputer = Callable[[Survey, int, np.random.Generator], Floats | float]
 
+# Neither was tuned: the baselines are run with plain settings that suit a class or a school.
 _RANK = 4
 _MOST_COVARIATES = 10
 

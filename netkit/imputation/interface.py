@@ -24,6 +24,7 @@ from netkit.imputation.imputers import METHODS
 from netkit.imputation.runner import as_panel, check_learnable, impute
 from netkit.imputation.survey import Survey, survey_of
 
+# Time grows with the cube of the people, so a report imputes larger panels only on request.
 _LARGEST_UNASKED = 500
 # What must be missing for a report to impute unasked: a share of the ties or of one attribute's
 # values, and in either case a few answers.

@@ -16,6 +16,7 @@ from netkit.core.data.panel import Panel
 from netkit.core.data.states import is_member, network_from_states, states_of
 from netkit.core.stats.resampling import Rng, resolve_seed
 from netkit.imputation.imputers import METHODS, Imputer, ItergmOptions
+from netkit.imputation.itergm.algorithm import TOLERANCE
 from netkit.imputation.result import ImputationResult
 from netkit.imputation.survey import Survey, survey_of
 
@@ -143,7 +144,7 @@ def _imputed(
         notes.append(
             "ITERGM looks only backwards, so it filled wave 1 by running its models from wave 2."
         )
-        if run.movement >= 0.1:
+        if run.movement >= TOLERANCE:
             notes.append(
                 f"ITERGM stopped at its limit of {run.iterations} iterations, before its weights "
                 "had settled."

@@ -23,6 +23,9 @@ from netkit.core.data.states import states_of
 from netkit.core.data.waves import never_changes
 from netkit.randomization.variables import code_variables, why_untestable
 
+# A control's rarer categories share the reference level, so that it takes few degrees of freedom.
+# With fewer people than this for each control, a note says that p-values run small. Both are rules
+# of thumb.
 _MOST_DUMMIES, _PEOPLE_PER_CONTROL = 5, 5
 
 

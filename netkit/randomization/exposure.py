@@ -12,8 +12,11 @@ from netkit.core.stats.resampling import block_sizes
 from netkit.randomization import kernels
 from netkit.randomization.neighbour_lists import Lists
 
-_MOST_LEVELS = 12
-_PEOPLE_PER_BAND = 10
+# Rating scales have at most 11 points. With more values, people begin alike within bands, which
+# should be narrow and yet leave enough people to permute. These are rules of thumb; their false
+# alarms are in `benchmarks/panels.py surveys`.
+_MOST_LEVELS, _PEOPLE_PER_BAND, _MOST_BANDS = 12, 10, 50
+# About 0.1 s of a kernel's work, after which Interrupt can act.
 _MOVES_PER_BATCH = 10_000_000
 
 
@@ -36,7 +39,7 @@ def starting_groups(earlier: Floats, nominal: bool) -> Ints:
     levels, groups = np.unique(earlier, return_inverse=True)
     if nominal or len(levels) <= _MOST_LEVELS:
         return groups
-    n_bands = int(np.clip(len(earlier) // _PEOPLE_PER_BAND, 1, 50))
+    n_bands = int(np.clip(len(earlier) // _PEOPLE_PER_BAND, 1, _MOST_BANDS))
     return np.searchsorted(np.quantile(earlier, np.arange(1, n_bands) / n_bands), earlier)
 
 

@@ -13,6 +13,7 @@ from netkit.core.data.states import states_of
 from netkit.core.stats.resampling import qvalues
 
 # A share f of further data moves a normal score by about √f, and shuffling afresh by a little.
+# `benchmarks/imputation.py screening` counts the changed verdicts that these would miss.
 _SDS, _NOISE = 3, 0.25
 
 

@@ -23,8 +23,8 @@ _STARTERS = (
     baselines.latent_factor,
     baselines.random,
 )
-_TOLERANCE = 0.1
-_GRID_POINTS = 41
+TOLERANCE = 0.1  # Ouzienko and Obradovic stop once the weights move less than this
+_GRID_POINTS = 41  # a measurement is sampled in fortieths of its range; this was not tuned
 
 
 class ScaledAttribute:
@@ -87,7 +87,7 @@ class Itergm:
         self.scores = survey.ties.copy()
         self.theta: Floats = np.array(np.inf)
         self.iterations, self.movement = 0, np.inf
-        while self.iterations < max_iterations and self.movement >= _TOLERANCE:
+        while self.iterations < max_iterations and self.movement >= TOLERANCE:
             self.iterations += 1
             self._update_attributes()
             self._update_ties()

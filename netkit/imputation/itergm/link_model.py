@@ -10,9 +10,10 @@ from netkit.core.compute.kernel_rng import new_state
 from netkit.core.stats.logistic import fit_logistic, thinned
 
 LINEAR = ("density", "stability", "reciprocity", "transitivity")
-_BURN_IN = 10
-_MOST_NON_TIES = 100_000
-_THRESHOLDS = 100
+# None of these was tuned.
+_BURN_IN = 10  # sweeps; ties depend on each other through one statistic only, so few are needed
+_MOST_NON_TIES = 100_000  # in the pseudo-likelihood, to bound its memory
+_THRESHOLDS = 100  # the cuts that are tried on the scores, one for each percentage point
 
 
 class LinkStep:

@@ -11,7 +11,7 @@ from netkit.core.base.arrays import Floats, Ints, Mask
 from netkit.core.compute.kernel_rng import new_state
 
 NAMES = ("links", "sim", "dyads")
-_BURN_IN = 10
+_BURN_IN = 10  # sweeps, as for the ties; it was not tuned
 
 
 class NodeStep:

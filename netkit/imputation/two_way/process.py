@@ -10,8 +10,9 @@ from scipy.linalg import cho_factor, cho_solve, lapack, solve_triangular
 from netkit.core.base.arrays import Floats, Ints, Mask
 from netkit.core.stats.logistic import Coefficients
 
-# All the constants down to `_FAINT_DEGREE` were set on s50 and knecht, for the least squared error
-# in `benchmarks/imputation.py accuracy`.
+# The constants down to `_FAINT_DEGREE` were chosen with s50 and knecht in view, and are judged by
+# the squared error in `benchmarks/imputation.py accuracy`.
+
 # The priors' medians for the variance that is: one's own and lasting, one's own and drifting,
 # shared with friends and lasting, shared and drifting, explained by other attributes, and noise.
 _SHARES = np.array([0.15, 0.25, 0.1, 0.04, 0.03, 0.15])

@@ -8,7 +8,16 @@ from scipy.special import logit
 from netkit.core.base.arrays import Floats, Ints
 from netkit.imputation.survey import Survey, known_mean
 
+# These were chosen with s50 and knecht in view, and are judged by the AUC in
+# `benchmarks/imputation.py accuracy`.
 _FADING = 0.5  # the weight of a wave, per step away
+_PRIOR_REPORTS = 0.2  # a pair's rate is drawn towards the usual one as if by this many reports
+_PRIOR_TIES = 2  # and a person's activity and popularity as if by this many ties
+_BLINDNESS = 2  # how quickly reports on a pair take over from what its surroundings suggest
+# Added to a divisor or under a logarithm, so that people with hardly any ties are not extreme.
+_LEAST_NORM, _LEAST_DEGREE, _LEAST_REACH, _LEAST_NAMING = 0.1, 0.5, 0.1, 0.2
+
+# Each attribute adds a predictor for every pair; this bounds their memory, and was not tuned.
 _MOST_ATTRIBUTES = 8
 
 
@@ -23,14 +32,17 @@ class TieFeatures:
         self.weights = (_FADING ** np.abs(np.arange(survey.n_waves) - wave)).astype(np.float32)
         tied, known = (np.tensordot(self.weights, each, 1) for each in (self.tied, self.known))
         self.evidence = known + known.T
-        self.dyads = (tied + tied.T + 0.2 * self.density) / (self.evidence + 0.2)
+        self.dyads = (tied + tied.T + _PRIOR_REPORTS * self.density) / (
+            self.evidence + _PRIOR_REPORTS
+        )
         self.dyads *= survey.possible[wave] | survey.possible[wave].T
         # How often each person names each other one, over all waves.
-        self.naming = (tied + 0.2 * self.dyads) / (known + 0.2)
+        self.naming = (tied + _PRIOR_REPORTS * self.dyads) / (known + _PRIOR_REPORTS)
         self.ever = (tied + tied.T) > 0
 
         def log_rate(ties: Floats, chances: Floats, axis: int) -> Floats:
-            return np.log((ties.sum(axis) + 2) / (self.density * chances.sum(axis) + 2))
+            expected = self.density * chances.sum(axis)
+            return np.log((ties.sum(axis) + _PRIOR_TIES) / (expected + _PRIOR_TIES))
 
         self.activity, self.popularity = log_rate(tied, known, 1), log_rate(tied, known, 0)
         self.popularity_now = log_rate(self.tied[wave], self.known[wave], 0)
@@ -51,12 +63,12 @@ class TieFeatures:
         dyads, evidence = self.dyads[rows], self.evidence[rows]
         ever = self.ever[rows]
         shared = dyads @ self.dyads
-        norms = np.sqrt((self.dyads**2).sum(axis=1)) + 0.1
+        norms = np.sqrt((self.dyads**2).sum(axis=1)) + _LEAST_NORM
         overlap = shared / np.outer(norms[rows], norms)
-        walk = self.dyads / (self.dyads.sum(axis=1, keepdims=True) + 0.5)
+        walk = self.dyads / (self.dyads.sum(axis=1, keepdims=True) + _LEAST_DEGREE)
         two_steps = walk[rows] @ walk
-        reach = np.log((two_steps + two_steps @ walk) * len(walk) + 0.1)
-        is_blind = 1 / (1 + 2 * evidence)  # near 1 where nothing is known about the pair itself
+        reach = np.log((two_steps + two_steps @ walk) * len(walk) + _LEAST_REACH)
+        is_blind = 1 / (1 + _BLINDNESS * evidence)  # near 1 where nothing is known of the pair
         features: list[Any] = [
             1.0,
             *own_near,
@@ -73,7 +85,7 @@ class TieFeatures:
             reach,
             reach * is_blind,
             np.log1p(tied[wave][:, rows].T @ tied[wave]),
-            np.log((walk[rows] @ self.naming) / self.density + 0.2),
+            np.log((walk[rows] @ self.naming) / self.density + _LEAST_NAMING),
             dyads * self.activity,
             self.activity[rows, None],
             self.popularity[rows, None],

@@ -11,11 +11,21 @@ from netkit.core.stats.logistic import fit_logistic, thinned
 from netkit.imputation.survey import Survey
 from netkit.imputation.two_way.tie_features import TieFeatures, compared_attributes
 
-_FOLDS, _CHECKS = 8, 5
-_ENOUGH_TIES = 1500
+# These were chosen with s50 and knecht in view, and are judged by the AUC and the calibration in
+# `benchmarks/imputation.py accuracy`.
+_PENALTY, _INTERCEPT_PENALTY = 15.0, 0.1  # of the ridge, on standardised predictors
+_LEAST_SCALE = 0.5  # so that standardising does not blow up a predictor that is nearly always 0
+_SLOPE_PENALTY = 10  # draws the calibration slope towards 1
+_FOLDS = 8  # an eighth of the people is hidden at a time, to make training rows
+_CHECKS = 5  # the folds in which the calibration slope is cross-validated
+_ENOUGH_TIES, _MOST_ROUNDS = 1500, 4  # with fewer ties, people are hidden again in other patterns
+_SHIFTED_PATTERNS = 0.5  # the share of the patterns of non-response that move to other waves
+_LEAST_HIDDEN = 0.2  # of a row with gaps, so that scattered gaps yield enough training pairs
+_SILENT_END_POWER = 4  # how much more an undirected pair's less observed end counts
+
+# These bound the memory in `benchmarks/imputation.py memory`.
 _MOST_NON_TIES = 6000  # per fold and wave
 _ROWS_AT_ONCE = 200
-_PENALTY = 15.0
 
 
 class TieModel:
@@ -28,7 +38,9 @@ class TieModel:
         self, survey: Survey, rng: np.random.Generator, *, sequential: bool = False
     ) -> None:
         self.survey, self.attributes = survey, compared_attributes(survey)
-        n_rounds = int(np.clip(_ENOUGH_TIES // max(1, int(np.nansum(survey.ties))), 1, 4))
+        n_rounds = int(
+            np.clip(_ENOUGH_TIES // max(1, int(np.nansum(survey.ties))), 1, _MOST_ROUNDS)
+        )
         parts = [
             part
             for _ in range(n_rounds)
@@ -42,9 +54,9 @@ class TieModel:
         if len(rows):
             self.centre[1:] = np.average(rows, axis=0, weights=weights)[1:]
             spread = rows.std(axis=0)
-        self.scale = np.maximum(spread, 0.5)
+        self.scale = np.maximum(spread, _LEAST_SCALE)
         penalty, prior = np.full(rows.shape[1], _PENALTY), np.zeros(rows.shape[1])
-        penalty[0], prior[0] = 0.1, self.scale[0] * logit(survey.density(0))
+        penalty[0], prior[0] = _INTERCEPT_PENALTY, self.scale[0] * logit(survey.density(0))
         rows, weights = (rows - self.centre) / self.scale, weights / repeats[cell]
         fit = partial(fit_logistic, penalty=penalty, prior=prior)
         found = fit(rows, outcomes, weights)
@@ -82,13 +94,13 @@ class TieModel:
         for column in range(len(trainees)):
             if (
                 not np.isfinite(survey.ties[patterns[:, column] > 0, trainees[column]]).any()
-                or rng.random() < 0.5
+                or rng.random() < _SHIFTED_PATTERNS
             ):
                 patterns[:, column] = np.roll(patterns[:, column], rng.integers(survey.n_waves))
             if sequential and patterns[:, column].any():
                 patterns[: rng.choice(np.flatnonzero(patterns[:, column])), column] = 0
         hidden = np.zeros(survey.ties.shape, bool)
-        chances = np.where(patterns > 0, np.maximum(patterns, 0.2), 0)[:, :, None]
+        chances = np.where(patterns > 0, np.maximum(patterns, _LEAST_HIDDEN), 0)[:, :, None]
         hidden[:, trainees] = rng.random((survey.n_waves, len(trainees), survey.n)) < chances
         return hidden & survey.possible
 
@@ -126,7 +138,7 @@ class TieModel:
         if survey.directed:
             return chances
         # Training rows were the silent end's, so that end's prediction counts for more.
-        weight = unknown.mean(axis=1, keepdims=True) ** 4 + 1e-9
+        weight = unknown.mean(axis=1, keepdims=True) ** _SILENT_END_POWER + 1e-9
         return np.where(
             unknown, (weight * chances + (weight * chances).T) / (weight + weight.T), chances
         )
@@ -158,10 +170,9 @@ class TieModel:
 
 
 def _recalibration(
-    odds: Floats, outcomes: Floats, weights: Floats, slope_penalty: float = 10
+    odds: Floats, outcomes: Floats, weights: Floats, slope_penalty: float = _SLOPE_PENALTY
 ) -> Floats:
     """Regress the outcomes on predicted log odds; return the intercept and the slope."""
     rows = np.column_stack([np.ones(len(odds)), odds])
-    return fit_logistic(
-        rows, outcomes, weights, penalty=np.array([0.1, slope_penalty]), prior=np.array([0.0, 1.0])
-    ).mode
+    penalty = np.array([_INTERCEPT_PENALTY, slope_penalty])
+    return fit_logistic(rows, outcomes, weights, penalty=penalty, prior=np.array([0.0, 1.0])).mode

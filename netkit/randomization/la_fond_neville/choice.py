@@ -15,6 +15,7 @@ from netkit.randomization.la_fond_neville.greedy import Greedy
 from netkit.randomization.la_fond_neville.swaps import Swaps
 from netkit.randomization.transition import Transition
 
+# This bounds a batch's memory, and the time until Interrupt can act.
 _PICKS_PER_BATCH = 200_000
 
 # Per replicate: the additions and the deletions as (chooser, target) rows, padded with -1, and

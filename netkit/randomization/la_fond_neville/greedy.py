@@ -11,6 +11,7 @@ from netkit.core.compute.kernel_rng import State, below, uniform
 from netkit.core.data.pair_states import pattern
 from netkit.randomization.neighbour_lists import Lists, as_lists, has
 
+# After this many invalid picks the whole pool is searched. It affects the speed, not the chances.
 _TRIES = 12
 
 

@@ -16,6 +16,7 @@ from netkit.randomization.la_fond_neville.choice import Shuffle, changed_flags, 
 from netkit.randomization.transition import Transition
 from netkit.randomization.variables import Variables
 
+# Replicates per random stream. It is fixed so that results do not depend on the number of workers.
 BLOCK = 50
 
 Map = Callable[[Callable[..., Any], list[tuple[Any, ...]]], list[Any]]

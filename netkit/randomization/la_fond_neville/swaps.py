@@ -19,6 +19,8 @@ from netkit.randomization.neighbour_lists import Lists, as_lists, has
 # ends: drawn apart they would vary less than the data do, and the test would reject too often.
 CHOOSER, TARGET, MUTUAL = range(3)
 # Proposals per change, each of which moves two; small networks reject more, and get the extra.
+# The test is exact with any number. Its power with these is in `benchmarks/randomization.py
+# size_and_power`.
 _PROPOSALS_EACH, _EXTRA_PROPOSALS = 2, 500
 
 

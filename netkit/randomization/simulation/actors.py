@@ -11,7 +11,9 @@ from netkit.core.compute.jit import inner, kernel
 from netkit.core.compute.kernel_rng import State, below, new_state, uniform
 from netkit.core.stats.resampling import block_sizes
 
+# About 0.1 s of a kernel's work, after which Interrupt can act.
 _WORK_PER_CALL = 20_000_000
+# Each further two-path counts half as much, so those beyond this add a millionth.
 _MOST_PATHS = 20
 
 

@@ -11,8 +11,12 @@ from netkit.core.stats.resampling import stream
 from netkit.randomization.simulation.actors import Behaviour, TieRules, evolve
 from netkit.randomization.transition import Transition
 
-_MOST_LEVELS, _ROUNDS, _TRIALS = 12, 12, 24
-# For the log of the rate, then the other rules.
+# An attribute with more values is simulated on a scale of this many.
+_MOST_LEVELS = 12
+# The search for rules that match the data: its rounds, the trials in each, and the factor by which
+# their spread shrinks. They affect only how close the match is, and a note reports a poor one.
+_ROUNDS, _TRIALS, _SHRINKING = 12, 24, 0.9
+# The trials' first spread and their limits: for the log of the rate, then the other rules.
 _SPREAD = np.array([0.3, 0.4, 0.4, 0.3, 0.03])
 _BOUNDS = np.array([[-5, -15, -3, -1, -0.5], [3.5, 5, 6, 4, 0]])
 _MOMENTS = ("ties formed", "ties dropped", "mutual ties", "closed ties", "the spread of degrees")
@@ -103,7 +107,7 @@ class FittedActors:
             return TieRules(np.exp(guess[0]), *guess[1:])
 
         for number in range(_ROUNDS):
-            shifts = rng.normal(size=(_TRIALS // 2, len(guess))) * _SPREAD * 0.9**number
+            shifts = rng.normal(size=(_TRIALS // 2, len(guess))) * _SPREAD * _SHRINKING**number
             shifts = np.vstack([shifts, -shifts])
             trials = [self._evolved(rules(guess + each), [], 1, rng)[0] for each in shifts]
             seen = np.array([self._moments(sparse.csr_array(trial)) for trial in trials])
