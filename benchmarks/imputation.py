@@ -8,13 +8,16 @@ from pathlib import Path
 
 import joblib
 import numpy as np
+import scipy
 
 import netkit as nk
 from netkit.imputation import evaluate, pool
+from netkit.randomization.runner import homophily_alone
 from netkit.robustness.screening import added_back, could_change, share_missing
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from panel_worlds import panel_world
+from survey_worlds import SHAPES, answers, gappy
 
 PANELS = ("s50", "knecht")
 
@@ -69,28 +72,51 @@ def with_non_response(panel, rate, rng):
     return nk.Panel(waves)
 
 
+def _shape(shape, seed, m=10):
+    """Compare the drawn answers with the hidden ones, and see whether they vary enough."""
+    panel, truth = gappy(seed, shape)
+    hidden = np.isnan(answers(panel))
+    draws = np.array([answers(draw) for draw in nk.impute(panel, rng=seed).draws(m)])
+    both = np.array([truth, *draws])
+    is_low = both <= SHAPES[shape](np.zeros(1))
+    low = is_low[:, hidden].mean(axis=1)
+    changes = (is_low[:, 1:] != is_low[:, :-1])[:, hidden[1:] | hidden[:-1]].mean(axis=1)
+    covered = []
+    # The target is the value without non-response, so only the variance between draws counts.
+    for target, *estimates in (both[:, -1].mean(axis=1), is_low[:, -1].mean(axis=1)):
+        reach = scipy.stats.t.isf(0.025, m - 1) * np.sqrt(1 + 1 / m) * np.std(estimates, ddof=1)
+        covered.append(abs(np.mean(estimates) - target) <= reach + 1e-12)
+    return low[0], low[1:].mean(), changes[0], changes[1:].mean(), *covered
+
+
+def shapes(panels=100):
+    header("Answers", "Low", "drawn", "Changes", "drawn", "Covers the mean", "the share low")
+    for shape in SHAPES:
+        tasks = (joblib.delayed(_shape)(shape, seed) for seed in range(panels))
+        row(shape, *(f"{value:.2f}" for value in np.mean(joblib.Parallel(-1)(tasks), axis=0)))
+
+
 def _observed_and_pooled(world, n, seed):
-    """Return z for homophily and for influence, observed and then pooled."""
+    """Return homophily's z, p and estimate, observed and then pooled, and the draws' variance."""
     panel = panel_world(world, seed, n=n, silent=0.3)
-
-    def test(data):
-        return nk.homophily_influence_test(data, "ordinal", n_resamples=199, rng=seed).combined()
-
-    observed, pooled = test(panel), pool(nk.impute(panel, rng=seed), test, m=4).to_frame()
-    return [[each["z"], each["pvalue"] <= 0.05] for each in (observed, pooled)]
+    test = partial(homophily_alone, attributes=["ordinal"], n_resamples=199, seed=seed)
+    observed, pooled = test(panel), pool(nk.impute(panel, rng=seed), test, m=5).to_frame()
+    columns = ["z", "pvalue", "estimate"]
+    return *observed[columns].iloc[0], *pooled[[*columns, "missing_information"]].iloc[0]
 
 
 def pooled_tests():
-    header("World", "People", "Panels", "Test", "Mean z", "pooled", "Rejected", "pooled")
-    for world, n, n_panels in (
-        ("closure", 80, 100),
-        ("selection", 80, 100),
-        ("selection", 300, 50),
-    ):
-        tasks = (joblib.delayed(_observed_and_pooled)(world, n, seed) for seed in range(n_panels))
-        means = np.nanmean(np.array(joblib.Parallel(-1)(tasks), float), axis=0)
-        for effect, values in zip(("homophily", "influence"), means.T, strict=True):
-            row(world, n, n_panels, effect, *(f"{value:.2f}" for value in values.ravel()))
+    header("World", "Panels", "Answers", "Mean z", "SD of z", "Rejected", "Estimate", "Missing")
+    for world, n_panels in (("closure", 200), ("selection", 100)):
+        tasks = (joblib.delayed(_observed_and_pooled)(world, 80, seed) for seed in range(n_panels))
+        found = np.array(joblib.Parallel(-1)(tasks), float).T
+        for label, (z, pvalue, estimate, *missing) in (
+            ("observed", found[:3]),
+            ("pooled", found[3:]),
+        ):
+            numbers = [z.mean(), z.std(), (pvalue <= 0.05).mean(), estimate.mean()]
+            numbers += [each.mean() for each in missing]
+            row(world, n_panels, label, *(f"{value:.2f}" for value in numbers))
 
 
 def _screened(world, silent, seed):
@@ -165,4 +191,4 @@ def memory():
 
 
 if __name__ == "__main__":
-    run(accuracy, all_methods, pooled_tests, screening, pooled_size, speed, memory)
+    run(accuracy, all_methods, shapes, pooled_tests, screening, pooled_size, speed, memory)

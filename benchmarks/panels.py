@@ -3,6 +3,7 @@
 from harness import header, row, run
 
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from joblib import Parallel, delayed
 import netkit as nk
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+import survey_worlds as surveys
 from panel_worlds import LEVELS, panel_world
 
 PANELS, KINDS = 500, list(LEVELS)
@@ -84,5 +86,77 @@ def coverage():
         row(effect, *cells)
 
 
+def survey_study(world, panels=PANELS, **options):
+    """Return the homophily and the influence tests of many panels of one of `survey_worlds`."""
+
+    def one(seed):
+        result = nk.homophily_influence_test(world(seed), "y", n_resamples=199, rng=seed, **options)
+        return result.combined().assign(noisy=result.settings["noisy_ties"])
+
+    table = pd.concat(Parallel(n_jobs=-1)(delayed(one)(seed) for seed in range(panels)))
+    return [table[table["effect"] == effect] for effect in ("homophily", "influence")]
+
+
+def rejected(table, column="pvalue"):
+    return f"{(table[column] <= 0.05).mean():.3f}"
+
+
+def classes():
+    header("Classes", "Mean effects", "Vary", "Test", "pvalue", "These groups", "Groups differ")
+    effects = {"selection": 1.0, "influence": 4.0}
+    for number, means, spread, panels in [
+        (7, {}, 1, PANELS),
+        (8, {}, 1, PANELS),
+        (12, {}, 1, PANELS),
+        (30, {}, 1, PANELS),
+        (12, {}, 0, PANELS),
+        (12, effects, 0, 200),
+        (30, effects, 1, 200),
+    ]:
+        world = partial(surveys.classes, n_classes=number, spread=spread, **means)
+        for table in survey_study(world, panels):
+            columns = ("pvalue", "pvalue_these_groups", "pvalue_heterogeneity")
+            labels = number, "real" if means else "zero", bool(spread), table["effect"].iloc[0]
+            row(*labels, *(rejected(table, column) for column in columns))
+
+
+def noisy_ties(panels=200):
+    header("World", "People", "Waves", "Selection", "Default", "Found noisy", "False", "True")
+    for world, n, n_waves, selection in [
+        (surveys.sensors, 100, 3, 0),
+        (surveys.sensors, 400, 3, 0),
+        (surveys.sensors, 400, 2, 0),
+        (surveys.forgetful, 400, 3, 0),
+        (surveys.sensors, 100, 3, 0.6),
+        (surveys.forgetful, 100, 3, 1.2),
+    ]:
+        made = partial(world, n=n, n_waves=n_waves, selection=selection)
+        default, *forced = (
+            survey_study(made, panels, noisy_ties=choice)[0] for choice in ("auto", False, True)
+        )
+        found = f"{default['noisy'].mean():.2f}"
+        row(world.__name__, n, n_waves, selection, rejected(default), found, *map(rejected, forced))
+
+
+def other_surveys():
+    header("World", "Homophily", "Influence", "Mean slope", "Covers that mean")
+    for name, world, options in [
+        ("office", surveys.office, {}),
+        ("clubs", surveys.clubs, {}),
+        ("clubs, stated", partial(surveys.clubs, stated=True), {"strata": "club"}),
+        ("adoption", surveys.adoption, {}),
+        ("adoption, slope 0.3", partial(surveys.adoption, slope=0.3), {}),
+        ("measured", surveys.measured, {}),
+        ("measured, corrected", surveys.measured, {"reliability": 0.7}),
+        ("influence, exact", partial(surveys.measured, influence=0.3, reliability=1), {}),
+        ("influence, measured", partial(surveys.measured, influence=0.3), {}),
+        ("influence, corrected", partial(surveys.measured, influence=0.3), {"reliability": 0.7}),
+    ]:
+        homophily, influence = survey_study(world, **options)
+        mean = influence["estimate"].mean()
+        covers = ((influence["low"] <= mean) & (mean <= influence["high"])).mean()
+        row(name, rejected(homophily), rejected(influence), f"{mean:.2f}", f"{covers:.2f}")
+
+
 if __name__ == "__main__":
-    run(false_alarms, beside_the_paper, coverage)
+    run(false_alarms, beside_the_paper, coverage, classes, noisy_ties, other_surveys)

@@ -14,7 +14,7 @@ from netkit.randomization.neighbour_lists import Lists
 
 # Rating scales have at most 11 points. With more values, people begin alike within bands, which
 # should be narrow and yet leave enough people to permute. These are rules of thumb; their false
-# alarms are in `benchmarks/panels.py surveys`.
+# alarms are in `benchmarks/panels.py other_surveys`.
 _MOST_LEVELS, _PEOPLE_PER_BAND, _MOST_BANDS = 12, 10, 50
 # About 0.1 s of a kernel's work, after which Interrupt can act.
 _MOVES_PER_BATCH = 10_000_000

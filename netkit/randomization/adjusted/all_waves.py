@@ -39,9 +39,9 @@ class AllWaves:
     def with_degrees(self, step: Transition, pairs: Opportunities) -> Opportunities:
         """Add how active and how popular both people were over all waves.
 
-        Of two tied people, dissimilar ones are the more likely to be active and popular, if
-        similarity mattered in the past: they were tied in spite of it. Their tie then lasts, which
-        passes for heterophily unless activity and popularity are measured well.
+        If similarity mattered in the past, people with unusual values have fewer ties than their
+        activity and popularity would give them. Once it stops mattering they catch up, mostly with
+        people unlike them. That passes for heterophily if degrees come from the earlier wave alone.
         """
         egos, alters = step.nodes[pairs.egos], step.nodes[pairs.alters]
         sent, received = self.summed.sum(axis=1), self.summed.sum(axis=0)
