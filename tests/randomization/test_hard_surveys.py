@@ -151,11 +151,18 @@ def test_noisy_ties_are_noticed_and_less_influence_passes_for_homophily(world):
     assert noted(run(world(0)), "Ties that lapsed often came back")
     plain, allowing = (study(world, "homophily", 6, noisy_ties=each) for each in (False, "auto"))
     assert allowing["z"].mean() < plain["z"].mean() - 0.15
-    assert study(partial(world, selection=1.5), "homophily", 2, noisy_ties=True)["z"].mean() > 2
+    selecting = partial(world, selection=1.5, influence=0)
+    assert (study(selecting, "homophily", 2, noisy_ties=True)["pvalue"] < 0.01).all()
 
 
 def test_ordinary_ties_are_not_taken_for_noisy_ones():
     assert not run(panel_world("selection", 0, n=400), "ordinal").settings["noisy_ties"]
+
+
+@pytest.mark.parametrize("noisy_ties", [False, True])
+def test_a_fixed_number_of_nominations_does_not_give_the_later_ties_away(noisy_ties):
+    found = run(nk.datasets.load("demo_panel"), "music", noisy_ties=noisy_ties).combined().iloc[0]
+    assert found["z"] > 4 and found["odds_ratio"] > 1.9
 
 
 def test_past_selection_among_unequal_people_is_rarely_heterophily():

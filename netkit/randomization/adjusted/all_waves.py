@@ -1,8 +1,8 @@
 """What all the waves together say about people and pairs, which one wave measures poorly.
 
 If nobody chooses by an attribute, the ties develop without regard to it. Any other tie, even a
-later one, can then be a control without biasing the test. Only the pair's own tie in the two waves
-of the step must stay out of every column.
+later one, can then be a control without biasing the test. Only the tie that is to be predicted must
+stay out of every column.
 """
 
 from dataclasses import replace
@@ -33,28 +33,31 @@ class AllWaves:
         states = [states_of(wave) for wave in panel.waves]
         there = np.array([~each.nonmembers for each in states])
         answered = there & ~np.array([each.nonrespondents for each in states])
-        self.n_sending = np.maximum(1, answered.sum(axis=0))
-        self.n_receiving = np.maximum(1, there.sum(axis=0)) if directed else self.n_sending
+        self.n_sending = answered.sum(axis=0)
+        self.n_receiving = there.sum(axis=0) if directed else self.n_sending
 
     def with_degrees(self, step: Transition, pairs: Opportunities) -> Opportunities:
-        """Add how active and how popular both people were over all waves.
+        """Add how active and how popular both people were in the other waves too.
 
         If similarity mattered in the past, people with unusual values have fewer ties than their
         activity and popularity would give them. Once it stops mattering they catch up, mostly with
         people unlike them. That passes for heterophily if degrees come from the earlier wave alone.
+
+        The step's later wave is left out whole. Leaving out just the pair would give its tie away
+        where everyone names a fixed number of friends.
         """
-        egos, alters = step.nodes[pairs.egos], step.nodes[pairs.alters]
-        sent, received = self.summed.sum(axis=1), self.summed.sum(axis=0)
-
-        def of_ends(senders: Ints, receivers: Ints) -> list[Floats]:
-            own = self.summed[senders, receivers]
-            return [
-                np.log1p((sent[senders] - own) / self.n_sending[senders]),
-                np.log1p((received[receivers] - own) / self.n_receiving[receivers]),
-            ]
-
-        columns = of_ends(egos, alters)
-        columns = [*columns, *of_ends(alters, egos)] if self.directed else [columns[0] + columns[1]]
+        if len(self.waves) == 2:
+            return pairs
+        others = self.summed - self.waves[step.wave + 1]
+        sent, received = (
+            np.log1p(others.sum(axis=axis)[step.nodes] / (n_waves[step.nodes] - 1))
+            for axis, n_waves in ((1, self.n_sending), (0, self.n_receiving))
+        )
+        ends = pairs.egos, pairs.alters
+        if self.directed:
+            columns = [degrees[end] for degrees in (sent, received) for end in ends]
+        else:
+            columns = [sent[ends[0]] + sent[ends[1]]]
         return replace(pairs, structure=np.vstack([pairs.structure, *columns]))
 
     def with_closeness(self, step: Transition, pairs: Opportunities) -> Opportunities:
