@@ -81,14 +81,17 @@ class NormalScores:
         A further answer is as likely to lie beyond the highest as between any two. So where just
         one person gave the highest or lowest, a more extreme answer from another wave is added.
         """
-        answers, weights = self.answers[cells], weights[cells]
+        answers, weights, means = self.answers[cells], weights[cells], self.means[cells]
+        # The process already draws where the distribution lies, so the bootstrap's shift is undone.
+        shift = (np.average(means, weights=weights) - means.mean()) / (means.var() or 1)
         for side in (1, -1):
             edge = (side * answers).max()
             beyond = self.answers[side * self.answers > edge]
             if len(beyond) and (side * answers == edge).sum() == 1:
                 answers = np.append(answers, rng.choice(beyond))
                 weights = np.append(weights, rng.standard_exponential())
-        return _levels_and_cuts(answers, weights)
+        levels, cuts = _levels_and_cuts(answers, weights)
+        return levels, cuts + shift
 
     def _bounds(self) -> Floats:
         """Return the least and the greatest score that each observed answer allows."""
