@@ -48,14 +48,14 @@ def classes(seed, *, n_classes=12, size=22, selection=0.0, influence=0.0, spread
     return panel.with_design(groups="room")
 
 
-def forgetful(seed, *, n=400, n_waves=3, selection=0.0, influence=4.0, forgotten=0.25):
+def forgetful(seed, *, n=400, n_waves=3, selection=0.0, forgotten=0.25):
     """Lasting friendships with influence, of which every answer leaves some out."""
-    rng, effects = np.random.default_rng([seed, 2]), (selection, influence)
+    rng, effects = np.random.default_rng([seed, 2]), (selection, 4.0)
     ties, values = _history(rng, n, n_waves, past=effects, present=effects, rules=TieRules(rate=3))
     return as_panel(ties & (rng.random(ties.shape) > forgotten), values)
 
 
-def sensors(seed, *, n=400, n_waves=3, selection=0.0, influence=0.1):
+def sensors(seed, *, n=400, n_waves=3, selection=0.0):
     """Neighbours on a map have long swayed each other, and are seen together by chance."""
     rng = np.random.default_rng([seed, 3])
     homes = rng.random((n, 2)) @ [1, 1j]
@@ -68,7 +68,7 @@ def sensors(seed, *, n=400, n_waves=3, selection=0.0, influence=0.1):
             met = np.triu(rng.random((n, n)) < chances)
             history.append((met | met.T, y))
         usual = chances @ y / (chances.sum(axis=1) + 1e-9)
-        y = 0.895 * y + influence * usual + 0.3 * rng.normal(size=n)
+        y = 0.895 * y + 0.1 * usual + 0.3 * rng.normal(size=n)
     return as_panel(*zip(*history[-n_waves:], strict=True), directed=False)
 
 

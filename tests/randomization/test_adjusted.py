@@ -164,9 +164,12 @@ def test_the_summary_tells_influence_from_measurement_error():
     row = two_waves.combined().iloc[1]
     # For a stable trait, the reliability is the correlation between two measurements.
     assert row["reliability"] == pytest.approx(first.corr(second), abs=0.08)
-    assert np.isnan(row["pvalue_robust"]) and "a reliability of 0." in two_waves.summary()
-    assert "(influence or measurement error)" in run(noisy).summary()
-    assert "friends (influence) in 'ordinal'" in run(panel_world("influence", 0, n=1200)).summary()
+    limit = f"away if the reliability of its answers were {row['reliability']:.2f} or lower"
+    assert np.isnan(row["pvalue_robust"]) and limit in two_waves.summary()
+    assert run(noisy).classify().loc["ordinal", "could_be_error"]
+    real = run(panel_world("influence", 0, n=1200))
+    assert "also shows in a test that allows for measurement error" in real.summary()
+    assert not real.classify().loc["ordinal", "could_be_error"]
 
 
 def test_classes_are_groups_whether_stated_or_found():
@@ -218,7 +221,7 @@ def test_knecht_chooses_by_sex_and_not_by_religion():
     result = run(dataset("knecht"), None)
     table = result.combined().query("effect == 'homophily'").set_index("attribute")
     assert table.loc["sex", "low"] > 0 and table.loc["religion", "pvalue"] > 0.2
-    assert "(homophily) in 'sex'" in result.summary() and "religion" not in result.summary()
+    assert "homophily in 'sex'" in result.summary() and "religion" not in result.summary()
 
 
 def test_s50_alcohol_agrees_with_rsiena():

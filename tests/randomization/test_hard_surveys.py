@@ -151,8 +151,14 @@ def test_noisy_ties_are_noticed_and_less_influence_passes_for_homophily(world):
     assert noted(run(world(0)), "Ties that lapsed often came back")
     plain, allowing = (study(world, "homophily", 6, noisy_ties=each) for each in (False, "auto"))
     assert allowing["z"].mean() < plain["z"].mean() - 0.15
-    selecting = partial(world, selection=1.5, influence=0)
-    assert (study(selecting, "homophily", 2, noisy_ties=True)["pvalue"] < 0.01).all()
+
+
+def test_allowing_for_noisy_ties_keeps_real_selection():
+    found = run(worlds.forgetful(0, selection=1.5)).combined().iloc[0]
+    assert found["z"] > 3.5
+    panel = worlds.sensors(0, selection=0.8)
+    plain, allowing = (run(panel, noisy_ties=each).combined()["z"][0] for each in (False, True))
+    assert allowing > max(plain, 0)
 
 
 def test_ordinary_ties_are_not_taken_for_noisy_ones():
