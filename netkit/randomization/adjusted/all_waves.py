@@ -37,7 +37,7 @@ class AllWaves:
         self.n_receiving = there.sum(axis=0) if directed else self.n_sending
 
     def with_degrees(self, step: Transition, pairs: Opportunities) -> Opportunities:
-        """Add how active and how popular both people were in the other waves too.
+        """Add how active the sender was, and how popular the receiver, in the other waves too.
 
         If similarity mattered in the past, people with unusual values have fewer ties than their
         activity and popularity would give them. Once it stops mattering they catch up, mostly with
@@ -53,11 +53,8 @@ class AllWaves:
             np.log1p(others.sum(axis=axis)[step.nodes] / (n_waves[step.nodes] - 1))
             for axis, n_waves in ((1, self.n_sending), (0, self.n_receiving))
         )
-        ends = pairs.egos, pairs.alters
-        if self.directed:
-            columns = [degrees[end] for degrees in (sent, received) for end in ends]
-        else:
-            columns = [sent[ends[0]] + sent[ends[1]]]
+        activity, popularity = sent[pairs.egos], received[pairs.alters]
+        columns = [activity, popularity] if self.directed else [activity + popularity]
         return replace(pairs, structure=np.vstack([pairs.structure, *columns]))
 
     def with_closeness(self, step: Transition, pairs: Opportunities) -> Opportunities:
