@@ -15,6 +15,7 @@ from netkit.imputation.derived import find_derivations
 from netkit.imputation.survey import survey_of
 from netkit.imputation.two_way.kernels import sweep_scores
 from netkit.imputation.two_way.normal_scores import _CORRELATIONS, _coarsened_correlations
+from netkit.imputation.two_way.value_model import _as_indicators
 
 
 def test_the_sampler_agrees_with_rejection_sampling():
@@ -73,6 +74,12 @@ def test_a_rare_category_is_drawn_as_often_as_it_was_seen():
     seen = panel._stacked("kind")
     drawn = pd.concat(d._stacked("kind")[seen.isna()] for d in nk.impute(panel, rng=0).draws(10))
     assert (drawn != "a").mean() == pytest.approx((seen.dropna() != "a").mean(), abs=0.03)
+
+
+@given(st.integers(0, 999))
+def test_a_single_missing_category_is_the_one_drawn_highest(seed):
+    drawn = np.random.default_rng(seed).normal(size=(1, 3))
+    assert _as_indicators(drawn).tolist() == (drawn == drawn.max()).tolist()
 
 
 RECODINGS = {

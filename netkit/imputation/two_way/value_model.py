@@ -73,8 +73,11 @@ def _as_indicators(drawn: Floats) -> Floats:
     Taking each row's largest column instead would all but leave out the rare categories.
     """
     totals = drawn.sum(axis=0).clip(0)
-    ends = np.round(totals.cumsum() / totals.sum() * len(drawn))
-    places = np.searchsorted(ends, np.arange(len(drawn)), side="right")
+    if not totals.any():  # possible with only a row or two
+        return np.eye(drawn.shape[1])[drawn.argmax(axis=1)]
+    remainders, counts = np.modf(totals / totals.sum() * len(drawn))
+    counts[np.argsort(-remainders)[: len(drawn) - int(counts.sum())]] += 1
+    places = np.repeat(np.arange(len(counts)), counts.astype(int))
     chosen = places[linear_sum_assignment(drawn[:, places], maximize=True)[1]]
     return np.eye(drawn.shape[1])[chosen]
 
