@@ -62,6 +62,7 @@ class HomophilyInfluenceResult(HomophilyInfluenceEstimates):
     def _to_word(self, alpha: float, adjusted: bool, wave: int | None) -> tuple[pd.DataFrame, str]:
         """Return the judged tests with each attribute's unit, and the span of waves in words."""
         rows = self._with_units(self._judged(alpha, adjusted, wave))
+        rows["noisy_ties"] = self.settings.get("noisy_ties", False)
         first, last = (1, len(self._steps) + 1) if wave is None else (wave, wave + 1)
         return rows, f"From wave {first} to {last}"
 

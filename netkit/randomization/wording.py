@@ -27,7 +27,11 @@ _NOUNS = {
 _NO_CHANGE = {"homophily": "no tie formed or ended", "influence": "nobody's value changed"}
 _UNDETECTED = "Weak effects can go undetected; power_study shows how weak."
 _ADJUSTED = (
-    "Neither test excludes a cause that was not measured, such as an event that friends shared."
+    "Neither test excludes a cause that was not measured, such as a club or an event that friends "
+    "shared."
+)
+_NOISY_TIES = (
+    "Ties seem to be often missed here, so past influence could explain a slight homophily."
 )
 _UNADJUSTED = (
     "Neither test excludes a common cause, such as a shared class or friends of friends, and "
@@ -77,6 +81,7 @@ def summary(rows: pd.DataFrame, when: str, *, alpha: float, column: str, adjuste
             f"{when}, of {tested} tested, {'; '.join(found)}.",
             *_explained_away(influenced),
             *_not_error(influenced),
+            *([_NOISY_TIES] if ("homophily", 1) in kinds and rows["noisy_ties"].any() else []),
             *further,
             _ADJUSTED if adjusted else _UNADJUSTED,
         ]

@@ -154,8 +154,8 @@ def test_noisy_ties_are_noticed_and_less_influence_passes_for_homophily(world):
 
 
 def test_allowing_for_noisy_ties_keeps_real_selection():
-    found = run(worlds.forgetful(0, selection=1.5)).combined().iloc[0]
-    assert found["z"] > 3.5
+    found = run(worlds.forgetful(0, selection=1.5))
+    assert found.combined()["z"][0] > 3.5 and "often missed here" in found.summary()
     panel = worlds.sensors(0, selection=0.8)
     plain, allowing = (run(panel, noisy_ties=each).combined()["z"][0] for each in (False, True))
     assert allowing > max(plain, 0)
