@@ -107,7 +107,7 @@ def _observed_and_pooled(world, n, seed):
 
 def pooled_tests():
     header("World", "Panels", "Answers", "Mean z", "SD of z", "Rejected", "Estimate", "Missing")
-    for world, n_panels in (("closure", 200), ("selection", 100)):
+    for world, n_panels in (("closure", 100), ("selection", 50)):
         tasks = (joblib.delayed(_observed_and_pooled)(world, 80, seed) for seed in range(n_panels))
         found = np.array(joblib.Parallel(-1)(tasks), float).T
         for label, (z, pvalue, estimate, *missing) in (

@@ -43,18 +43,24 @@ class AllWaves:
         activity and popularity would give them. Once it stops mattering they catch up, mostly with
         people unlike them. That passes for heterophily if degrees come from the earlier wave alone.
 
-        The step's later wave is left out whole. Leaving out just the pair would give its tie away
-        where everyone names a fixed number of friends.
+        The step's later wave is left out whole, and activity includes the pair. Where everyone
+        names a fixed number of friends, a count without the pair would give its tie away.
         """
         if len(self.waves) == 2:
             return pairs
-        others = self.summed - self.waves[step.wave + 1]
-        sent, received = (
-            np.log1p(others.sum(axis=axis)[step.nodes] / (n_waves[step.nodes] - 1))
-            for axis, n_waves in ((1, self.n_sending), (0, self.n_receiving))
-        )
-        activity, popularity = sent[pairs.egos], received[pairs.alters]
-        columns = [activity, popularity] if self.directed else [activity + popularity]
+        egos, alters = step.nodes[pairs.egos], step.nodes[pairs.alters]
+        others = sparse.csr_array(self.summed - self.waves[step.wave + 1])
+        received, own = others.sum(axis=0), others[egos, alters]
+
+        def popularity(people: Ints) -> Floats:
+            # The pair's own tie in a still later wave would take up part of any real homophily.
+            return np.log1p((received[people] - own) / (self.n_receiving[people] - 1))
+
+        if self.directed:
+            activity = np.log1p(others.sum(axis=1)[egos] / (self.n_sending[egos] - 1))
+            columns = [activity, popularity(alters)]
+        else:
+            columns = [popularity(egos) + popularity(alters)]
         return replace(pairs, structure=np.vstack([pairs.structure, *columns]))
 
     def with_closeness(self, step: Transition, pairs: Opportunities) -> Opportunities:
