@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from netkit.core.data.activity import Activity
+from netkit.core.data.event_log import EventLog
 from netkit.core.data.ids import as_text
 from netkit.core.data.network import Network
 from netkit.core.data.panel import Panel
@@ -157,21 +158,21 @@ def lastfm(folder: Path) -> Activity:
     events = tags[~misdated].drop_duplicates(["userID", "artistID", "year", "month"])
     people = net.ids.get_indexer(as_text(events["userID"]))
     artists, items = pd.factorize(events["artistID"], sort=True)
-    month = (events["year"] * 100 + events["month"]).to_numpy()
-    period = np.digitize(month, [200803, 201004])
+    months = (12 * (events["year"] - 1970) + events["month"] - 1).to_numpy().astype("datetime64[M]")
+    seconds = months.astype("datetime64[s]").astype(float)
+    log = EventLog(people, artists, seconds, np.ones(len(events), np.int64), are_dates=True)
+    period = np.searchsorted(np.array(["2008-03", "2010-04"], "datetime64[M]"), months, "right")
     before, after, held_out = (
-        sparse.csr_array(
-            (np.ones((period == p).sum(), int), (people[period == p], artists[period == p])),
-            shape=(net.n_nodes, len(items)),
-        )
-        for p in range(3)
+        log.counted(period == p, (net.n_nodes, len(items))) for p in range(3)
     )
     notes = [
         "An event is a month in which a person tagged an artist. The later period starts in "
         "March 2008 and the held-out one in April 2010.",
         f"Left out {misdated.sum()} tags dated before 2005, which are errors.",
     ]
-    return Activity(net, before, after, held_out=held_out, items=as_text(items), notes=notes)
+    activity = Activity(net, before, after, held_out=held_out, items=as_text(items), notes=notes)
+    activity._log = log
+    return activity
 
 
 def lastfm_asia(folder: Path) -> Network:

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from netkit.core.base.errors import DataError, as_list, check_choice, check_flag
 from netkit.core.base.notes import Note
 from netkit.core.base.text import count, listing
 from netkit.core.data.activity import Activity
 from netkit.core.data.design import DESIGN_OPTIONS
+from netkit.core.data.event_log import EventLog
 from netkit.core.data.ids import as_text
 from netkit.core.data.network import Network
 from netkit.core.data.states import is_member, states_of, with_states
@@ -55,6 +55,7 @@ def read_activity(
     Returns
     -------
     Activity
+        From one log, it keeps each event's time, which `timing_test` needs.
 
     Examples
     --------
@@ -80,19 +81,20 @@ def read_activity(
     if not 1 <= len(sources) <= 3 or (len(sources) > 1 and split is not None):
         raise DataError("Give one log and a split, or two or three tables of events and no split.")
     notes: list[Note] = []
+    is_timed = len(sources) == 1
     logs = [
         read_log(
             read_table(source, "events", settings, ("events", "log")),
             named,
             as_text(network.ids),
-            len(sources) == 1,
+            is_timed,
             dayfirst,
             split,
             notes,
-        ).assign(table=number)
-        for number, source in enumerate(sources)
+        )
+        for source in sources
     ]
-    log = pd.concat(logs, ignore_index=True)
+    log = pd.concat([rows.assign(table=n) for n, (rows, _) in enumerate(logs)], ignore_index=True)
     periods = (log["period"] + log["table"]).to_numpy()
 
     people = as_text(network.ids).get_indexer(log["person"])
@@ -114,15 +116,11 @@ def read_activity(
         )
     codes, items = pd.factorize(log["item"], sort=True)
     notes += lookalikes(items.tolist(), "items", "events")
-    matrices = []
-    for period in range(max(len(sources), 1 + len(as_list(split)))):
-        rows = periods == period
-        matrices.append(
-            sparse.csr_array(
-                (log["count"].to_numpy()[rows], (people[rows], codes[rows])),
-                (network.n_nodes, len(items)),
-            )
-        )
+    read = EventLog(people, codes, log["time"].to_numpy(), log["count"].to_numpy(), logs[0][1])
+    matrices = [
+        read.counted(periods == period, (network.n_nodes, len(items)))
+        for period in range(max(len(sources), 1 + len(as_list(split))))
+    ]
     if repeats := len(log) - sum(matrix.nnz for matrix in matrices):
         notes.append(
             Note(
@@ -141,7 +139,9 @@ def read_activity(
             )
         )
     held_out = matrices[2] if len(matrices) > 2 else None
-    return Activity(network, matrices[0], matrices[1], held_out=held_out, items=items, notes=notes)
+    activity = Activity(network, *matrices[:2], held_out=held_out, items=items, notes=notes)
+    activity._log = read if is_timed else None
+    return activity
 
 
 def _with_isolates(network: Network, ids: Any) -> Network:

@@ -104,3 +104,31 @@ def test_a_rating_or_a_time_is_settled_by_number(write):
     with pytest.raises(nk.DataError, match=r"columns=\{'time': 4\}"):
         nk.read_activity(TIES, path)
     assert_as_expected(nk.read_activity(TIES, path, columns={"time": 4}, split=13))
+
+
+def test_the_times_are_kept_in_utc_also_when_saved_or_subset(write, tmp_path):
+    stamps = DATES.strftime("%Y-%m-%dT00:30:00.25+02:00")
+    activity = nk.read_activity(TIES, write("log.csv", log(stamps)))
+    expected = pd.to_datetime(stamps, utc=True)
+    assert activity.events.values.tolist() == [
+        [*row, time, 1] for row, time in zip(ROWS, expected, strict=True)
+    ]
+    assert "Times: from 2023-01-12 22:30:00" in repr(activity)
+    nk.save(activity, tmp_path / "saved")
+    for again in (nk.load(tmp_path / "saved"), nk.read_activity(TIES, activity.events)):
+        pd.testing.assert_frame_equal(again.events, activity.events)
+    part = activity.subgraph(["zed", "b"]).with_design(max_nominations=3)
+    assert part.events.values.tolist() == activity.events.values.tolist()[2:]
+
+
+def test_numbers_and_counts_stay_as_they_are():
+    events = pd.DataFrame(ROWS, columns=["user", "item"]).assign(
+        time=[-0.1, 1 / 3, 2, 2, 1e-7], count=[1, 4, 0, 2, 1]
+    )
+    kept = nk.read_activity(TIES, events, split=1).events
+    assert kept.values.tolist() == events.query("count > 0").values.tolist()
+
+
+def test_tables_by_period_have_no_times():
+    table = pd.DataFrame(ROWS, columns=["user", "item"])
+    assert nk.read_activity(TIES, [table, table]).events is None

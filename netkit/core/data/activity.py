@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from netkit.core.base.arrays import Ints
 from netkit.core.base.errors import DataError, as_list
 from netkit.core.base.text import count
 from netkit.core.data.container import Container
 from netkit.core.data.conversion import require_network
 from netkit.core.data.design import KEEP, Design
+from netkit.core.data.event_log import EventLog, show_time
 from netkit.core.data.ids import require_positions
 from netkit.core.data.network import Network, titled
 from netkit.core.data.waves import Wave
@@ -21,6 +23,8 @@ from netkit.core.display.reprs import html_card, text_card
 
 class Activity(Container):
     """Counts of who did what in an earlier and a later period.
+
+    One that `read_activity` makes from a log also keeps the time of each event, in `events`.
 
     Parameters
     ----------
@@ -53,6 +57,8 @@ class Activity(Container):
     >>> nk.Activity(net, [[2, 0, 1], [0, 0, 0]], [[0, 0, 0], [1, 0, 0]]).n_items
     3
     """
+
+    _log: EventLog | None = None
 
     def __init__(
         self,
@@ -114,7 +120,7 @@ class Activity(Container):
         return stated
 
     def subgraph(self, ids: Iterable[Any]) -> "Activity":
-        """Keep the given people, in the given order, with their ties and counts, and every item.
+        """Keep the given people, in the given order, with their ties and events, and every item.
 
         Parameters
         ----------
@@ -131,13 +137,29 @@ class Activity(Container):
         >>> activity.subgraph(activity.network.ids[:30]).before.shape[0]
         30
         """
-        part = copy(self)
-        part.network = self.network.subgraph(ids)
-        rows = self.network.ids.get_indexer(part.network.ids)
-        part.before, part.after = self.before[rows], self.after[rows]
-        part.held_out = None if self.held_out is None else self.held_out[rows]
-        part.notes = (*self._notes, *part.network._notes[len(self.network._notes) :])
+        network = self.network.subgraph(ids)
+        rows = self.network.ids.get_indexer(network.ids)
+        part = self._reindexed(network, rows, np.arange(self.n_items))
+        part.notes = (*self._notes, *network._notes[len(self.network._notes) :])
         return part
+
+    def _reindexed(self, network: Network, rows: Ints, columns: Ints) -> "Activity":
+        """Keep the people and items at these positions; `network` has those people."""
+        part = copy(self)
+        part.network, part.items = network, self.items[columns]
+        for period in ("before", "after", "held_out"):
+            if (counts := getattr(self, period)) is not None:
+                setattr(part, period, counts[rows][:, columns].sorted_indices())
+        part._log = self._log and self._log.reindexed(rows, columns)
+        return part
+
+    @property
+    def events(self) -> pd.DataFrame | None:
+        """The `person`, `item`, `time` and `count` of every event, or None without times.
+
+        Dates are in UTC. The table is a copy, and `read_activity` can read it again.
+        """
+        return self._log and self._log.to_frame(self.network.ids, self.items)
 
     @property
     def design(self) -> Design:
@@ -161,12 +183,16 @@ class Activity(Container):
 
     def _lines(self) -> list[str]:
         periods = {"Before": self.before, "After": self.after, "Held out": self.held_out}
-        return [
+        lines = [
             f"{period}: {count(int(counts.sum()), 'event')} by "
             f"{count(int((np.diff(counts.indptr) > 0).sum()), 'person', 'people')}"
             for period, counts in periods.items()
             if counts is not None
-        ] + self.design._lines()
+        ]
+        if (log := self._log) and len(log.times):
+            first, last = (show_time(end(log.times), log.are_dates) for end in (np.min, np.max))
+            lines.append(f"Times: from {first} to {last}")
+        return lines + self.design._lines()
 
     def __repr__(self) -> str:
         return text_card(self._title(), self._lines(), self.notes)

@@ -105,6 +105,8 @@ def content_of(data: Data) -> str:
     extras = ("memberships", "items", "before", "after", "held_out")
     parts = [type(data).__name__, data.name, data._notes]
     parts += [getattr(data, name, None) for name in extras]
+    if log := getattr(data, "_log", None):
+        parts.append(vars(log))
     for network in networks_of(data):
         states = states_of(network)
         parts += [network.nodes, *(getattr(states, each.name) for each in fields(states))]

@@ -17,6 +17,7 @@ from netkit.core.base.notes import INFERRED_DIRECTION, WEIGHTS, Note, as_note
 from netkit.core.data.activity import Activity
 from netkit.core.data.containers import Data, networks_of
 from netkit.core.data.design import Design
+from netkit.core.data.event_log import EventLog
 from netkit.core.data.network import Network
 from netkit.core.data.pair_states import PairStates
 from netkit.core.data.panel import Panel
@@ -35,6 +36,7 @@ RESULT = "Result"  # the kind of a file that holds no container, but a tree
 
 _TIE_MATRICES = ("values", "unobserved_pairs", "impossible_pairs", "imputed_pairs")
 _PERIODS = ("before", "after", "held_out")
+_EVENT_COLUMNS = {"people": np.int64, "items": np.int64, "times": np.float64, "counts": np.int64}
 # Version 1 stored a note as its sentence alone; this is how that release began these two.
 _VERSION_1_KINDS = {
     "Taken as (un)?directed because ": INFERRED_DIRECTION,
@@ -65,6 +67,9 @@ def to_bytes(data: Data) -> bytes:
         for key, matrix in matrices.items()
         for piece in _PIECES
     }
+    if isinstance(data, Activity) and (log := data._log):
+        header["events"] = {"are_dates": log.are_dates}
+        members |= {f"events.{c}.npy": array_bytes(getattr(log, c)) for c in _EVENT_COLUMNS}
     kind = next(kind.__name__ for kind in (Network, Panel, Activity) if isinstance(data, kind))
     return archive_bytes(kind, header, members)
 
@@ -186,10 +191,21 @@ def _design(stored: dict[str, Any] | None, n_nodes: int) -> dict[str, Any]:
 
 
 def _matrix(archive: zipfile.ZipFile, key: str, shape: tuple[int, int]) -> sparse.csr_array:
-    pieces = [
-        np.load(io.BytesIO(archive.read(f"{key}.{p}.npy")), allow_pickle=False) for p in _PIECES
-    ]
-    return checked_matrix(shape, *pieces)
+    return checked_matrix(shape, *(_array(archive, f"{key}.{piece}") for piece in _PIECES))
+
+
+def _array(archive: zipfile.ZipFile, key: str) -> np.ndarray:
+    return np.load(io.BytesIO(archive.read(f"{key}.npy")), allow_pickle=False)
+
+
+def _event_log(archive: zipfile.ZipFile, are_dates: bool, shape: tuple[int, int]) -> EventLog:
+    columns = {c: _array(archive, f"events.{c}").astype(kind) for c, kind in _EVENT_COLUMNS.items()}
+    log = EventLog(**columns, are_dates=are_dates)
+    # The compiled kernels trust the positions, and counting raises for any that is out of range.
+    log.counted(np.ones(len(log.times), bool), shape)
+    if not np.isfinite(log.times).all():
+        raise ValueError("an event has no time")
+    return log
 
 
 def checked_matrix(shape: tuple[int, int], *pieces: np.ndarray) -> sparse.csr_array:
@@ -231,5 +247,7 @@ def _container(header: dict[str, Any], archive: zipfile.ZipFile) -> Data:
         shape = (networks[0].n_nodes, len(items))
         stored = [period for period in _PERIODS if f"{period}.data.npy" in archive.namelist()]
         data = Activity(networks[0], **{p: _matrix(archive, p, shape) for p in stored}, items=items)
+        if "events" in header:
+            data._log = _event_log(archive, header["events"]["are_dates"], shape)
     data.name, data.notes = header["name"], map(load_note, header["notes"])
     return data

@@ -41,7 +41,8 @@ def export(data: Data, path: str | os.PathLike[str], *, overwrite: bool = False)
     data : Network, Panel or Activity
     path : path
         Ending in ``.graphml`` for one network, or in ``.csv`` for the ties. Beside ``study.csv``
-        go ``study_nodes.csv`` and any tables of memberships or events.
+        go ``study_nodes.csv`` and any tables of memberships or of each period's counts. For the
+        times of single events, write ``activity.events.to_csv(path, index=False)``.
     overwrite : bool
         Whether those further files simply replace any of the same name. By default a file that
         differs is moved to a subfolder ``kept``, with a message. The file at `path` is replaced.

@@ -111,10 +111,8 @@ def pseudonymised(
     if isinstance(data, Activity):
         items = _relabelled(data, data.items, "item", people, remarks)
         columns = np.argsort(items) if items is not data.items else np.arange(len(items))
-        hidden.network, hidden.items = networks[0], items[columns]
-        for period in ("before", "after", "held_out"):
-            if getattr(data, period) is not None:
-                setattr(hidden, period, getattr(data, period)[order][:, columns].sorted_indices())
+        hidden = data._reindexed(networks[0], order, columns)
+        hidden.items = items[columns]
     elif isinstance(data, Panel):
         hidden.waves = tuple(networks)
         if (rows := data.memberships) is not None:

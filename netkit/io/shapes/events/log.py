@@ -9,13 +9,14 @@ import pandas as pd
 from netkit.core.base.errors import DataError, as_list
 from netkit.core.base.notes import Note
 from netkit.core.base.text import count, listing, series
+from netkit.core.data.event_log import show_time
 from netkit.io.raw.column import Column, find_column
 from netkit.io.raw.table import Table
 from netkit.io.raw.values import is_date, parse_numbers, without_float_suffix
 from netkit.io.remedies import Remedy, attach_remedies
 from netkit.io.shapes.common.headers import names_numbers
 from netkit.io.shapes.common.non_data_rows import strip_non_data_rows
-from netkit.io.shapes.events.times import cut_point, parse_times, show_time
+from netkit.io.shapes.events.times import cut_point, parse_times
 
 ROLES = {
     "person": (
@@ -150,8 +151,11 @@ def read_log(
     dayfirst: bool | None,
     split: Any,
     notes: list[Note],
-) -> pd.DataFrame:
-    """Return rows of person, item, count and period; `people` are the network's ids."""
+) -> tuple[pd.DataFrame, bool]:
+    """Return rows of person, item, time, count and period, and whether the times are dates.
+
+    `people` are the network's ids.
+    """
     table = strip_non_data_rows(table)
     notes += table.notes
     columns = _columns_of(table, people, named)
@@ -179,7 +183,7 @@ def read_log(
     times, are_dates, remarks = (
         parse_times(table, found["time"], dayfirst) if timed else (np.zeros(len(body)), False, [])
     )
-    kept = (log != "").all(axis=1).to_numpy() & ~np.isnan(times)
+    kept = (log != "").all(axis=1).to_numpy() & np.isfinite(times)
     if not kept.any():
         raise DataError(f"There are no events in {table.name}.")
     if not kept.all():
@@ -193,7 +197,8 @@ def read_log(
         )
     notes += remarks
     periods = _periods(times[kept], are_dates, split, notes) if timed else 0
-    return log[kept].assign(count=counts[kept].astype(np.int64), period=periods).query("count > 0")
+    log = log[kept].assign(time=times[kept], count=counts[kept].astype(np.int64), period=periods)
+    return log.query("count > 0"), are_dates
 
 
 def _periods(times: np.ndarray, are_dates: bool, split: Any, notes: list[Note]) -> np.ndarray:

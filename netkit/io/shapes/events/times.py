@@ -130,12 +130,3 @@ def cut_point(split: Any, times: Floats, are_dates: bool) -> float:
         raise DataError(
             f"split must be a date such as 2024-03-31 or a quantile such as 0.5, not {split!r}."
         ) from None
-
-
-def show_time(time: float, are_dates: bool) -> str:
-    """Spell a time for a note."""
-    return (
-        str(pd.Timestamp(time, unit="s").round("s")).removesuffix(" 00:00:00")
-        if are_dates
-        else f"{time:g}"
-    )
