@@ -16,7 +16,7 @@ from .io.network import read_network
 from .io.panel import read_panel
 from .io.storage.export import export
 from .overview import describe
-from .pif import estimate_influence
+from .pif import estimate_influence, timing_test
 from .randomization import homophily_influence_test
 from .reports import report
 from .robustness import retest
@@ -55,4 +55,5 @@ __all__ = [
     "reports",
     "retest",
     "save",
+    "timing_test",
 ]

@@ -81,7 +81,7 @@ def test_outputs_hold_no_complaint_widget_path_time_or_dataset(path):
 def test_a_lesson_downloads_nothing_and_uses_no_private_name(path):
     text = "\n".join(cell.source for cell in cells(path))
     loaded = set(re.findall(r'datasets\.load\("(\w+)"', text))
-    assert loaded <= {"karate", "demo_panel", "demo_activity"}
+    assert loaded <= {"karate", "demo_panel", "demo_activity", "demo_log"}
     assert not re.search(r"\w\._\w|from netkit|import netkit\.", text)
 
 
