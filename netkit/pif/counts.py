@@ -111,9 +111,12 @@ class Counts:
 
 
 def thin(
-    matrix: sparse.csr_array, share: float, rng: np.random.Generator
+    matrix: sparse.csr_array, share: float | Floats, rng: np.random.Generator
 ) -> tuple[sparse.csr_array, sparse.csr_array]:
-    """Hold each event out with chance `share`. Poisson counts split into independent ones."""
+    """Hold each event out with chance `share`, which may differ by non-zero cell.
+
+    Poisson counts split into independent ones.
+    """
     held = matrix.copy()
     held.data = rng.binomial(matrix.data.astype(np.int64), share)
     held.eliminate_zeros()

@@ -17,6 +17,7 @@ from netkit.pif.counts import Peers
 from netkit.pif.inference import Poisson, Stopping
 from netkit.pif.inputs import check_factors, checked_peers, design_factors, known_factors
 from netkit.pif.placebo import Placebo, run_placebo
+from netkit.pif.tie_notes import tie_notes
 
 # Factors for two periods at once need room for what differs between them.
 _FOR_FASHIONS = 8
@@ -137,7 +138,7 @@ def _tabulate(
         null_credit, null_evidence = np.moveaxis(np.array(refits), 1, 0)
         pvalues, usual = reference.compare_credit(outcome.credited, null_credit, exposure)
         if robust:
-            pvalues = reference.compare(outcome.evidence(), null_evidence, exposure)[0]
+            pvalues = reference.compare(outcome.evidence(), null_evidence, exposure, extend=True)[0]
         if periods is not None:  # the larger is valid if either comparison is
             pvalues = np.maximum(pvalues, periods.pvalues(exposure > 0))
         columns |= {
@@ -153,20 +154,12 @@ def _tabulate(
 def _notes(
     activity: Activity, peers: Peers, method: str, chosen: int, fits: dict[str, Poisson]
 ) -> list[str]:
-    network, notes = activity.network, []
-    if network.directed:
-        notes.append(
-            "Influence runs against the ties: a person is influenced by those whom they name."
-        )
+    notes = tie_notes(activity.network)
     if blind := int((peers.exposure == 0).sum()):
         notes.append(
             f"Influence is not estimable for {count(blind, 'person', 'people')} without a follower "
             "or without earlier activity."
         )
-    if network.weights is not None:
-        notes.append("Tie weights were not used.")
-    if network.n_unobserved:
-        notes.append(f"Took {count(network.n_unobserved, 'unobserved tie')} as absent.")
     if method == "unadjusted":
         notes.append("Nothing was adjusted for, so all shared taste counts as influence.")
     if chosen == models.CANDIDATES[-1]:

@@ -16,6 +16,7 @@ from netkit.core.base.arrays import Floats, Mask
 from netkit.core.compute.parallel import parallel_map
 from netkit.core.stats.resampling import stream
 from netkit.pif.counts import Peers, thin
+from netkit.pif.far_tail import beyond_all
 from netkit.pif.inference import Stopping
 from netkit.pif.models import Adjustment
 
@@ -38,7 +39,7 @@ class Placebo:
         leads = (later - earlier) / np.sqrt(later + earlier + 1)
         as_large = np.searchsorted(np.sort(leads), -leads, side="right") - (leads <= 0)
         pvalues = np.full(len(estimable), np.nan)
-        pvalues[estimable] = (1 + as_large) / len(leads)
+        pvalues[estimable] = (1 + as_large) / len(leads) * beyond_all(leads, -leads)
         return pvalues
 
 
@@ -53,11 +54,15 @@ def run_placebo(
     bar: tqdm,
 ) -> Placebo:
     """Fit both periods, treating them alike; `adjust` learns substitutes from ties and counts."""
-    # Chance credit depends on the number of events, so the busier period is thinned.
-    size = int(min(peers.earlier.sum(), later.sum()))
+    # Chance credit depends on how many events each follower has, so a person's busier period is
+    # thinned to their quieter one. Otherwise those who joined late would count in one period only.
+    totals = [counts.sum(axis=1) for counts in (peers.earlier, later)]
+    fewer = np.minimum(*totals)
     periods = [
-        thin(counts, size / counts.sum(), stream(seed, 8, number))[1]
-        for number, counts in enumerate((peers.earlier, later))
+        thin(counts, np.repeat(fewer / total.clip(1), np.diff(counts.indptr)), stream(seed, 8, n))[
+            1
+        ]
+        for n, (counts, total) in enumerate(zip((peers.earlier, later), totals, strict=True))
     ]
     # Substitutes from the earlier period alone would fit its noise, and leave it less to credit.
     # They need not be polished, as whatever they miss they miss in both periods.
@@ -67,7 +72,7 @@ def run_placebo(
     adjustment = replace(adjustment, habit=False, circle=False)
     tasks = [(adjustment, counts, peers, stopping, seed) for counts in periods]
     earlier_shares, later_shares = parallel_map(_shares, tasks, n_jobs=n_jobs, bar=bar)
-    return Placebo(earlier_shares, later_shares, size)
+    return Placebo(earlier_shares, later_shares, int(fewer.sum()))
 
 
 def _shares(

@@ -13,11 +13,14 @@ from netkit.core.base.arrays import Floats, Ints
 from netkit.core.base.errors import Unsuited
 from netkit.core.stats.resampling import monte_carlo_pvalue, stream
 from netkit.pif.counts import Peers
+from netkit.pif.far_tail import beyond_all
 from netkit.pif.inference import Poisson, Stopping
 from netkit.pif.matched_controls import matched_control_ties
 from netkit.pif.models import Adjustment
 
 _COMPARED, _LOOKALIKES = 100, 12
+# With controls for less than this part of the ties, many people have none, and look influential.
+_FEWEST_CONTROLS = 0.1
 
 
 def lookalikes(outcome: Poisson) -> Ints:
@@ -38,10 +41,10 @@ def refit(
     """Return the events that matched non-followers credit to each person, and the evidence."""
     rng = stream(seed, 5, number)
     controls = Peers(matched_control_ties(peers.ties, similar, rng), peers.earlier)
-    if adjustment.circle and not controls.ties.nnz:
+    if controls.ties.nnz < _FEWEST_CONTROLS * peers.ties.nnz:
         raise Unsuited(
-            "Nearly everyone follows everyone else, so there are no non-followers with whom to "
-            "compare the followers."
+            "Nearly everyone follows everyone else, so there are too few non-followers with whom "
+            "to compare the followers. With n_resamples=0 there is an estimate, but no p-value."
         )
     model = adjustment.outcome(later, controls, rng).fit(stopping)
     return model.credited * np.sqrt(peers.exposure / controls.exposure.clip(1)), model.evidence()
@@ -58,11 +61,13 @@ def compare_credit(credited: Floats, null: Floats, exposure: Floats) -> tuple[Fl
     return np.where((credited <= 0.5) & (exposure > 0), 1, pvalues), usual * scale
 
 
-def compare(scores: Floats, null: Floats, exposure: Floats) -> tuple[Floats, Floats]:
+def compare(
+    scores: Floats, null: Floats, exposure: Floats, *, extend: bool = False
+) -> tuple[Floats, Floats]:
     """Return p-values, and the score that chance exceeds one time in twenty.
 
     A few refits are enough because each person is compared with all who have about as much
-    exposure.
+    exposure. With `extend`, a p-value goes on falling beyond the largest of their scores.
     """
     order = np.flatnonzero(exposure > 0)
     order = order[np.argsort(exposure[order], kind="stable")]
@@ -71,5 +76,7 @@ def compare(scores: Floats, null: Floats, exposure: Floats) -> tuple[Floats, Flo
         start = max(0, min(rank - _COMPARED // 2, len(order) - _COMPARED))
         pooled = null[:, order[start : start + _COMPARED]].ravel()
         pvalues[person] = monte_carlo_pvalue(scores[person], pooled)
+        if extend:
+            pvalues[person] *= beyond_all(scores[person], pooled)
         usual[person] = np.quantile(pooled, 0.95)
     return pvalues, usual

@@ -7,9 +7,11 @@ from hypothesis import strategies as st
 from pif_worlds import BROAD_TASTE, LOCAL_TASTE, world
 from scipy import optimize, sparse, stats
 from support import noted, random_network
+from timing_worlds import world as timed_world
 
 import netkit as nk
 from netkit.pif.counts import Counts, Peers
+from netkit.pif.far_tail import beyond_all
 from netkit.pif.matched_controls import circles
 from netkit.pif.placebo import Placebo
 
@@ -42,6 +44,33 @@ def test_planted_influence_is_found(kind, power):
     assert flagged(result)[truth.is_influencer].mean() >= power
     assert "shared taste" not in result.summary() and "most credited" in result.summary()
     assert result.reversed_periods.share < result.share / 2
+
+
+def test_people_who_join_late_do_not_make_influencers():
+    log = timed_world(0, growth=True, local=True).activity
+    result = estimate(nk.Activity(log.network, log.before, log.after))
+    assert result.share > 0.1 and result.confounded and "clear influence" not in result.headline()
+    assert flagged(result).mean() <= 0.05
+
+
+@pytest.mark.parametrize("options", [RELEASED, {"method": "mspf"}, {}])
+def test_there_is_no_pvalue_without_non_followers(options):
+    counts = np.random.default_rng(0).poisson(1, (2, 12, 30))
+    activity = nk.Activity(nk.Network(1 - np.eye(12), directed=False), *counts)
+    with pytest.raises(nk.DataError, match="too few non-followers"):
+        estimate(activity, **options)
+    assert "pvalue" not in nk.estimate_influence(activity, **(BARE | options)).to_frame()
+
+
+@pytest.mark.parametrize("draw", ["standard_normal", "standard_exponential"])
+def test_pvalues_beyond_the_largest_null_score_are_valid(draw):
+    rng, law = np.random.default_rng(0), stats.norm if "normal" in draw else stats.expon
+    grid = law.isf(np.geomspace(1e-9, 1e-2, 300))
+    rates = []
+    for null in getattr(rng, draw)((300, 200)):
+        pvalues = (1 + (null[:, None] >= grid).sum(axis=0)) / 201 * beyond_all(grid, null)
+        rates.append(law.sf(grid[pvalues <= 1e-4].min(initial=np.inf)))
+    assert 0 < np.mean(rates) <= 1e-4
 
 
 def test_under_local_taste_nobody_is_ranked():
