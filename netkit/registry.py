@@ -71,7 +71,10 @@ METHODS = {
         "Who influences their peers?",
         suits=lambda data: isinstance(data, Activity),
         needs="Peer influence is estimated from a log of events; give one with --events.",
-        views={"InfluenceResult": "netkit.pif.view:InfluenceView"},
+        views={
+            "InfluenceResult": "netkit.pif.view:InfluenceView",
+            "TimingResult": "netkit.pif.timing.view:TimingView",
+        },
     ),
     "ergm": Method(
         "netkit.ergm",

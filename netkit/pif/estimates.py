@@ -15,8 +15,9 @@ from netkit.pif import checks
 from netkit.pif.counts import Peers
 from netkit.pif.fitting import fit_influence
 from netkit.pif.inference import Poisson, Stopping
-from netkit.pif.models import Adjustment
+from netkit.pif.models import Adjustment, credit_of
 from netkit.pif.placebo import Placebo
+from netkit.pif.timing.result import TimingResult
 
 # With no influence at all, the share exceeds its references by up to about this much.
 _SMALLEST_EXCESS = 0.02
@@ -41,6 +42,7 @@ class InfluenceEstimates(Result):
     _placebo: Placebo | None
     _null_shares: Floats
     _known: tuple[Floats, Floats]
+    timing: TimingResult | None = None
     _refits: dict[tuple[int, bool], Self] = field(default_factory=dict)
 
     def to_frame(self) -> pd.DataFrame:
@@ -52,7 +54,8 @@ class InfluenceEstimates(Result):
             By id: `influence`; the later events `credited` to them; their influence in the
             `placebo`; with refits, the `reference` that lookalikes' estimates exceed one time in
             twenty, and a `pvalue` and `qvalue` against both; and their `followers` and
-            `earlier_events`.
+            `earlier_events`. Rank people by `credited`: for someone with few followers or events,
+            `influence` is mostly its prior.
         """
         return self._table.copy()
 
@@ -61,7 +64,8 @@ class InfluenceEstimates(Result):
         """Whether shared taste and chance could give the share; None without the placebo.
 
         They could if the placebo, or any refit with lookalikes, gives half as much as the real
-        fit, or comes within two percentage points of it.
+        fit, or comes within two percentage points of it. This is about the counts in the two
+        periods. Influence that goes on all the time also makes it true; `timing` can show that.
         """
         if self._placebo is None:
             return None
@@ -98,7 +102,8 @@ class InfluenceEstimates(Result):
             "item_factors": self._known[1],
             **changes,
         }
-        return type(self)(**fit_influence(activity, rng=self.seed, **options))
+        timing = self.timing if activity is self._activity else None
+        return type(self)(**fit_influence(activity, rng=self.seed, **options), timing=timing)
 
     def _with_factors(self, k: int, *, tested: bool) -> Self:
         if self.n_factors is None:
@@ -167,11 +172,21 @@ class InfluenceEstimates(Result):
             raise DataError("There is no third period; give read_activity two splits.")
         return checks.held_out_scores(self._outcome, activity.after, activity.held_out, self.seed)
 
+    @property
+    def _deciding_timing(self) -> TimingResult | None:
+        """The timing test, if only it can rank people."""
+        return self.timing if self.confounded else None
+
+    def _in_events(self, column: str) -> pd.Series:
+        """Turn a column on the scale of `influence` into the events that it would be credited."""
+        exposure = self._table["followers"] * self._table["earlier_events"]
+        return credit_of(self._table[column], exposure)
+
     def _flagged(self, alpha: float) -> pd.Index:
         table = self._table.sort_values("credited", ascending=False)
         if self.confounded or "pvalue" not in table:
             return table.index[:0]
-        return table.index[table["pvalue"] <= alpha]
+        return table.index[table["qvalue"] <= alpha]
 
     def shares(self) -> pd.DataFrame:
         """Tabulate the share of events credited to peers by the fit and by each reference."""

@@ -5,7 +5,7 @@ from typing import Any
 from netkit.core.base.errors import DataError, Unsuited, check_choice, check_flag, check_level
 from netkit.core.compute.parallel import check_jobs
 from netkit.core.data.activity import Activity
-from netkit.core.methods.interface import Call, Choice, spelt_out
+from netkit.core.methods.interface import Call, Choice, check_view, spelt_out
 from netkit.core.methods.template_parameters import attribute_names
 from netkit.pif.capping import check_max_count
 from netkit.pif.inputs import check_factors, checked_peers, known_factors
@@ -15,7 +15,7 @@ from netkit.pif.runner import estimate_influence
 
 def check(
     activity: Activity, *, method: Any, n_factors: Any, variant: Any, placebo: Any, max_count: Any,
-    adjust_for: Any, alpha: Any, n_jobs: Any,
+    adjust_for: Any, alpha: Any, n_jobs: Any, pif_view: Any,
 ) -> None:  # fmt: skip
     """Raise now what the template would raise later."""
     try:
@@ -30,6 +30,7 @@ def check(
     known_factors(activity, attribute_names(adjust_for, activity.network.nodes.columns), None)
     check_level("alpha", alpha)
     check_jobs(n_jobs)
+    check_view("pif", pif_view)
 
 
 def call(choice: Choice) -> Call:

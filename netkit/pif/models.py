@@ -108,6 +108,11 @@ def influence_of(credited: Floats, exposure: Floats) -> Floats:
     return (_INFLUENCE[0] + credited) / (_INFLUENCE[1] + exposure)
 
 
+def credit_of(influence: Floats, exposure: Floats) -> Floats:
+    """Undo `influence_of`."""
+    return influence * (_INFLUENCE[1] + exposure) - _INFLUENCE[0]
+
+
 def adjustment_of(
     method: str, k: int, known: tuple[Floats, Floats], fits: dict[str, Poisson], *, robust: bool
 ) -> Adjustment:

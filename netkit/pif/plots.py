@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
-import scipy
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
@@ -24,7 +23,7 @@ def _colours(result: InfluenceEstimates, alpha: float) -> np.ndarray:
 def _key(result: InfluenceEstimates, alpha: float) -> str:
     if result.confounded:
         return " (may be shared taste)"
-    return "" if result.null_share is None else f" (red: p ≤ {alpha:g})"
+    return "" if result.null_share is None else f" (red: q ≤ {alpha:g})"
 
 
 def _name_most_credited(result: InfluenceEstimates, ax: Axes, x: pd.Series, y: pd.Series) -> None:
@@ -35,30 +34,28 @@ def _name_most_credited(result: InfluenceEstimates, ax: Axes, x: pd.Series, y: p
 def _ranking(result: InfluenceEstimates, ax: Axes, alpha: float) -> None:
     # By credit, since a large estimate from one follower and one event means little.
     top = result._table.nlargest(_MOST_RANKED, "credited")
-    places, posterior = result.influence.index.get_indexer(top.index), result._outcome.influence
-    assert posterior is not None
-    rows = label_rows(ax, top.index)
-    ax.set_ylabel("From the most events credited")
-    if "reference" in top:
-        ax.barh(
-            rows,
-            top["reference"],
-            0.7,
-            color=style.GREY,
-            label="95% of lookalikes' estimates",
-        )
-    low, high = scipy.stats.gamma.ppf(
-        [[0.025], [0.975]], posterior.shape[places], scale=1 / posterior.rate[places]
+    rows, colours = label_rows(ax, top.index), _colours(result, alpha)
+    ax.barh(
+        rows, top["credited"], 0.7, color=colours[result.influence.index.get_indexer(top.index)]
     )
-    ax.hlines(rows, low, high, color=style.DARK, linewidth=1, label="variational 95% (too narrow)")
-    if "placebo" in top:
-        ax.scatter(
-            top["placebo"], rows, 30, style.DARK, marker="x", lw=1, label="placebo", clip_on=False
-        )
-    ax.scatter(top["influence"], rows, 22, _colours(result, alpha)[places], zorder=3)
-    ax.set(xlabel="Later events per earlier event and follower", xlim=(0, None))
+    for name, marker, label in (
+        ("reference", "|", "95% of lookalikes"),
+        ("placebo", "x", "placebo"),
+    ):
+        if name in top:
+            ax.scatter(
+                result._in_events(name)[top.index], rows, 30, style.DARK, marker=marker, lw=1,
+                label=label, clip_on=False, zorder=3,
+            )  # fmt: skip
+            ax.legend(loc="lower right", fontsize=style.font_size(7.5))
+    ax.set(xlabel="Followers' later events credited", xlim=(0, None))
     ax.set_title(f"Most credited people{_key(result, alpha)}")
-    ax.legend(loc="lower right", fontsize=style.font_size(7.5))
+
+
+def _delay(result: InfluenceEstimates, ax: Axes, alpha: float) -> None:
+    if result.timing is None:
+        raise DataError("There is no delay curve, because these data have no usable times.")
+    result.timing.plot(ax, alpha=alpha)
 
 
 def _adjustment(result: InfluenceEstimates, ax: Axes, alpha: float) -> None:
@@ -149,4 +146,5 @@ VIEWS: dict[str, Callable[[InfluenceEstimates, Axes, float], None]] = {
     "network": _network,
     "elbo": _elbo,
     "checks": _checks,
+    "delay": _delay,
 }

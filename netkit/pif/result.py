@@ -11,6 +11,7 @@ from netkit.core.base.text import count
 from netkit.core.results.result import FigSize
 from netkit.pif import wording
 from netkit.pif.estimates import InfluenceEstimates
+from netkit.pif.timing.result import TimingResult
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,6 +33,8 @@ class InfluenceResult(InfluenceEstimates):
     placebo_share : float or None
         The share of the earlier period's events that is credited to peers: what lasting shared
         taste alone would give, with any influence that acts within that period.
+    timing : TimingResult or None
+        What `timing_test` gives; None if the log has no times, or too few.
     n_factors : int or None
     elbo : mapping
         Each fitted model's evidence lower bound, step by step.
@@ -49,19 +52,19 @@ class InfluenceResult(InfluenceEstimates):
     """
 
     _HEADERS: ClassVar = {
-        "credited": "Events credited",
+        **TimingResult._HEADERS,
         "placebo": "Influence in the placebo",
         "reference": "Lookalikes' upper 5%",
         "share": "Share credited to peers",
     }
 
     def headline(self, *, alpha: float = 0.05) -> str:
-        """Set the share credited to peers beside the `unadjusted` share and the placebo's."""
+        """Say whether there is influence, about how much, and whose."""
         return wording.headline(self, check_level("alpha", alpha))
 
     def summary(self, *, alpha: float = 0.05) -> str:
         """Say how much is credited to peers, who stands out at `alpha`, and what is assumed."""
-        return wording.summarize(self, check_level("alpha", alpha))
+        return wording.summarize(self, self.timing, check_level("alpha", alpha))
 
     def reversal_summary(self) -> str:
         """Say what `reversed_periods` shows."""
@@ -84,13 +87,14 @@ class InfluenceResult(InfluenceEstimates):
         Parameters
         ----------
         ax : matplotlib Axes, optional
-        kind : {"ranking", "placebo", "adjustment", "factors", "network", "elbo", "checks"}
+        kind : {"ranking", "placebo", "adjustment", "factors", "network", "elbo", "checks", "delay"}
             The most credited people; their credit against the placebo's; adjusted against
             unadjusted estimates; the share against the number of factors (which refits); the
-            network sized by influence; convergence; or the predictive checks. By default the
-            ranking, or the placebo if the result is `confounded`.
+            network sized by credit; convergence; the predictive checks; or the delay curve of
+            `timing`. By default the ranking, but if the result is `confounded`, the delay curve
+            or else the placebo.
         alpha : float
-            People whose p-value is at most this are marked.
+            People whose q-value is at most this are marked.
         figsize : (float, float), optional
             Of a new figure, in inches.
 
@@ -101,19 +105,24 @@ class InfluenceResult(InfluenceEstimates):
         from netkit.drawing.style import drawing_on
         from netkit.pif.plots import VIEWS
 
-        kind = kind or ("placebo" if self.confounded else "ranking")
+        if kind is None and self.confounded:
+            kind = "delay" if self.timing else "placebo"
+        kind = kind or "ranking"
         draw, alpha = VIEWS[check_choice("kind of plot", kind, VIEWS)], check_level("alpha", alpha)
         with drawing_on(ax, figsize) as axes:
             draw(self, axes, alpha)
         return axes
 
     def plot_overview(self, *, alpha: float = 0.05, figsize: FigSize = None) -> "Figure":
-        """Draw the ranking, or the placebo if the result is `confounded`, and the adjustment."""
-        return self._side_by_side([None, "adjustment"], alpha, figsize)
+        """Draw the default plot and the adjustment; with times, the delay curve and the ranking."""
+        if timing := self._deciding_timing:
+            return timing.plot_overview(alpha=alpha, figsize=figsize)
+        kinds = ["delay", "ranking"] if self.timing else [None, "adjustment"]
+        return self._side_by_side(kinds, alpha, figsize)
 
     def plot_checks(self, *, alpha: float = 0.05, figsize: FigSize = None) -> "Figure":
         """Draw the placebo, the factors and the predictive checks, as far as there are any."""
-        kinds = ["placebo"] if self.confounded is False else []
+        kinds = ["placebo"] if self.confounded is False or self._deciding_timing else []
         if self.n_factors:
             kinds += ["factors", "checks"]
         return self._side_by_side([*kinds, "elbo"] if len(kinds) != 2 else kinds, alpha, figsize)
@@ -133,15 +142,21 @@ class InfluenceResult(InfluenceEstimates):
 
     def _tests(self) -> Iterator[Mapping[str, Any]]:
         yield {"test": "share credited to peers", "estimate": self.share}
+        if self.timing:
+            yield from self.timing._tests()
 
     def _shown(self) -> pd.DataFrame:
+        if timing := self._deciding_timing:
+            return timing._shown()
         return self.shares() if self.confounded else self._table.nlargest(10, "credited")
 
     def _cited(self) -> Iterator[str]:
         yield "sridhar2022"
         if self.settings["method"] == "mspf":
             yield "chaney2015"
-        if "qvalue" in self._table:
+        if self.timing:
+            yield from self.timing._cited()
+        elif "qvalue" in self._table:
             yield "benjamini1995"
 
     def _title(self) -> str:
@@ -150,4 +165,5 @@ class InfluenceResult(InfluenceEstimates):
 
     def _numbers(self) -> dict[str, Any]:
         names = ("share", "null_share", "placebo_share", "confounded", "n_factors")
-        return {name: getattr(self, name) for name in names}
+        timing = self.timing and self.timing._numbers()
+        return {name: getattr(self, name) for name in names} | {"timing": timing}

@@ -2,11 +2,13 @@
 
 from typing import Any
 
+from netkit.core.base.errors import Unsuited
 from netkit.core.data.activity import Activity
 from netkit.core.stats.resampling import Rng
 from netkit.pif.fitting import fit_influence
 from netkit.pif.inference import Stopping
 from netkit.pif.result import InfluenceResult
+from netkit.pif.timing.runner import timing_test
 
 
 def estimate_influence(
@@ -30,6 +32,10 @@ def estimate_influence(
     Person i's later count of item k is Poisson, with a rate of what shared tastes explain plus
     Σⱼ aᵢⱼ xⱼₖ βⱼ, where aᵢⱼ says that i names j and x is the earlier period. The influence βⱼ is
     the number of later events that one event of j's brings about in one follower.
+
+    If the log has times, the result also holds `timing_test`, as `timing`, and its summary joins
+    the two. The counts show influence from one period to the next, and the times show influence
+    that goes on all the time.
 
     Parameters
     ----------
@@ -89,4 +95,11 @@ def estimate_influence(
         n_jobs=n_jobs,
         progress=progress,
     )
+    if activity._log is not None:
+        try:
+            timing = timing_test(activity, rng=fields["seed"], n_jobs=n_jobs, progress=progress)
+            fields["timing"], notes = timing, timing.notes
+        except Unsuited as reason:
+            notes = (f"The timing test could not be run. {reason}",)
+        fields["notes"] = tuple(dict.fromkeys([*fields["notes"], *notes]))
     return InfluenceResult(**fields)

@@ -11,6 +11,7 @@ from netkit.pif.models import Adjustment
 from netkit.pif.placebo import Placebo
 from netkit.pif.result import InfluenceResult
 from netkit.pif.simulation import Simulation
+from netkit.pif.timing.result import TimingResult
 
 
 def _counts_parts(counts: Counts) -> dict[str, Any]:
@@ -37,7 +38,13 @@ FORMS = (
         "pif.influence",
         InfluenceResult,
         "influence share null_share placebo_share n_factors elbo factor_scores _table _activity "
-        "_fitted _adjustment _outcome _placebo _null_shares _known",
+        "_fitted _adjustment _outcome _placebo _null_shares _known timing",
+    ),
+    fields_form(
+        "pif.timing",
+        TimingResult,
+        "pvalue _activity _windows _chosen _scores _shares _share_errors _people _n_searched "
+        "_once_only",
     ),
     fields_form(
         "pif.simulation", Simulation, "activity influence share person_factors item_factors"

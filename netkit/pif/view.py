@@ -1,6 +1,7 @@
 """The live view of an estimate of influence."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,20 +13,28 @@ from netkit.drawing.live.charts import Chart
 from netkit.drawing.live.columns import RESULT, Column, flag_column, key_of, result_column
 from netkit.drawing.live.controls import alpha_slider, slider
 from netkit.drawing.live.view import View
+from netkit.pif import wording
 from netkit.pif.models import CANDIDATES
 from netkit.pif.result import InfluenceResult
+from netkit.pif.timing.view import TimingView
 
 _MOST_RANKED = 10
 
 
 class InfluenceView(View):
-    """α marks people at once; each number of factors is fitted when it is first chosen."""
+    """α marks people at once; each number of factors is fitted when it is first chosen.
+
+    With times, it also has the parts and the slider of the timing test's view.
+    """
 
     result: InfluenceResult
 
     def __init__(self, result: InfluenceResult) -> None:
         self.result, self.data = result, result._activity
         self.controls = {"alpha": alpha_slider()}
+        self._timing = TimingView(result.timing) if result.timing else None
+        if self._timing:
+            self.controls = self._timing.controls
         if result.n_factors:
             factors = slider(
                 "Factors",
@@ -38,31 +47,46 @@ class InfluenceView(View):
     def result_at(self, n_factors: int | None = None) -> InfluenceResult:
         return self.result._with_factors(n_factors, tested=True) if n_factors else self.result
 
-    def sentence(self, alpha: float, n_factors: int | None = None) -> str:
+    def sentence(self, alpha: float, n_factors: int | None = None, window: Any = None) -> str:
         result = self.result_at(n_factors)
-        return f"{result._title()}: {result.summary(alpha=alpha)}"
+        timing = self._timing.at_window(window) if self._timing else None
+        return f"{result._title()}: {wording.summarize(result, timing, alpha)}"
 
-    def picture(self, alpha: float, n_factors: int | None = None) -> Figure:
-        return self.result_at(n_factors).plot_overview(alpha=alpha)
+    def picture(self, alpha: float, n_factors: int | None = None, window: Any = None) -> Figure:
+        result = self.result_at(n_factors)
+        if self._timing:
+            result = replace(result, timing=self._timing.at_window(window))
+        return result.plot_overview(alpha=alpha)
 
-    def look(self, n_factors: int | None = None) -> dict[str, Any]:
+    def look(
+        self, alpha: float = 0.05, n_factors: int | None = None, window: Any = None
+    ) -> dict[str, Any]:
         result, credited = self.result_at(n_factors), key_of(RESULT, "credited")
+        if self._timing and result.confounded:
+            return self._timing.look(alpha, window)
         look = {"colour": key_of(RESULT, "stands out"), "size": credited}
         if result.confounded:  # nobody is ranked
             return look
         return look | {"order": credited, "named": self._most_credited(result)[:4]}
 
     def numbers(self) -> list[Callable[..., list[Column]]]:
-        return [self._verdicts, self._estimates]
+        return [*(self._timing.numbers() if self._timing else ()), self._verdicts, self._estimates]
 
     def charts(self) -> dict[str, Callable[..., Chart]]:
+        if self._timing:
+            return {**self._timing.charts(), "evidence": self._evidence}
         return {"evidence": self._evidence, "adjustment": self._adjustment}
+
+    def shown_charts(self, n_factors: int | None = None) -> list[str]:
+        if not self._timing:
+            return super().shown_charts()
+        return ["delay", "credited" if self.result_at(n_factors).confounded else "evidence"]
 
     def _verdicts(self, alpha: float, n_factors: int | None = None) -> list[Column]:
         result = self.result_at(n_factors)
         if result.confounded or result.null_share is None:
             return []
-        above, below = f"p > {alpha:g}", f"p ≤ {alpha:g}"
+        above, below = f"q > {alpha:g}", f"q ≤ {alpha:g}"
         labels = np.where(result.influence.index.isin(result._flagged(alpha)), below, above)
         labels = np.where(result.influence.isna(), "", labels)
         return [flag_column("stands out", labels, {below: style.RED, above: style.BLUE})]
@@ -85,11 +109,12 @@ class InfluenceView(View):
             return _with_diagonal(chart, earlier, later, "shared taste alone")
         places = self._most_credited(result)
         top, rows = result._table.iloc[places], np.arange(len(places))
-        chart = Chart("Most credited people", "Later events per earlier event and follower")
+        chart = Chart("Most credited people", "Followers' later events credited")
         if "reference" in top:
-            chart.bars(0, rows - 0.35, top["reference"], rows + 0.35, style.GREY)
-            chart.key("95% of lookalikes' estimates", style.GREY)
-        return chart.rows(top.index).nodes(top["influence"], rows, places)
+            usual = result._in_events("reference").iloc[places]
+            chart.bars(0, rows - 0.35, usual, rows + 0.35, style.GREY)
+            chart.key("95% of lookalikes", style.GREY)
+        return chart.rows(top.index).nodes(top["credited"], rows, places)
 
     def _adjustment(self, n_factors: int | None = None) -> Chart:
         naive = self.result.unadjusted._table["credited"].to_numpy()

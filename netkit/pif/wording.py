@@ -3,14 +3,28 @@
 import pandas as pd
 
 from netkit.core.base.errors import DataError
-from netkit.core.base.text import count, listing, series
+from netkit.core.base.text import series
 from netkit.pif.estimates import InfluenceEstimates
+from netkit.pif.timing.result import TimingResult
+from netkit.pif.timing.wording import named
 
 _PASSING_CHECKS = (0.1, 0.9)
 _CHECKED = {"network": "the ties", "activity": "the earlier period", "outcome": "the later period"}
 
 
 def headline(result: InfluenceEstimates, alpha: float) -> str:
+    """Lead with what the times show, and add the counts if they have an answer of their own."""
+    timing = result.timing
+    if timing is None or result.settings["method"] == "unadjusted":
+        return _counts_headline(result, alpha)
+    if result.confounded:
+        return timing.headline(alpha=alpha)
+    counts = f"The counts in the two periods credit peers with {result.share:.1%} of the later one."
+    people = _who(result, alpha) if timing.pvalue > alpha and len(result._flagged(alpha)) else ""
+    return f"{timing.headline(alpha=alpha)} {counts} {people}".rstrip()
+
+
+def _counts_headline(result: InfluenceEstimates, alpha: float) -> str:
     """Set the share credited to peers beside all that repeats them, and beside the placebo."""
     repeats = (
         f"Of the later activity, {result.unadjusted.share:.1%} repeats what a peer did earlier"
@@ -21,10 +35,8 @@ def headline(result: InfluenceEstimates, alpha: float) -> str:
     credited = f"{result.share:.1%} is credited to their influence{placebo}"
     if result.confounded:
         return f"Influence cannot be told from shared taste or chance. {repeats}, and {credited}."
-    finding = f"{repeats}, and {credited}."
-    if len(flagged := result._flagged(alpha)):
-        finding += f" Of those who stand out, the most credited are {listing(flagged[:3])}."
-    return finding
+    people = _who(result, alpha) if len(result._flagged(alpha)) else ""
+    return f"{repeats}, and {credited}. {people}".rstrip()
 
 
 def reversal(result: InfluenceEstimates) -> str:
@@ -38,7 +50,10 @@ def reversal(result: InfluenceEstimates) -> str:
         f"{forward:.1%} in the true order."
     )
     if backward >= forward / 2:
-        return f"{found} Shared taste would give that, and influence far less."
+        return (
+            f"{found} Shared taste would give that, as would influence that goes on all the time; "
+            "influence from one period to the next would give far less."
+        )
     if result.confounded:  # a fall from a share that is itself in doubt is no evidence
         return found
     return f"{found} Influence would give such a fall, and lasting shared taste would not."
@@ -55,7 +70,29 @@ def prediction(scores: pd.DataFrame) -> str:
     )
 
 
-def summarize(result: InfluenceEstimates, alpha: float) -> str:
+def summarize(result: InfluenceEstimates, timing: TimingResult | None, alpha: float) -> str:
+    """Join what the times show, at the window of `timing`, with what the counts show."""
+    if timing is None or result.settings["method"] == "unadjusted":
+        return _counts_summary(result, alpha)
+    if not result.confounded:
+        counts = (
+            f"The counts in the two periods are separate evidence: {_counts_summary(result, alpha)}"
+        )
+    else:
+        meaning = (
+            "That does not contradict the times, for influence that goes on all the time is in the "
+            "earlier period too."
+            if timing.pvalue <= alpha
+            else "So influence from one period to the next is neither shown nor ruled out."
+        )
+        counts = (
+            f"The counts in the two periods credit peers with {result.share:.1%} of the later "
+            f"activity, which by itself could be shared taste or chance. {meaning}"
+        )
+    return f"{timing.summary(alpha=alpha)} {counts}"
+
+
+def _counts_summary(result: InfluenceEstimates, alpha: float) -> str:
     """Lead with the doubt if shared taste could give the share, and else with the share."""
     found = f"{result.share:.1%} of the later activity is credited to peers"
     if result.settings["method"] == "unadjusted":
@@ -67,7 +104,7 @@ def summarize(result: InfluenceEstimates, alpha: float) -> str:
             f"This cannot be told from shared taste or chance: {found}.",
             _placebo(result),
             "So nobody is ranked, though there may be influence that is weak or that acts within "
-            "a period.",
+            "a period. A log with the time of each event can show the latter.",
         ]
     else:
         caveat = (
@@ -94,16 +131,7 @@ def _placebo(result: InfluenceEstimates) -> str:
 def _who(result: InfluenceEstimates, alpha: float) -> str:
     if result.null_share is None:
         return ""
-    flagged, tested = result._flagged(alpha), int(result.influence.notna().sum())
-    people = f"{count(tested, 'person', 'people')} whose influence can be estimated"
-    if result.placebo_share is not None and 1 / tested > alpha:
-        return f"With only {people}, no p-value can reach {alpha:g}."
-    verb = "stands" if len(flagged) == 1 else "stand"
-    return (
-        f"Of {people}, {len(flagged):,} {verb} out at p ≤ {alpha:g}, "
-        f"where chance would give up to {alpha * tested:,.0f}"
-        f"{'; the most credited are ' + listing(flagged[:3]) if len(flagged) else ''}."
-    )
+    return named(result._flagged(alpha), int(result.influence.notna().sum()), alpha)
 
 
 def _failed_checks(result: InfluenceEstimates) -> str:

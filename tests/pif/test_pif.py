@@ -95,8 +95,9 @@ def test_the_planted_influencers_are_found(demo):
     assert set(demo.to_frame()["credited"].nlargest(10).index) == set(planted.index)
     assert (
         planted.mean() == pytest.approx(1.5, rel=0.08)
-        and (demo.to_frame()["pvalue"].iloc[:10] < 0.01).all()
+        and (demo.to_frame()["qvalue"].iloc[:10] < 0.001).all()
     )
+    assert "10 people have clear influence" in demo.headline() and demo.timing is None
     assert demo.held_out().idxmax().tolist() == ["model", "model"]
     assert demo.predictive_checks.mean().between(0.3, 0.7).all()
     assert demo.by_factors([1, demo.n_factors])["share"].diff().iloc[-1] < 0

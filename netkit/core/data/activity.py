@@ -190,7 +190,7 @@ class Activity(Container):
             if counts is not None
         ]
         if (log := self._log) and len(log.times):
-            first, last = (show_time(end(log.times), log.are_dates) for end in (np.min, np.max))
+            first, last = (show_time(end, log.are_dates) for end in np.quantile(log.times, [0, 1]))
             lines.append(f"Times: from {first} to {last}")
         return lines + self.design._lines()
 

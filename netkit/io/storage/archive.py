@@ -199,7 +199,9 @@ def _array(archive: zipfile.ZipFile, key: str) -> np.ndarray:
 
 
 def _event_log(archive: zipfile.ZipFile, are_dates: bool, shape: tuple[int, int]) -> EventLog:
-    columns = {c: _array(archive, f"events.{c}").astype(kind) for c, kind in _EVENT_COLUMNS.items()}
+    columns: dict[str, Any] = {
+        c: _array(archive, f"events.{c}").astype(kind) for c, kind in _EVENT_COLUMNS.items()
+    }
     log = EventLog(**columns, are_dates=are_dates)
     # The compiled kernels trust the positions, and counting raises for any that is out of range.
     log.counted(np.ones(len(log.times), bool), shape)
