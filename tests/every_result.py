@@ -44,6 +44,7 @@ def results():
         net, "edges + gwesp(0.2)", lams=[1, 1.2, 1.4], effective_size=100, rng=0
     )
     simulation = nk.pif.simulate(net, n_items=30, rng=0)
+    log = nk.datasets.load("demo_log")
     imputed = nk.impute(panel, rng=0)
     return {
         "description": panel.describe(),
@@ -61,6 +62,7 @@ def results():
             simulation.activity, n_factors=2, n_resamples=1, max_iterations=10, rng=0
         ),
         "simulation": simulation,
+        "timing": nk.timing_test(log.subgraph(log.network.ids[:40]), rng=0),
         "exact fit": exact,
         "fit": profile.fit,
         "profile": profile,

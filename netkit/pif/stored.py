@@ -44,7 +44,7 @@ FORMS = (
         "pif.timing",
         TimingResult,
         "pvalue _activity _windows _chosen _scores _shares _share_errors _people _n_searched "
-        "_once_only",
+        "_exposed_shares _once_only",
     ),
     fields_form(
         "pif.simulation", Simulation, "activity influence share person_factors item_factors"

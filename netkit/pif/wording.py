@@ -120,11 +120,12 @@ def _placebo(result: InfluenceEstimates) -> str:
     if result._placebo is None:
         return ""
     earlier, later = result._placebo.earlier.sum(), result._placebo.later.sum()
-    is_partial = not result.confounded and later - earlier < result.share / 2
+    # Thinning takes most from those who were influenced, and so about halves a real share.
+    is_partial = not result.confounded and later - earlier < result.share / 4
     doubt = ", so most of the share may not be influence" if is_partial else ""
     return (
-        f"One model fitted to each period gives peers {earlier:.1%} of the earlier, which is the "
-        f"placebo, and {later:.1%} of the later{doubt}."
+        "With each person's events thinned to the same number in both periods, peers get "
+        f"{earlier:.1%} of the earlier, which is the placebo, and {later:.1%} of the later{doubt}."
     )
 
 

@@ -98,6 +98,7 @@ def test_the_planted_influencers_are_found(demo):
         and (demo.to_frame()["qvalue"].iloc[:10] < 0.001).all()
     )
     assert "10 people have clear influence" in demo.headline() and demo.timing is None
+    assert "may not be influence" not in demo.summary()
     assert demo.held_out().idxmax().tolist() == ["model", "model"]
     assert demo.predictive_checks.mean().between(0.3, 0.7).all()
     assert demo.by_factors([1, demo.n_factors])["share"].diff().iloc[-1] < 0

@@ -149,12 +149,14 @@ def test_fast_influence_is_measured_and_traced(options):
 
 
 @pytest.mark.parametrize(
-    "options", [{"delay": 1}, {"n_items": 5, "events": 15}, {"ticks": 24, "mutual": True}], ids=str
+    "options",
+    [{"delay": 1}, {"n_items": 15, "delay": 0.2}, {"ticks": 24, "mutual": True}],
+    ids=str,
 )
 def test_influence_is_found_in_harder_logs(options):
     result = nk.timing_test(world(0, **({"prompts": 0.3, "delay": 0.05} | options)).activity)
     assert result.pvalue < 0.01
-    assert ("several times as large" in result.summary()) == ("delay" in options)
+    assert ("several times as large" in result.summary()) == ("ticks" not in options)
 
 
 def test_news_passes_for_influence_and_the_finding_says_so():

@@ -143,6 +143,21 @@ def test_relabelled_items_keep_their_counts():
     assert totals.pop("song") == 145 and sorted(totals.values()) == [135, 155]
 
 
+@pytest.mark.end_to_end
+def test_pseudonyms_keep_the_times_and_a_report_on_them_is_whole(tmp_path):
+    log = nk.datasets.load("demo_log")
+    log = log.subgraph(log.network.ids[:100])
+    real, hidden = nk.timing_test(log), nk.timing_test(pseudonymised(log))
+    assert (hidden.pvalue, hidden.share) == pytest.approx((real.pvalue, real.share), rel=1e-3)
+    made = nk.report(
+        log, templates="pif", out=tmp_path / "r", parameters={"n_factors": 2}, pseudonyms=True
+    )
+    page = (made.folder / "report.html").read_text("utf-8")
+    assert "people have clear influence" in page and "hidden1" not in page
+    assert (made.folder / "tables/pif_timing.csv").exists()
+    assert leaks(made.folder, log.network.ids) == []
+
+
 def test_numbers_and_pictures_are_not_taken_for_ids():
     redactor = Redactor(people_of(survey(["Bob", "a12", "20231045", "7"])))
     harmless = ["0.20231045", "3a12b9cd", "7", 7, "x+Bob/" * 40]

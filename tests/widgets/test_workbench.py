@@ -68,6 +68,7 @@ LAMBDA = {"formula": "edges + alttriangle(lam=2)"}
         ("demo_panel", 40, "randomization", {}, {"adjusted": False, "wave": 2, "shown_wave": 3}),
         ("demo_panel", 40, "imputation", {}, {"method": "dyad-mean", "threshold": 0.3, "wave": 2}),
         ("demo_activity", 120, "pif", {}, {"n_factors": 3, "alpha": 0.2}),
+        ("demo_log", 120, "pif", {}, {"window": "3 months", "alpha": 0.2}),
     ],
 )
 def test_the_python_and_the_report_repeat_what_is_shown(

@@ -46,6 +46,7 @@ class Comparison:
     by_follower: Floats  # each one's part in the score
     share: float
     share_se: float
+    exposed_share: float
     credited: Floats
     leader_scores: Floats
     leader_pvalues: Floats
@@ -81,6 +82,7 @@ def compare_at(events: Events, window: float) -> Comparison:
         by_follower,
         float(excess.mean()),
         max(_clustered_se(excess, events.people), _clustered_se(excess, events.items)),
+        float(sums.by_event[2].mean()),
         by_leader[3],
         *_judge_leaders(by_leader, *clumping),
     )
@@ -106,7 +108,7 @@ def _add_up(
         by_tie=np.zeros(len(ties.leaders)),
         by_item=np.zeros((2, len(cells.item_starts) - 1)),
         by_source=np.zeros((len(cells.people), 5)),
-        by_event=np.zeros((2, n_events)),
+        by_event=np.zeros((3, n_events)),
         leader_events=np.zeros(n_events, np.int64),
     )
     known = ties, cells, moments, moments.bins[moments.of_event], unprompted, ranks, choices, sums
@@ -143,7 +145,7 @@ def _excess_events(sums: kernels.Sums) -> Floats:
     is p + π (1 − p). So π is the excess divided by the room for it.
     """
     # π is greater where leaders took the item more often: once, 2–3 times, 4–7 times, and so on.
-    strata, (excess, room) = np.frexp(sums.leader_events)[1], sums.by_event
+    strata, (excess, room, _) = np.frexp(sums.leader_events)[1], sums.by_event
     mean_room = np.bincount(strata, room) / np.bincount(strata).clip(1)
     return excess / mean_room.clip(_LEAST_ROOM)[strata]
 

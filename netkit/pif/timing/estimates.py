@@ -27,6 +27,7 @@ class TimingEstimates(Result):
     _scores: Floats
     _shares: Floats
     _share_errors: Floats
+    _exposed_shares: Floats  # of the events that came within each window, by chance or not
     _people: Floats  # windows × (credited, score, p-value) × people
     _n_searched: int  # how many windows the choice was made from
     _once_only: bool

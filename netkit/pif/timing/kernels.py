@@ -31,7 +31,7 @@ class Sums(NamedTuple):
     # By the leader's cell: the weighted excess, its variance, its skew, the events credited, and
     # how much the excess would rise with the log odds of exposure.
     by_source: Floats
-    by_event: Floats  # rows: the excess, and the most that it could be
+    by_event: Floats  # rows: the excess, the most that it could be, and the exposure
     leader_events: Ints  # for each event, how often leaders took its item, if any stranger did too
 
 
@@ -143,6 +143,7 @@ def _add_to_share(
         expected += choices.share_weights[u] * choices.strongest[u]
     by_event[0, event] = scale * (total * choices.strongest[own] - expected)
     by_event[1, event] = scale * (total - exposed)
+    by_event[2, event] = choices.strongest[own]
 
 
 @inner

@@ -135,6 +135,7 @@ def timing_test(
         _share_errors=errors,
         _people=np.array([(c.credited, c.leader_scores, c.leader_pvalues) for c in found]),
         _n_searched=len(searched),
+        _exposed_shares=np.array([c.exposed_share for c in found]),
         _once_only=events.is_once_only,
     )
 

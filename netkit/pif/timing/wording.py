@@ -13,6 +13,8 @@ _OVERCORRECTED = (
 )
 # With a window of more than this part of the log, the calendars take up much of any influence.
 _SLOW = 1 / 6
+# With more of the events than this exposed by chance, the excess was under half of the truth.
+_CROWDED = 0.4
 
 
 def _within(result: TimingEstimates, position: int | None = None) -> str:
@@ -98,6 +100,11 @@ def _delays(result: TimingEstimates) -> str:
         return (
             "That window is long beside the log, and much of so slow an influence looks like the "
             "items' own rise and fall, so the true share may be several times as large."
+        )
+    if (by_chance := result._exposed_shares[result._chosen] - result.share) > _CROWDED:
+        return (
+            f"Another {by_chance:.0%} of the events come that soon after a peer's by chance, which "
+            "hides much of any influence, so the true share may be several times as large."
         )
     cautious = "The excess tends to understate the share of events that peers prompted."
     half = int(np.argmax(result._shares >= result.share / 2))
