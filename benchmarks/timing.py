@@ -51,20 +51,20 @@ def _means(draw, n_logs):
 
 
 def no_influence():
-    header("Without influence, 50 logs", "p ≤ 0.05", "Anyone at q ≤ 0.05", "Mean excess")
+    header("Without influence, 25 logs", "p ≤ 0.05", "Anyone at q ≤ 0.05", "Mean excess")
     for name, options in (WITHOUT_INFLUENCE | MISLEADING).items():
-        means = _means(lambda seed, options=options: world(seed, **options), 50)
+        means = _means(lambda seed, options=options: world(seed, **options), 25)
         row(name, f"{means.rejects:.2f}", f"{means.any_named:.2f}", f"{means.share:z.3f}")
 
 
 def planted():
     columns = "True share", "Excess", "Right in the top 10", "Influencers named", "Named wrongly"
-    header("With influence, 10 logs", "Power", *columns)
+    header("With influence, 5 logs", "Power", *columns)
     slower = {f"plain, delay {delay}": {"delay": delay} for delay in (0.2, 1)}
     weaker = {"plain, a tenth as strong": {"prompts": 0.03}}
     for name, options in (WITHOUT_INFLUENCE | slower | weaker).items():
         options = {"prompts": 0.3, "delay": 0.05} | options
-        m = _means(lambda seed, options=options: world(seed, **options), 10)
+        m = _means(lambda seed, options=options: world(seed, **options), 5)
         shares = (f"{value:.2f}" for value in (m.rejects, m.true, m.share))
         row(name, *shares, f"{m.top:.1f}", f"{m.found:.2f}", f"{m.false:.3f}")
 

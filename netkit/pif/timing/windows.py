@@ -68,7 +68,7 @@ def check_window(window: Any, *, are_dates: bool) -> float | None:
         length = float(window)
     elif isinstance(window, str) and are_dates:
         length = _spelt_length(window)
-    if not 0 <= length < np.inf:
+    if not 0 <= length < (pd.Timedelta.max.total_seconds() if are_dates else np.inf):
         wanted = (
             "a length of time such as '3 days' or '2 months', since the log has dates"
             if are_dates
