@@ -230,7 +230,13 @@ def test_plots_the_explorer_and_saving(demo, tmp_path):
 
 def test_bad_input(log):
     numbers = small_log(0)
-    for activity, window in [(log, "soon"), (log, -1), (log, 1e30), (log, True), (numbers, "3 days")]:
+    for activity, window in [
+        (log, "soon"),
+        (log, -1),
+        (log, 1e30),
+        (log, True),
+        (numbers, "3 days"),
+    ]:
         with pytest.raises(nk.DataError, match="window must be"):
             nk.timing_test(activity, window=window)
     who, what, when = numbers._log.people, numbers._log.items, numbers._log.times
