@@ -58,12 +58,10 @@ def run_placebo(
     # thinned to their quieter one. Otherwise those who joined late would count in one period only.
     totals = [counts.sum(axis=1) for counts in (peers.earlier, later)]
     fewer = np.minimum(*totals)
-    periods = [
-        thin(counts, np.repeat(fewer / total.clip(1), np.diff(counts.indptr)), stream(seed, 8, n))[
-            1
-        ]
-        for n, (counts, total) in enumerate(zip((peers.earlier, later), totals, strict=True))
-    ]
+    periods = []
+    for number, counts in enumerate((peers.earlier, later)):
+        kept = np.repeat(fewer / totals[number].clip(1), np.diff(counts.indptr))
+        periods.append(thin(counts, kept, stream(seed, 8, number))[1])
     # Substitutes from the earlier period alone would fit its noise, and leave it less to credit.
     # They need not be polished, as whatever they miss they miss in both periods.
     rough = replace(stopping, tolerance=10 * stopping.tolerance)

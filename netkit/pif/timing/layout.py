@@ -69,9 +69,8 @@ class Events:
     ties: Ties
     cells: Cells
     is_once_only: bool
-    renewals: (
-        float  # if no event is ever doubled, the share that repeat one at the time just before
-    )
+    # If no event is ever doubled, the share that repeat one at the time just before.
+    renewals: float
 
     @property
     def n_people(self) -> int:
