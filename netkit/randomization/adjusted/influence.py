@@ -28,7 +28,7 @@ _PEOPLE_PER_COLUMN = 10
 # About 0.1 s of a kernel's work, after which Interrupt can act.
 _WORK_PER_BATCH = 30_000_000
 # A small group's own variance of change is drawn towards the common one, as if by this many more
-# people. Set on the test of equal effects in `benchmarks/panels.py classes`.
+# people. It was not tuned; `benchmarks/panels.py classes` checks the test of equal effects.
 _PRIOR_PEOPLE = 10
 
 

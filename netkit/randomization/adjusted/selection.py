@@ -33,8 +33,8 @@ _UNDIRECTED_KEEPING = 1 / 3
 _TOLERANCE, _LEAST_ACCURATE_RATIO = 1e-4, 0.1
 # Ties count as noisy if those that lapsed come back more often than other pairs form one, by this
 # many standard errors. That score and the false homophily both grow with the root of the network's
-# size. In `benchmarks/panels.py noisy_ties`, false alarms pass 0.08 at about this score; below it
-# the further controls would cost more power than they prevent errors.
+# size. It was set so that the networks of 400 in `benchmarks/panels.py noisy_ties` pass it and
+# those of 100 do not, as there the further controls cost more power than they prevent errors.
 _NOISY_SCORE = 8
 
 
