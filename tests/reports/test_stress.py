@@ -130,7 +130,7 @@ def with_scores(graph, seed=0):
         ),
         (
             lambda: nk.Activity(nx.complete_graph(9), np.eye(9, 3), np.eye(9, 3)[::-1]),
-            {"pif": "no non-followers"},
+            {"pif": "too few non-followers"},
         ),
     ],
     ids=["complete", "no ties", "all follow all"],
