@@ -23,18 +23,26 @@ _PARTNERS_AT_ONCE = 5_000_000
 
 
 class AllWaves:
-    """Each wave's ties, and the number of waves in which each pair was tied."""
+    """Adds columns from all of a panel's waves to the pairs of one step."""
 
     def __init__(self, panel: Panel, *, directed: bool) -> None:
-        ties = [pattern(wave.adjacency) for wave in panel.waves]
-        self.directed = directed
-        self.waves = [(each if directed else pattern(each + each.T)).astype(float) for each in ties]
-        self.summed = sparse.csr_array(sum(self.waves))
+        self.panel, self.directed = panel, directed
         states = [states_of(wave) for wave in panel.waves]
         there = np.array([~each.nonmembers for each in states])
         answered = there & ~np.array([each.nonrespondents for each in states])
         self.n_sending = answered.sum(axis=0)
         self.n_receiving = there.sum(axis=0) if directed else self.n_sending
+
+    @cached_property
+    def waves(self) -> list[sparse.csr_array]:
+        """The ties as 0 and 1. Most panels of two waves never need them."""
+        ties = (pattern(wave.adjacency) for wave in self.panel.waves)
+        return [(each if self.directed else pattern(each + each.T)).astype(float) for each in ties]
+
+    @cached_property
+    def summed(self) -> sparse.csr_array:
+        """The number of waves in which each pair was tied."""
+        return sparse.csr_array(sum(self.waves))
 
     def with_degrees(self, step: Transition, pairs: Opportunities) -> Opportunities:
         """Add how active the sender was, and how popular the receiver, in the other waves too.
@@ -46,7 +54,7 @@ class AllWaves:
         The step's later wave is left out whole, and activity includes the pair. Where everyone
         names a fixed number of friends, a count without the pair would give its tie away.
         """
-        if len(self.waves) == 2:
+        if self.panel.n_waves == 2:
             return pairs
         egos, alters = step.nodes[pairs.egos], step.nodes[pairs.alters]
         others = sparse.csr_array(self.summed - self.waves[step.wave + 1])
@@ -72,7 +80,7 @@ class AllWaves:
         egos, alters = step.nodes[pairs.egos], step.nodes[pairs.alters]
         overlap = self._overlap(egos, alters)
         columns = [overlap, np.sqrt(overlap)]
-        if len(self.waves) > 2:
+        if self.panel.n_waves > 2:
             others = sparse.csr_array(self.summed - sum(self.waves[step.wave : step.wave + 2]))
             columns.append(others[egos, alters])
             columns += [others[alters, egos]] if self.directed else []
