@@ -144,9 +144,8 @@ class HomophilyInfluenceResult(HomophilyInfluenceEstimates):
 
         groups = self.by_group()
         if attribute is None:
-            attribute = self._overall.table.sort_values("pvalue", kind="stable")["attribute"].iloc[
-                0
-            ]
+            ranked = self._overall.table.sort_values("pvalue", kind="stable")
+            attribute = ranked["attribute"].iloc[0]
         own = groups.loc[groups["attribute"] == attribute, "effect"]
         effects = list(own.unique()) or EFFECTS[:1]
         height = 1.8 + 0.17 * min(MOST_NAMED_GROUPS, groups["group"].nunique())

@@ -153,7 +153,7 @@ def _scope(rows: pd.DataFrame, alpha: float) -> list[str]:
         ]
         if narrow:
             sentences.append(
-                f"Too few groups could test {narrow}, so there the verdict is about them alone."
+                f"Too few groups could test {narrow}, so that verdict is about those groups alone."
             )
     else:
         sentences = [
