@@ -14,9 +14,9 @@ from netkit.core.data.attributes import (
 )
 from netkit.core.data.describe import assortativity
 from netkit.core.data.network import Network
+from netkit.core.stats.formula import quoted
 from netkit.ergm.default_screening import STRONG_EVIDENCE, Screening
 from netkit.ergm.model.model import Model
-from netkit.ergm.terms.formula import quoted
 
 _TIES_PER_ATTRIBUTE, _MOST_ATTRIBUTES, _MOST_LEVELS = 10, 6, 6
 _MOST_ACTIVITY_TERMS = 3

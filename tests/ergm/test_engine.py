@@ -8,11 +8,11 @@ from scipy import sparse
 from support import dataset, random_network
 
 import netkit as nk
+from netkit.core.stats.formula import parse_formula
 from netkit.ergm.estimation import logistic
 from netkit.ergm.mcmc import chain as chains
 from netkit.ergm.mcmc.sampling import effective_sizes, new_chain
 from netkit.ergm.model.specification import Specification
-from netkit.ergm.terms.formula import parse_formula
 from netkit.ergm.terms.registry import TERMS
 
 UNDIRECTED = nx.to_numpy_array(nx.Graph([(0, 1), (1, 2), (0, 2), (2, 3), (3, 4), (1, 3), (4, 5)]))

@@ -9,8 +9,8 @@ from netkit.core.base.errors import DataError, check_count, unknown_name
 from netkit.core.base.text import listing
 from netkit.core.data.network import Network
 from netkit.core.data.states import states_of
+from netkit.core.stats.formula import TermCall, parse_formula
 from netkit.ergm.terms import statistic as shapes
-from netkit.ergm.terms.formula import TermCall, parse_formula
 from netkit.ergm.terms.statistic import Statistic
 
 FIXED = {

@@ -19,11 +19,11 @@ from netkit.core.data.foreign import is_graph
 from netkit.core.data.network import Network, as_network
 from netkit.core.data.pair_states import within_groups
 from netkit.core.data.states import member_positions, states_of, with_states
+from netkit.core.stats.formula import parse_formula
 from netkit.ergm.errors import FitError
 from netkit.ergm.model.constraints import Constraints, constraints_for
 from netkit.ergm.model.model import Model
 from netkit.ergm.terms.build import build_term, covariates_named
-from netkit.ergm.terms.formula import parse_formula
 from netkit.ergm.terms.registry import LARGEST_DECAY, number_between
 from netkit.ergm.terms.statistic import Statistic
 from netkit.ergm.terms.variables import Variables, edge_attribute_key

@@ -11,10 +11,10 @@ from functools import partial
 import numpy as np
 
 from netkit.core.base.arrays import Floats, Ints
+from netkit.core.stats.formula import spelt
 from netkit.ergm.model.model import Model
 from netkit.ergm.model.specification import Specification
 from netkit.ergm.terms import statistic as shapes
-from netkit.ergm.terms.formula import spelt
 from netkit.ergm.terms.statistic import Statistic
 from netkit.ergm.terms.variables import Variables
 

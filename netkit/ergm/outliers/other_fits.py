@@ -7,13 +7,13 @@ import pandas as pd
 
 from netkit.core.base.notes import Note
 from netkit.core.data.ids import id_text
+from netkit.core.stats.formula import spelt
 from netkit.ergm import wording
 from netkit.ergm.decays import with_estimated_decays
 from netkit.ergm.fitting import fitted, work_for_refit
 from netkit.ergm.model.specification import Specification
 from netkit.ergm.outliers.node_counts import DEGREE, RECEIVER, SENDER, counts_for
 from netkit.ergm.result import ErgmFit
-from netkit.ergm.terms.formula import spelt
 
 
 def without_nodes(fit: ErgmFit, ids: pd.Index) -> ErgmFit:

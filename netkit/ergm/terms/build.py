@@ -10,8 +10,8 @@ from typing import Any
 from netkit.core.base.errors import DataError, unknown_name
 from netkit.core.base.notes import Note
 from netkit.core.data.network import Network
+from netkit.core.stats.formula import TermCall, parse_formula
 from netkit.ergm.terms import attribute_terms, degree_terms, partner_terms  # noqa: F401  (importing them fills TERMS)
-from netkit.ergm.terms.formula import TermCall, parse_formula
 from netkit.ergm.terms.interactions import interactions
 from netkit.ergm.terms.registry import TERMS
 from netkit.ergm.terms.statistic import Statistic
