@@ -65,7 +65,7 @@ def _remove_earlier_caches(compiled: Any, key: str) -> None:
                 file.unlink()
 
 
-def inner(function: Callable[..., Any]) -> Any:
+def inner(function: Callable[..., Any], *also_fast: str) -> Any:
     """Compile a helper that only kernels call and that allocates nothing.
 
     Without numba's reference counting, a call that passes many arrays is several times cheaper.
@@ -75,8 +75,14 @@ def inner(function: Callable[..., Any]) -> Any:
         "no_cpython_wrapper": True,
         "no_cfunc_wrapper": True,
         "forceinline": True,
+        "fastmath": {"arcp", "contract", *also_fast},
     }
-    return numba.njit(error_model="numpy", fastmath={"arcp", "contract"}, **options)(function)
+    return numba.njit(error_model="numpy", **options)(function)
+
+
+def summing(function: Callable[..., Any]) -> Any:
+    """Compile such a helper, and let it add in any order, and so several numbers at once."""
+    return inner(function, "reassoc")
 
 
 class _CompileNotice(event.Listener):

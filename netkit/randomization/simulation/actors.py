@@ -1,20 +1,26 @@
-"""An actor-oriented model (Snijders 2001): people take turns to change one tie or one value."""
+"""The actor-oriented model from which studies of power draw waves, for any kind of attribute."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from netkit.core.actors.rules import pack
+from netkit.core.actors.state import levels_of, ties_of
+from netkit.core.actors.terms import (
+    FIRST_BEHAVIOUR,
+    FORWARD,
+    MEAN_OF_SENT,
+    RECEIVED,
+    SENT,
+    BehaviourTerm,
+    PathTerm,
+    StateTerm,
+    Term,
+)
+from netkit.core.actors.turns import Simulator
 from netkit.core.base.arrays import Floats, Ints, Mask
-from netkit.core.compute.jit import inner, kernel
-from netkit.core.compute.kernel_rng import State, below, new_state, uniform
-from netkit.core.stats.resampling import block_sizes
-
-# About 0.1 s of a kernel's work, after which Interrupt can act.
-_WORK_PER_CALL = 20_000_000
-# Each further two-path counts half as much, so those beyond this add a millionth.
-_MOST_PATHS = 20
 
 
 class TieRules(NamedTuple):
@@ -63,16 +69,6 @@ class Behaviour:
         return np.pad(allowed, (0, size - len(levels)))
 
 
-class _Behaviours(NamedTuple):
-    """The behaviours as arrays, with a first axis for each."""
-
-    rates: Floats
-    appeal: Floats
-    moves: Mask
-    liking: Floats
-    pull: Floats
-
-
 def evolve(
     ties: Mask,
     values: Ints,
@@ -91,106 +87,48 @@ def evolve(
     scaled to leave the mean of those odds as it was at the start.
     """
     n, size = len(ties), 1 + max((each.appeal.shape[-1] for each in behaviours), default=0)
-    shape = (len(behaviours), size, size)
-    appeal = np.zeros((len(behaviours), n, size))
-    for row, each in zip(appeal, behaviours, strict=True):
-        row[:, : each.appeal.shape[-1]] = each.appeal
-    arrays = _Behaviours(
-        np.cumsum([rules.rate, *(each.rate for each in behaviours)], dtype=float),
-        appeal,
-        np.array([each.moves(size) for each in behaviours], bool).reshape(shape),
-        np.exp([each.selection * each.similarity(size) for each in behaviours]).reshape(shape),
-        np.array([each.influence * each.similarity(size) for each in behaviours]).reshape(shape),
-    )
-    values, odds = np.array(values, np.int64).reshape(-1, n) % size, opportunity.astype(float)
-    np.fill_diagonal(odds, 0)
-    total = odds.sum()
-    for own, liking, each in zip(values, arrays.liking, behaviours, strict=True):
+    values = np.array(values, np.int64).reshape(-1, n) % size
+    odds = opportunity * ~np.eye(n, dtype=bool)
+    density = rules.density - np.log(_mean_liking(odds, values, behaviours, size))
+    terms = [*_tie_terms(n, rules._replace(density=density), directed)]
+    for number, each in enumerate(behaviours):
+        terms += _behaviour_terms(number, each, size)
+    moves = [each.moves(size) for each in behaviours]
+    packed = pack(n, terms, moves, directed=directed, most=max_nominations, opportunity=odds)
+    rates = [rules.rate, *(each.rate for each in behaviours)]
+    # Each table already includes its strength, so every parameter is 1.
+    simulator = Simulator(packed, np.ones(len(terms)), rates)
+    actors = simulator.run(np.argwhere(ties), values, rng, duration)
+    later, levels = np.zeros((n, n), bool), levels_of(actors)
+    later[tuple(ties_of(actors).T)] = True
+    return later, np.where(levels == size - 1, -1, levels)
+
+
+def _mean_liking(odds: Floats, values: Ints, behaviours: Sequence[Behaviour], size: int) -> float:
+    """Return the factor by which selection raises the mean odds of a tie."""
+    selected = odds
+    for own, each in zip(values, behaviours, strict=True):
         if each.selection:
-            odds *= liking[own][:, own]
-            odds *= total / odds.sum()
-    named = np.array(ties, np.uint8, order="C")
-    named_by, state = named.T.copy(), new_state(rng)
-    n_turns = int(rng.poisson(n * duration * arrays.rates[-1]))
-    for turns in block_sizes(n_turns, 1 + _WORK_PER_CALL // (n + int(named.sum()))):
-        _take_turns(
-            named, named_by, values, odds, TieRules(*map(float, rules)), arrays, directed,
-            max_nominations or n, state, turns,
-        )  # fmt: skip
-    return named > 0, np.where(values == size - 1, -1, values)
+            selected = selected * np.exp(each.selection * each.similarity(size))[own][:, own]
+    return float(selected.sum() / odds.sum()) if selected is not odds else 1.0
 
 
-@inner
-def _pick(totals: Floats, size: int, state: State) -> int:
-    """Draw a place by the running totals of the first `size` weights."""
-    wanted, low, high = uniform(state) * totals[size - 1], 0, size - 1
-    while low < high:
-        middle = (low + high) >> 1
-        if totals[middle] > wanted:
-            high = middle
-        else:
-            low = middle + 1
-    return low
+def _tie_terms(n: int, rules: TieRules, directed: bool) -> Iterator[Term]:
+    yield StateTerm(rules.density + rules.activity * (2 * np.arange(n)[:, None] + 1), ego=SENT)
+    # A partner is someone whom the sender names, and who names the receiver or is named by them.
+    walks = (*FORWARD, (SENT, RECEIVED)) if directed else FORWARD
+    closure = 2 * rules.closure * (1 - 0.5 ** np.arange(2 * n))
+    yield PathTerm(closure + [[0], [rules.reciprocity * directed]], walks)
 
 
-@kernel
-def _take_turns(
-    named: Ints,
-    named_by: Ints,
-    values: Ints,
-    odds: Floats,
-    rules: TieRules,
-    behaviours: _Behaviours,
-    directed: bool,
-    most: int,
-    state: State,
-    n_turns: int,
-) -> None:
-    n, size = len(named), behaviours.moves.shape[1]
-    totals, paths, friends = np.empty(max(n, size)), np.empty(n, np.int16), np.empty(n, np.int64)
-    bonus = np.empty((2, _MOST_PATHS + 1))
-    for number in range(_MOST_PATHS + 1):
-        bonus[0, number] = np.exp(rules.density + 2 * rules.closure * (1 - 0.5**number))
-        bonus[1, number] = bonus[0, number] * np.exp(rules.reciprocity * directed)
-    for _ in range(n_turns):
-        ego, which = below(state, n), _pick(behaviours.rates, len(behaviours.rates), state) - 1
-        n_friends, total = 0, 0.0
-        for other in range(n):
-            friends[n_friends] = other
-            n_friends += named[ego, other]
-        if which >= 0:
-            own = values[which]
-            old = own[ego]
-            for level in range(size):
-                if behaviours.moves[which, old, level]:
-                    pull = 0.0
-                    for friend in friends[:n_friends]:
-                        pull += behaviours.pull[which, level, own[friend]] / n_friends
-                    total += np.exp(behaviours.appeal[which, ego, level] + pull)
-                totals[level] = total
-            new = _pick(totals, size, state) if total > 0 else old
-            if new != old:
-                own[ego], liking = new, behaviours.liking[which]
-                for other in range(n):
-                    ratio = liking[new, own[other]] / liking[old, own[other]]
-                    odds[ego, other] *= ratio
-                    odds[other, ego] *= ratio
-            continue
-
-        paths[:] = 0
-        for friend in friends[:n_friends]:
-            onward, back = named[friend], named_by[friend]
-            for other in range(n):
-                paths[other] += onward[other] + (back[other] & directed)
-        adding = np.exp(rules.activity * (2 * n_friends + 1)) * (n_friends < most)
-        keeping = np.exp(rules.activity * (2 * n_friends - 1))
-        for other in range(n):
-            worth = odds[ego, other] * bonus[named_by[ego, other], min(paths[other], _MOST_PATHS)]
-            total += 1 / (worth * keeping) if named[ego, other] else worth * adding
-            total += other == ego  # which stands for changing nothing
-            totals[other] = total
-        other = _pick(totals, n, state)
-        if other != ego:
-            named[ego, other] = named_by[other, ego] = 1 - named[ego, other]
-            if not directed:
-                named[other, ego] = named_by[ego, other] = named[ego, other]
+def _behaviour_terms(number: int, behaviour: Behaviour, size: int) -> Iterator[Term]:
+    state, similarity = FIRST_BEHAVIOUR + number, behaviour.similarity(size)
+    if behaviour.selection:
+        yield StateTerm(behaviour.selection * similarity, state, state)
+    if behaviour.influence:
+        yield BehaviourTerm(number, behaviour.influence * similarity, MEAN_OF_SENT)
+    if behaviour.appeal.ndim == 1:
+        yield BehaviourTerm(number, behaviour.appeal[:, None])
+    else:
+        for level, by_person in enumerate(behaviour.appeal.T):
+            yield BehaviourTerm(number, np.eye(size)[:, [level]], weights=by_person)
