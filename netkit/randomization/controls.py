@@ -12,14 +12,10 @@ from netkit.core.base.arrays import Floats
 from netkit.core.base.errors import DataError
 from netkit.core.base.text import listing
 from netkit.core.data.attributes import check_names
-from netkit.core.data.conversion import as_data
 from netkit.core.data.foreign import is_graph
-from netkit.core.data.ids import positions_of
-from netkit.core.data.matrix_input import by_label
 from netkit.core.data.network import Network
-from netkit.core.data.pair_states import square_matrix
+from netkit.core.data.pair_covariates import pair_matrix
 from netkit.core.data.panel import Panel
-from netkit.core.data.states import states_of
 from netkit.core.data.waves import never_changes
 from netkit.randomization.variables import code_variables, why_untestable
 
@@ -67,11 +63,14 @@ def code_controls(panel: Panel, controls: Any) -> Controls:
     columns = panel.waves[0].nodes.columns
     for number, item in enumerate(control_items(controls), 1):
         if isinstance(item, Mapping):
-            pairs |= {str(key): _pair_matrix(each, panel, key) for key, each in item.items()}
+            pairs |= {
+                str(key): pair_matrix(each, panel.ids, f"the control {str(key)!r}")
+                for key, each in item.items()
+            }
         elif _is_matrix(item):
             name = getattr(item, "name", None) if isinstance(item, Network) else None
             name = name if name and name not in pairs else f"covariate {number}"
-            pairs[name] = _pair_matrix(item, panel, name)
+            pairs[name] = pair_matrix(item, panel.ids, f"the control {str(name)!r}")
         elif isinstance(item, str) and item == "auto" and item not in columns:
             names += [name for name in columns if _is_background(panel, name)]
         else:
@@ -130,22 +129,6 @@ def control_items(controls: Any) -> list[Any]:
 def _is_matrix(item: Any) -> bool:
     is_table = isinstance(item, pd.DataFrame | np.ndarray | list) or sparse.issparse(item)
     return is_table or isinstance(item, Network) or is_graph(item)
-
-
-def _pair_matrix(given: Any, panel: Panel, name: Any) -> sparse.csr_array:
-    label, n = f"The control {str(name)!r}", panel.n_nodes
-    if isinstance(given := as_data(given), Network):
-        places = positions_of(panel.ids, given.ids)
-        if (places < 0).any():
-            raise DataError(f"{label} lacks {listing(panel.ids[places < 0])}; add them to it.")
-        ties = states_of(given).take(places)
-        return sparse.csr_array(ties.values + np.nan * ties.unobserved().astype(float))
-    if isinstance(given, pd.DataFrame):
-        given = by_label(given, panel.ids, f"the control {str(name)!r}")
-    matrix = square_matrix(given, label)
-    if matrix.shape != (n, n):
-        raise DataError(f"{label} must be {n} × {n}, a row per person, not {matrix.shape}.")
-    return matrix
 
 
 def _is_background(panel: Panel, name: Any) -> bool:

@@ -39,11 +39,11 @@ class TermCall:
         return self.factors or (self,)
 
 
-def parse_formula(formula: object) -> list[TermCall]:
-    """Split "edges + gwesp(0.5, fixed=TRUE)" into its terms."""
+def parse_formula(formula: object, example: str = "edges + gwesp(0.5)") -> list[TermCall]:
+    """Split "edges + gwesp(0.5, fixed=TRUE)" into its terms; errors quote the `example`."""
     if not isinstance(formula, str):
-        raise DataError("The formula must be text, such as 'edges + gwesp(0.5)'.")
-    return _Parser(formula).terms()
+        raise DataError(f"The formula must be text, such as {example!r}.")
+    return _Parser(formula, example.split()[0]).terms()
 
 
 def quoted(name: object) -> str | None:
@@ -74,8 +74,9 @@ def _interactions(first: list[TermCall], second: list[TermCall]) -> list[TermCal
 
 
 class _Parser:
-    def __init__(self, formula: str) -> None:
+    def __init__(self, formula: str, usual_term: str) -> None:
         self.formula, self.tokens, self.place = formula, list(_TOKEN.finditer(formula)), 0
+        self.usual_term = usual_term
 
     def terms(self) -> list[TermCall]:
         if self._peek(1) == "~":  # R names the network before the tilde
@@ -122,7 +123,7 @@ class _Parser:
 
     def _term(self) -> TermCall:
         first = self.place
-        name = self._expect("name", "a term such as edges")
+        name = self._expect("name", f"a term such as {self.usual_term}")
         arguments, options = [], {}
         if self._take("("):
             while not self._take(")"):
