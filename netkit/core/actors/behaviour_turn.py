@@ -53,7 +53,7 @@ def behaviour_turn(
 def worth(
     rules: Rules, place: int, neighbours: Ints, degrees: Ints, levels: Ints, ego: int, level: int
 ) -> float:
-    """Give `ego`'s statistic of a behaviour term at `level`. NaN in its table leaves someone out."""
+    """Give a term's statistic for `ego` at `level`. NaN in its table leaves someone out."""
     row, over = rules.behaviour_tables[place, level], rules.behaviour_terms[place].over
     if over == ONESELF:
         return rules.behaviour_weights[place, ego] * row[0]

@@ -69,7 +69,7 @@ def new_actors(rules: Rules, odds: Odds) -> Actors:
     )
 
 
-def ties_of(actors: Actors) -> Ints:
+def ties_of(actors: Any) -> Ints:
     """List the ties as rows of sender and receiver; an undirected one appears both ways."""
     degrees = actors.states[SENT].astype(np.int64)
     senders, places = np.nonzero(np.arange(degrees.max(initial=0)) < degrees[:, None])

@@ -68,7 +68,7 @@ def _find_near(rules: Rules, actors: Actors, ego: int) -> int:
                 actors.near[n_near] = other
                 n_near += np.uint64(actors.is_near[other] == 0)
                 actors.is_near[other] = 1
-    return np.int64(n_near)
+    return int(np.int64(n_near))
 
 
 @inner
@@ -83,7 +83,7 @@ def _clear_marks(actors: Actors, ego: int, n_near: int) -> None:
 
 
 @inner
-def _cell_of_friend(term: Any, actors: Actors, ego: int, friend: int) -> int:
+def _cell_of_friend(term: Any, actors: Actors, ego: int, friend: int) -> Any:
     """Find a state term's cell for a tie that is there, with the degrees as they are without it."""
     row = np.int64(actors.states[term.ego, ego]) - (term.ego == SENT)
     column = np.int64(actors.states[term.alter, friend]) - (term.alter == RECEIVED)
@@ -191,7 +191,7 @@ def _pick(weights: Floats, left: float, otherwise: int) -> int:
     for place in range(first, np.uint64(len(weights))):
         left -= weights[place]
         if left < 0:
-            return np.int64(place)
+            return int(np.int64(place))
     return otherwise  # after an error of rounding, or if the weights overflowed
 
 

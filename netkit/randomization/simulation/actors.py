@@ -118,7 +118,7 @@ def _tie_terms(n: int, rules: TieRules, directed: bool) -> Iterator[Term]:
     # A partner is someone whom the sender names, and who names the receiver or is named by them.
     walks = (*FORWARD, (SENT, RECEIVED)) if directed else FORWARD
     closure = 2 * rules.closure * (1 - 0.5 ** np.arange(2 * n))
-    yield PathTerm(closure + [[0], [rules.reciprocity * directed]], walks)
+    yield PathTerm(np.array([closure, closure + rules.reciprocity * directed]), walks)
 
 
 def _behaviour_terms(number: int, behaviour: Behaviour, size: int) -> Iterator[Term]:
