@@ -1,29 +1,21 @@
 """Plots of a fit, of its goodness and of the profile of λ."""
 
-from textwrap import fill
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import MaxNLocator
 from scipy.special import chdtri
 
-from netkit.core.base.arrays import Floats, Ints
+from netkit.core.base.arrays import Floats
 from netkit.core.base.text import format_number
 from netkit.drawing import style
+from netkit.drawing.intervals import draw_intervals, label_rows_in_words, mark_odds
 from netkit.drawing.labels import label_rows
-
-
-def label_rows_in_words(ax: Axes, phrases: pd.Series) -> Ints:
-    """Name the rows from the top down, on up to two lines each."""
-    rows = label_rows(ax, phrases.index)
-    ax.set_yticks(rows, [fill(style.plain(phrase, most=70), 40) for phrase in phrases])
-    return rows
 
 
 def draw_estimates(ax: Axes, table: pd.DataFrame, alpha: float) -> None:
     """Draw each `estimate` with its interval, on the scale of log odds."""
-    _intervals(ax, label_rows(ax, table.index), table["estimate"], table, 0)
+    draw_intervals(ax, label_rows(ax, table.index), table["estimate"], table, 0)
     ax.set_xlabel("Log odds per unit (hollow: the interval includes 0)")
     ax.set_title(f"Estimates with {100 * (1 - alpha):g}% intervals")
 
@@ -32,28 +24,10 @@ def draw_odds_ratios(ax: Axes, table: pd.DataFrame, alpha: float) -> None:
     """Draw each `odds_ratio` with its interval, beside its `meaning`."""
     rows = label_rows_in_words(ax, table["meaning"])
     ax.set_xscale("log")
-    _intervals(ax, rows, table["odds_ratio"], table, 1)
-    decades = np.ptp(np.log10(ax.get_xlim()))
-    steps = LogLocator(subs=(1, 2, 5) if decades < 2.5 else (1,), numticks=7)
-    ax.xaxis.set_major_locator(steps if decades > 0.8 else MaxNLocator(5))
-    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    ax.xaxis.set_minor_locator(NullLocator())
+    draw_intervals(ax, rows, table["odds_ratio"], table, 1)
+    mark_odds(ax.xaxis)
     ax.set_xlabel("Times the odds of a tie (hollow: may be 1)")
     ax.set_title(f"Odds ratios with {100 * (1 - alpha):g}% intervals")
-
-
-def _intervals(ax: Axes, rows: Ints, values: pd.Series, table: pd.DataFrame, null: int) -> None:
-    ax.axvline(null, color=style.GREY, linewidth=0.8)
-    has_interval = table["low"].notna().to_numpy()
-    for row in rows[~has_interval]:
-        ax.annotate(
-            f"fixed at {values.iloc[row]:.3g}".replace("inf", "∞"), (0.02, row), color=style.DARK,
-            xycoords=("axes fraction", "data"), va="center", fontsize=style.font_size(8),
-        )  # fmt: skip
-    rows, values, table = rows[has_interval], values[has_interval], table[has_interval]
-    ax.hlines(rows, table["low"], table["high"], color=style.BLUE)
-    faces = np.where((table["low"] > null) | (table["high"] < null), style.BLUE, "white")
-    ax.scatter(values, rows, 28, faces, edgecolors=style.BLUE, zorder=3)
 
 
 def draw_trace(ax: Axes, draws: Floats, observed: pd.Series) -> None:

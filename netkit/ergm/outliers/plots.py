@@ -12,12 +12,12 @@ from netkit.core.base.text import format_number
 from netkit.core.data.network import Network
 from netkit.core.stats.resampling import critical_value
 from netkit.drawing import style
+from netkit.drawing.intervals import label_rows_in_words
 from netkit.drawing.labels import label_points, label_rows
 from netkit.drawing.network import draw_network
 from netkit.drawing.null_distribution import draw_null
 from netkit.ergm.outliers.unexpected_ties import least_expected
 from netkit.ergm.outliers.verdict import SHARES
-from netkit.ergm.plots import label_rows_in_words
 from netkit.ergm.wording import significant
 
 _MOST_NAMED, _MOST_RANKED, _MOST_COUNTS = 4, 12, 7
