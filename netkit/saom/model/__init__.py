@@ -1,0 +1,1 @@
+"""A formula bound to a panel: its variables, effects, periods and parameters."""
