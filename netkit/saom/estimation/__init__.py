@@ -1,0 +1,1 @@
+"""The method of moments: simulating statistics, solving for the parameters, and failures."""
