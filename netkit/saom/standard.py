@@ -1,0 +1,125 @@
+"""The model that is fitted where no formula is given."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from netkit.core.base.errors import DataError
+from netkit.core.base.text import listing
+from netkit.core.stats.formula import quoted, spelt
+from netkit.saom.model.specification import TIES, Variables
+from netkit.saom.model.variables import Attribute
+
+_DIRECTED = ("recip", "gwespFF", "transRecTrip", "inPopSqrt", "outAct")
+_UNDIRECTED = ("gwesp", "inPopSqrt")  # here popularity and activity are one thing
+# Each attribute costs power, and one class of 25 cannot carry many more parameters than this gives.
+_MOST_ATTRIBUTES = 3
+# An attribute can pass for influence only if friends are alike in it. This is the z-score of that
+# likeness, from which on the attribute also gets an effect on each behaviour.
+_CLEAR_LIKENESS = 2
+
+
+@dataclass(frozen=True)
+class StandardModel:
+    """Effects by variable, as in a formula. Those in `optional` may be dropped to get a fit."""
+
+    effects: Mapping[str, Sequence[str]]
+    optional: Sequence[str]  # names of parameters
+    notes: Sequence[str]
+
+    @property
+    def formulas(self) -> dict[str, str]:
+        """The formula for each variable."""
+        return {variable: " + ".join(effects) for variable, effects in self.effects.items()}
+
+    def without(self, parameter: str, note: str) -> "StandardModel":
+        """Drop one of the optional effects."""
+        effects = {
+            variable: [effect for effect in own if f"{variable}: {effect}" != parameter]
+            for variable, own in self.effects.items()
+        }
+        optional = [name for name in self.optional if name != parameter]
+        return replace(self, effects=effects, optional=optional, notes=[*self.notes, note])
+
+
+def standard_model(
+    variables: Variables, wanted: Iterable[str], attributes: Sequence[Hashable] | None
+) -> StandardModel:
+    """Choose the effects for the `wanted` variables; `attributes` replaces the fixed ones."""
+    likeness, notes = _background(variables, attributes)
+    effects: dict[str, list[str]] = {}
+    needed = set()
+    for variable in wanted:
+        if variable != TIES:
+            effects[variable] = ["avSim"] + [
+                f"effFrom({spelt(each.name)})"
+                for each, z in likeness
+                if (each.is_binary or not each.is_nominal)
+                and (attributes is not None or z >= _CLEAR_LIKENESS)
+            ]
+            needed.add(f"{variable}: avSim")
+        elif variables.turnover[:, 1:].any():
+            effects[TIES] = [*(_DIRECTED if variables.panel.directed else _UNDIRECTED)]
+            if (number := variables.fixed_choice) and "outAct" in effects[TIES]:
+                effects[TIES].remove("outAct")
+                notes.append(
+                    f"Nearly everyone names exactly {number}, so the standard model has no effect "
+                    "of activity. Its people will vary more than that in how many they name."
+                )
+            effects[TIES] += [
+                f"{'sameX' if each.is_nominal or each.is_binary else 'simX'}({spelt(each.name)})"
+                for each, _ in likeness
+            ]
+            for name in map(spelt, variables.behaviours):
+                effects[TIES] += [f"egoX({name})", f"altX({name})", f"simX({name})"]
+                needed.add(f"{TIES}: simX({name})")
+        else:
+            effects[TIES] = []
+    parameters = (f"{variable}: {effect}" for variable, own in effects.items() for effect in own)
+    return StandardModel(effects, [name for name in parameters if name not in needed], notes)
+
+
+def _background(
+    variables: Variables, names: Sequence[Hashable] | None
+) -> tuple[list[tuple[Attribute, float]], list[str]]:
+    """Pick the attributes to allow for, each with how alike friends are in it."""
+    if names is not None:
+        named = [variables.attribute(name) for name in dict.fromkeys(names)]
+        return [(each, 0.0) for each in named if each.name not in variables.behaviours], []
+    found = []
+    for name in variables.panel.waves[0].nodes:
+        try:
+            attribute = variables.attribute(name)
+        except (DataError, TypeError):  # it is constant, or a name for each person, or holds lists
+            continue
+        if attribute.is_fixed and quoted(attribute.name):
+            found.append((attribute, _likeness(variables, attribute)))
+    found = sorted((each for each in found if np.isfinite(each[1])), key=lambda each: -each[1])
+    if left := [attribute.name for attribute, _ in found[_MOST_ATTRIBUTES:]]:
+        return found[:_MOST_ATTRIBUTES], [
+            f"The standard model has the {_MOST_ATTRIBUTES} fixed attributes in which friends were "
+            f"most alike in the first wave, and leaves out {listing(left)}. Name others with "
+            "attributes=."
+        ]
+    return found, []
+
+
+def _likeness(variables: Variables, attribute: Attribute) -> float:
+    """Give a rough z-score of how much more alike friends are than others in the first wave.
+
+    The model takes that wave as given, so a choice made from it does not bias the p-values. The
+    score is NaN if the attribute differs only between groups.
+    """
+    excess = variance = 0.0
+    for part in (part for part in variables.parts if part.period == 0):
+        values = attribute.values[0, part.people]
+        gaps = np.abs(values[:, None] - values)
+        gaps = np.sign(gaps) if attribute.is_nominal else gaps / attribute.span
+        of_all, of_ties = (
+            each[~np.isnan(each)] for each in (gaps[part.possible], gaps[*part.earlier.T])
+        )
+        if len(of_all):
+            excess += (of_all.mean() - of_ties).sum()
+            variance += 2 * max(1, len(of_ties)) * of_all.var()  # most ties are mutual
+    return excess / np.sqrt(variance) if variance > 1e-12 else np.nan
