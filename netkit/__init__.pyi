@@ -1,6 +1,6 @@
 # The public names. lazy_loader reads this list, as do type checkers and editors.
 
-from . import datasets, dependence, ergm, imputation, pif, randomization, reports
+from . import datasets, dependence, ergm, imputation, pif, randomization, reports, saom
 from .comparison import compare
 from .core.base.errors import DataError, DataWarning
 from .core.base.notes import Note
@@ -20,6 +20,7 @@ from .pif import estimate_influence, timing_test
 from .randomization import homophily_influence_test
 from .reports import report
 from .robustness import retest
+from .saom import fit_saom
 from .saving import load, save
 from .widgets import explore
 
@@ -42,6 +43,7 @@ __all__ = [
     "export",
     "find_outliers",
     "fit_ergm",
+    "fit_saom",
     "homophily_influence_test",
     "imputation",
     "impute",
@@ -54,6 +56,7 @@ __all__ = [
     "report",
     "reports",
     "retest",
+    "saom",
     "save",
     "timing_test",
 ]

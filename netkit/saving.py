@@ -24,6 +24,7 @@ PACKAGES = {
     "pif": "netkit.pif",
     "randomization": "netkit.randomization",
     "robustness": "netkit.robustness",
+    "saom": "netkit.saom",
 }
 
 
