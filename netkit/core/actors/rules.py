@@ -8,6 +8,7 @@ import numpy as np
 from netkit.core.actors.terms import (
     FIRST_BEHAVIOUR,
     FORWARD,
+    RECEIVED,
     BehaviourTerm,
     PathTerm,
     StateTerm,
@@ -19,8 +20,11 @@ from netkit.core.base.arrays import Floats, Ints, Mask
 BLOCK = 8
 
 # In each record, `number` is the term's place among the parameters. A state term's table begins at
-# `start` in `Rules.cells`, and its rows by receiver begin at `first_row` in `Actors.changes`.
-_STATE_FIELDS = ("number", "ego", "alter", "start", "n_rows", "n_columns", "first_row")
+# `start` in `Rules.cells`. Its rows by receiver begin at `first_row` in `Actors.changes`, and at
+# `friends_row` for receivers whom the sender names already; these differ only for popularity.
+_STATE_FIELDS = (
+    "number", "ego", "alter", "start", "n_rows", "n_columns", "first_row", "friends_row"
+)  # fmt: skip
 _PATH_FIELDS = ("number", "kind")
 _WALK_FIELDS = ("kind", "first", "second")
 _BEHAVIOUR_FIELDS = ("number", "behaviour", "over")
@@ -34,7 +38,8 @@ class Rules(NamedTuple):
     may_drop: bool
     opportunity: Floats  # multiplies a tie's odds; a row for each sender, or one for all
     codes: Ints  # the table of states, in which only the fixed rows are filled in
-    state_terms: Any
+    sender_terms: Any  # the state terms whose tables have one column
+    receiver_terms: Any
     cells: Floats
     walks: Any  # a kind of path is the two-paths that one count covers; kind 0 is forward
     path_terms: Any
@@ -85,14 +90,17 @@ def pack(
 
 def odds_at(rules: Rules, theta: Floats) -> Odds:
     """Weigh the tables by the parameters, so that a turn for ties needs no exponential."""
-    theta, states, paths = np.array(theta, float), rules.state_terms, rules.path_terms
-    by_cell = np.repeat(theta[states["number"]], states["n_rows"] * states["n_columns"])
+    theta, paths, by_cell = np.array(theta, float), rules.path_terms, rules.cells.copy()
+    for number, _, _, start, n_rows, n_columns, *_ in (
+        rules.sender_terms.tolist() + rules.receiver_terms.tolist()
+    ):
+        by_cell[start : start + n_rows * n_columns] *= theta[number]
     own = theta[paths["number"], None, None]
     by_kind = np.zeros((1 + rules.walks["kind"].max(initial=0), *rules.path_tables.shape[1:]))
     np.add.at(by_kind, paths["kind"], own * rules.path_tables)
     with np.errstate(over="ignore"):  # for counts far beyond any that a simulation reaches
         gains = np.exp((own * rules.path_gains).sum(axis=0))
-        return Odds(theta, np.exp(by_cell * rules.cells), np.exp(by_kind), gains)
+        return Odds(theta, np.exp(by_cell), np.exp(by_kind), gains)
 
 
 def _state_part(n: int, terms: list[tuple[int, StateTerm]], n_behaviours: int) -> dict[str, Any]:
@@ -104,15 +112,22 @@ def _state_part(n: int, terms: list[tuple[int, StateTerm]], n_behaviours: int) -
         codes.append(state)
         return len(codes) - 1
 
-    records, start, first_row = [], 0, 0
+    senders, receivers, start, row = [], [], 0, 1  # row 0 changes nothing; see `Actors.rows`
     for number, term in terms:
         n_rows, n_columns = term.table.shape
         ego, alter = row_of(term.ego), row_of(term.alter)
-        records.append((number, ego, alter, start, n_rows, n_columns, first_row))
-        start, first_row = start + term.table.size, first_row + n_rows * (n_columns > 1)
+        record = (number, ego, alter, start, n_rows, n_columns)
+        start += term.table.size
+        if n_columns == 1:
+            senders.append((*record, 0, 0))
+        else:
+            friends_row = row + n_rows * (alter == RECEIVED)
+            receivers.append((*record, row, friends_row))
+            row = friends_row + n_rows
     return {
         "codes": np.array(codes, np.uint32),
-        "state_terms": _records(records, _STATE_FIELDS),
+        "sender_terms": _records(senders, _STATE_FIELDS),
+        "receiver_terms": _records(receivers, _STATE_FIELDS),
         "cells": np.concatenate([np.zeros(0), *(term.table.ravel() for _, term in terms)]),
     }
 

@@ -9,6 +9,10 @@ from netkit.core.actors.terms import ALIKE, FIRST_BEHAVIOUR, RECEIVED, SENT
 from netkit.core.base.arrays import Floats, Ints
 from netkit.core.compute.jit import inner, kernel
 
+# A pass over all receivers takes this many rows at once, which is a third quicker than one by one.
+ROWS_PER_PASS = 4
+_LARGEST = float(np.finfo(np.float32).max)
+
 
 class Actors(NamedTuple):
     """A simulation's state, and its working space."""
@@ -20,8 +24,9 @@ class Actors(NamedTuple):
     changes: Floats
     odds: Floats
 
-    # What one turn works out, by receiver. All but `weights` and `near` are 0 between turns.
+    # What one turn works out, by receiver. The marks and `paths` are 0 between turns.
     weights: Floats
+    rows: Ints  # each term's row for the actor, for others and for friends; row 0 fills up a pass
     is_named: Ints
     names_back: Ints
     paths: Ints
@@ -40,13 +45,16 @@ class Actors(NamedTuple):
 
 def new_actors(rules: Rules, odds: Odds) -> Actors:
     """Make room for a simulation, which `set_state` then starts."""
-    n, width, terms = rules.codes.shape[1], rules.opportunity.shape[1], rules.state_terms
-    n_rows = int(terms["n_rows"][terms["n_columns"] > 1].sum())
-    changes, row_odds = np.zeros((2, n_rows, width))
-    for _, _, alter, start, height, n_columns, first in terms[terms["n_columns"] > 1].tolist():
+    n, width, terms = rules.codes.shape[1], rules.opportunity.shape[1], rules.receiver_terms
+    height = (terms["friends_row"] + terms["n_rows"]).max(initial=1)
+    # Single precision halves what a turn reads from memory, and errs far less than simulation does.
+    changes, row_odds = np.zeros((height, width), np.float32), np.ones((height, width), np.float32)
+    for _, _, alter, start, n_rows, n_columns, first, _ in terms.tolist():
         for rows, cells in ((changes, rules.cells), (row_odds, odds.cells)):
-            table = cells[start : start + height * n_columns].reshape(height, n_columns)
-            rows[first : first + height, :n] = table[:, rules.codes[alter]]
+            table = cells[start : start + n_rows * n_columns].reshape(n_rows, n_columns)
+            rows[first : first + n_rows, :n] = table[:, rules.codes[alter]].clip(
+                -_LARGEST, _LARGEST
+            )
     is_named, names_back, is_near, near = np.zeros((4, n + 1), np.uint32)
     n_levels = rules.moves.shape[1]
     return Actors(
@@ -55,6 +63,7 @@ def new_actors(rules: Rules, odds: Odds) -> Actors:
         changes=changes,
         odds=row_odds,
         weights=np.zeros(width),
+        rows=np.zeros((2, len(terms) + -len(terms) % ROWS_PER_PASS), np.uint32),
         is_named=is_named,
         names_back=names_back,
         paths=np.zeros((len(odds.paths), n), np.uint32),
@@ -130,10 +139,12 @@ def toggle(
 @inner
 def refresh(rules: Rules, odds: Odds, actors: Actors, state: int, person: int) -> None:
     """Bring a person's entries in the rows by receiver up to date with one of their states."""
-    for place in range(len(rules.state_terms)):
-        term = rules.state_terms[place]
-        if term.alter == state and term.n_columns > 1:
-            for row in range(term.n_rows):
-                cell = term.start + row * term.n_columns + actors.states[state, person]
-                actors.changes[term.first_row + row, person] = rules.cells[cell]
-                actors.odds[term.first_row + row, person] = odds.cells[cell]
+    for place in range(len(rules.receiver_terms)):
+        term, column = rules.receiver_terms[place], actors.states[state, person]
+        for row in range(term.n_rows if term.alter == state else 0):
+            cell = term.start + row * term.n_columns + column
+            actors.changes[term.first_row + row, person] = rules.cells[cell]
+            actors.odds[term.first_row + row, person] = odds.cells[cell]
+            if state == RECEIVED and column > 0:  # without the tie that a friend has from the actor
+                actors.changes[term.friends_row + row, person] = rules.cells[cell - 1]
+                actors.odds[term.friends_row + row, person] = odds.cells[cell - 1]

@@ -26,7 +26,8 @@ class StateTerm:
     """A tie adds `table[the sender's state, the receiver's state]`.
 
     `ego` (the sender) and `alter` (the receiver) each name a row of the table of states, or give
-    a code for each person that never changes.
+    a code for each person that never changes. Only a table of one column may go by the number of
+    ties that the sender has SENT.
     """
 
     table: Floats

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from netkit.core.actors.rules import BLOCK, Odds, Rules
-from netkit.core.actors.state import Actors, toggle
+from netkit.core.actors.state import ROWS_PER_PASS, Actors, toggle
 from netkit.core.actors.terms import RECEIVED, SENT
-from netkit.core.base.arrays import Floats
+from netkit.core.base.arrays import Floats, Ints
 from netkit.core.compute.jit import inner, summing
 
 # A tie whose odds are below this is dropped for certain; the floor keeps their inverse finite.
@@ -83,37 +83,50 @@ def _clear_marks(actors: Actors, ego: int, n_near: int) -> None:
 
 
 @inner
-def _cell_of_friend(term: Any, actors: Actors, ego: int, friend: int) -> Any:
-    """Find a state term's cell for a tie that is there, with the degrees as they are without it."""
-    row = np.int64(actors.states[term.ego, ego]) - (term.ego == SENT)
-    column = np.int64(actors.states[term.alter, friend]) - (term.alter == RECEIVED)
-    return np.uint64(term.start + row * term.n_columns + column)
+def _cells_of_sender(term: Any, actors: Actors, ego: int) -> tuple[Any, Any]:
+    """Find a sender term's cells for a new tie, and for one that `ego` would be without."""
+    state = actors.states[term.ego, ego]
+    cell = np.uint64(term.start + state)
+    return cell, cell - np.uint64((term.ego == SENT) & (state > 0))
 
 
 @inner
 def _weigh_states(rules: Rules, odds: Odds, actors: Actors, ego: int) -> None:
     """Set each receiver's weight to the odds of having that tie, by the state terms."""
-    weights, terms, n_friends = actors.weights, rules.state_terms, actors.states[SENT, ego]
+    weights, rows, n_friends = actors.weights, actors.rows, actors.states[SENT, ego]
+    adding, keeping = 1.0 * (n_friends < rules.most), 1.0
+    for number in range(len(rules.sender_terms)):
+        for_new, for_friend = _cells_of_sender(rules.sender_terms[number], actors, ego)
+        adding, keeping = adding * odds.cells[for_new], keeping * odds.cells[for_friend]
+    for number in range(len(rules.receiver_terms)):
+        term = rules.receiver_terms[number]
+        rows[0, number] = term.first_row + actors.states[term.ego, ego]
+        rows[1, number] = term.friends_row + actors.states[term.ego, ego]
+
     opportunity = rules.opportunity[min(ego, len(rules.opportunity) - 1)]
-    common = 1.0 * (n_friends < rules.most)
-    for number in range(len(terms)):
-        term = terms[number]
-        if term.n_columns == 1:
-            common *= odds.cells[term.start + actors.states[term.ego, ego]]
     for other in range(len(weights)):
-        weights[other] = common * opportunity[other]
-    for number in range(len(terms) if common > 0 else 0):
-        term = terms[number]
-        if term.n_columns > 1:
-            row = actors.odds[term.first_row + actors.states[term.ego, ego]]
-            for other in range(len(weights)):
-                weights[other] *= row[other]
+        weights[other] = adding * opportunity[other]
+    for first in range(0, rows.shape[1] if adding > 0 else 0, ROWS_PER_PASS):
+        a, b, c, d = _four(actors.odds, rows[0], first)
+        for other in range(len(weights)):
+            weights[other] *= a[other] * b[other] * c[other] * d[other]
     for place in range(n_friends):
         friend = actors.neighbours[SENT, ego, place]
-        product = opportunity[friend]
-        for number in range(len(terms)):
-            product *= odds.cells[_cell_of_friend(terms[number], actors, ego, friend)]
+        product = keeping * opportunity[friend]
+        for first in range(0, rows.shape[1], ROWS_PER_PASS):
+            a, b, c, d = _four(actors.odds, rows[1], first)
+            product *= a[friend] * b[friend] * c[friend] * d[friend]
         weights[friend] = product
+
+
+@inner
+def _four(table: Floats, rows: Ints, first: int) -> tuple[Floats, Floats, Floats, Floats]:
+    return (
+        table[rows[first]],
+        table[rows[first + 1]],
+        table[rows[first + 2]],
+        table[rows[first + 3]],
+    )
 
 
 @inner
@@ -137,7 +150,7 @@ def _weigh_paths(rules: Rules, odds: Odds, actors: Actors, ego: int, n_near: int
 @inner
 def _score(rules: Rules, actors: Actors, ego: int, alter: int, total: float, n_near: int) -> None:
     """Add to each score the chosen change in its statistic, less the expected change."""
-    weights, neighbours, terms = actors.weights, actors.neighbours, rules.state_terms
+    weights, neighbours = actors.weights, actors.neighbours
     # Make `scale` times each weight (1 if chosen, less its probability), negated for dropping.
     scale, n_friends = -1 / total, actors.states[SENT, ego]
     weights[alter] -= total
@@ -161,22 +174,31 @@ def _score(rules: Rules, actors: Actors, ego: int, alter: int, total: float, n_n
         sums[n_paths] += scale * adding
         sums[max(1, n_paths) - 1] += scale * dropping
 
+    _score_states(rules, actors, ego, scale)
+
+
+@inner
+def _score_states(rules: Rules, actors: Actors, ego: int, scale: float) -> None:
+    weights, terms, n_friends = actors.weights, rules.receiver_terms, actors.states[SENT, ego]
+    of_friends = of_others = 0.0
     for place in range(n_friends):
-        friend = neighbours[SENT, ego, place]
+        friend = actors.neighbours[SENT, ego, place]
         surprise, weights[friend] = scale * weights[friend], 0
+        of_friends += surprise
         for number in range(len(terms)):
-            cell = _cell_of_friend(terms[number], actors, ego, friend)
-            actors.scores[terms[number].number] += surprise * rules.cells[cell]
+            change = actors.changes[actors.rows[1, number], friend]
+            actors.scores[terms[number].number] += surprise * change
     if n_friends < rules.most:
-        of_all_others = _sum(weights)
-        for number in range(len(terms)):
-            term = terms[number]
-            state = actors.states[term.ego, ego]
-            if term.n_columns == 1:
-                change = of_all_others * rules.cells[term.start + state]
-            else:
-                change = _dot(weights, actors.changes[term.first_row + state])
-            actors.scores[term.number] += scale * change
+        of_others = scale * _sum(weights)
+        for first in range(0, len(terms), ROWS_PER_PASS):
+            sums = _dots(weights, _four(actors.changes, actors.rows[0], first))
+            for number in range(first, min(len(terms), first + ROWS_PER_PASS)):
+                actors.scores[terms[number].number] += scale * sums[number - first]
+    for number in range(len(rules.sender_terms)):
+        term = rules.sender_terms[number]
+        for_new, for_friend = _cells_of_sender(term, actors, ego)
+        actors.scores[term.number] += of_others * rules.cells[for_new]
+        actors.scores[term.number] += of_friends * rules.cells[for_friend]
 
 
 @inner
@@ -212,8 +234,11 @@ def _sum(weights: Floats) -> float:
 
 
 @summing
-def _dot(weights: Floats, changes: Floats) -> float:
-    total = 0.0
+def _dots(weights: Floats, rows: tuple[Floats, ...]) -> tuple[float, float, float, float]:
+    a = b = c = d = 0.0
     for place in range(len(weights)):
-        total += weights[place] * changes[place]
-    return total
+        a += weights[place] * rows[0][place]
+        b += weights[place] * rows[1][place]
+        c += weights[place] * rows[2][place]
+        d += weights[place] * rows[3][place]
+    return a, b, c, d

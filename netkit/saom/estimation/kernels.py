@@ -130,10 +130,11 @@ def _count_ties(rules: Rules, graph: Graph, ego: int, out: Floats) -> None:
         alter, returned = neighbours[SENT, ego, place], 0
         for back in range(states[RECEIVED, ego]):
             returned += neighbours[RECEIVED, ego, back] == alter
-        for number in range(len(rules.state_terms)):
-            term = rules.state_terms[number]
-            cell = term.start + states[term.ego, ego] * term.n_columns + states[term.alter, alter]
-            out[term.number] += rules.cells[cell]
+        for terms in (rules.sender_terms, rules.receiver_terms):
+            for number in range(len(terms)):
+                term = terms[number]
+                row = term.start + states[term.ego, ego] * term.n_columns
+                out[term.number] += rules.cells[row + states[term.alter, alter]]
         for number in range(len(rules.path_terms)):
             path = rules.path_terms[number]
             out[path.number] += rules.path_tables[number, returned, graph.paths[path.kind, alter]]

@@ -170,8 +170,8 @@ def observed_statistics(task: Task) -> Floats:
     add_ties(seen, task.part.later)
     add_ties(earlier, task.part.earlier)
     seen.states[FIRST_BEHAVIOUR:][:n_behaviours] = task.later_levels
-    n_effects = len(rules.state_terms) + len(rules.path_terms) + len(rules.behaviour_terms)
-    targets = np.zeros(1 + n_behaviours + n_effects)
+    terms = (rules.sender_terms, rules.receiver_terms, rules.path_terms, rules.behaviour_terms)
+    targets = np.zeros(1 + n_behaviours + sum(map(len, terms)))
     count_statistics(task.observed, seen.neighbours, seen.states, earlier, later, targets)
     return targets
 
