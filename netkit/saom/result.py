@@ -1,6 +1,6 @@
 """A fitted actor-oriented model."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,7 +18,6 @@ from netkit.core.stats.resampling import Rng, qvalues, resolve_seed, stream
 from netkit.saom import score_tests, similarity, wording
 from netkit.saom.estimation.inference import FEWEST_GROUPS, Errors
 from netkit.saom.estimation.sampling import Moments, Sample, Sampler, sums_for
-from netkit.saom.estimation.solver import Point
 from netkit.saom.goodness import GoodnessOfFit, goodness_of_fit
 from netkit.saom.model.model import Model
 from netkit.saom.model.specification import TIES, Specification
@@ -68,6 +67,7 @@ class SaomFit(Result):
     _model: Model
     _sample: Sample
     _targets: Floats
+    _unbounded: Mapping[str, float]  # the score tests' p-values of effects that have no estimate
 
     _HEADERS: ClassVar[Mapping[str, str]] = {"t_ratio": "Convergence t-ratio"}
 
@@ -115,11 +115,13 @@ class SaomFit(Result):
             By parameter: its `variable` ("ties" or a behaviour), `effect`, `covariate` and, for a
             rate, `period` from 1; the `estimate`, `se` and Wald `pvalue`; the observed statistic
             (`target`), how many SDs the simulations' mean is above it (`t_ratio`), and `qvalue`.
-            A rate has no p-value, since any change at all shows that it is above 0.
+            A rate has no p-value, since any change at all shows that it is above 0. Standard
+            selection or influence that the data do not bound has that of a score test.
         """
         model = self._model
         estimates = self.params.to_numpy()[model.free]
         pvalues = self._by_parameter(self._errors.pvalues(estimates)).mask(model.is_rate)
+        pvalues[list(self._unbounded)] = list(self._unbounded.values())
         return model.table.assign(
             estimate=self.params,
             se=self.bse,
@@ -423,23 +425,3 @@ class SaomFit(Result):
 
     def _numbers(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("formula", "behavior", "convergence")}
-
-
-def fit_of(
-    sampler: Sampler, point: Point, settings: Mapping[str, Any], notes: Sequence[str]
-) -> SaomFit:
-    """Make the result of a search that has converged."""
-    model = sampler.model
-    targets = np.zeros(len(model.names))
-    for task, own in zip(model.tasks, sampler.targets, strict=True):
-        targets[model.places[task.part.period]] += own
-    return SaomFit(
-        params=pd.Series(point.theta, model.table.index, name="estimate"),
-        seed=sampler.seed,
-        settings={**settings, "fixed": dict(model.specification.fixed)},
-        notes=(*notes, *wording.notes_on(model)),
-        _specification=model.specification,
-        _model=model,
-        _sample=point.sample,
-        _targets=targets,
-    )

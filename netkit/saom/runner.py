@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import replace
+from itertools import count
 from numbers import Real
 from typing import Any
 
@@ -10,7 +11,6 @@ import numpy as np
 from scipy import sparse
 
 from netkit.core.base.errors import DataError, Unsuited, check_count
-from netkit.core.base.text import listing
 from netkit.core.compute.parallel import check_jobs, progress_bar
 from netkit.core.data.attributes import check_names
 from netkit.core.data.conversion import require_panel
@@ -19,16 +19,14 @@ from netkit.core.data.panel import Panel
 from netkit.core.data.two_mode import refuse_two_modes
 from netkit.core.methods.report_cache import reusable
 from netkit.core.stats.resampling import Rng, resolve_seed
-from netkit.saom.errors import FitError
 from netkit.saom.estimation.sampling import Sampler
-from netkit.saom.estimation.solver import solve
+from netkit.saom.fitting import fit_adapting
 from netkit.saom.model.model import Model
 from netkit.saom.model.specification import TIES, Specification, Variables
-from netkit.saom.result import SaomFit, fit_of
+from netkit.saom.result import SaomFit
 from netkit.saom.standard import StandardModel, standard_model
 
 FEWEST_SIMULATIONS = 500  # with fewer, noise alone would fail the criteria of convergence
-_MOST_SIMPLIFICATIONS = 4
 
 
 @reusable
@@ -75,7 +73,7 @@ def fit_saom(
         Parameters to hold at a value, as in ``{"alcohol: rate 2": 5}``.
     n_simulations : int
         The least number of simulations that confirm convergence and give the standard errors.
-        More are run, up to 6,000, until the Monte Carlo error of those errors is about 4%.
+        More are run, up to 5,000, until the Monte Carlo error of those errors is about 5%.
     rng : int or numpy.random.Generator, optional
     n_jobs : int
         Threads, or the workers of a Dask cluster; the result does not depend on it.
@@ -121,19 +119,14 @@ def fit_saom(
     n_simulations = check_count("n_simulations", n_simulations, minimum=FEWEST_SIMULATIONS)
     seed, n_jobs = resolve_seed(rng), check_jobs(n_jobs)
     model, standard = specify(panel, formula, behavior, attributes, edge_covariates, fixed)
-    n_dropped = 0
     with progress_bar(None, "Fitting", progress) as bar:
-        while True:
-            sampler = Sampler(model, seed, n_dropped, n_jobs, bar)
-            try:
-                point = solve(sampler, n_simulations)
-                break
-            except FitError as error:
-                if n_dropped == _MOST_SIMPLIFICATIONS:
-                    raise
-                model, standard = _simplified(model, standard, error)
-                n_dropped += 1
-    return fit_of(sampler, point, {"n_simulations": n_simulations}, _notes_on(standard))
+        keys = count()
+        return fit_adapting(
+            model,
+            standard,
+            lambda each: Sampler(each, seed, next(keys), n_jobs, bar),
+            n_simulations,
+        )
 
 
 def specify(
@@ -204,30 +197,3 @@ def _held(fixed: Any) -> dict[str, float]:
             f"{fixed!r}."
         )
     return {str(name): float(value) for name, value in (fixed or {}).items()}
-
-
-def _simplified(
-    model: Model, standard: StandardModel, error: FitError
-) -> tuple[Model, StandardModel]:
-    """Drop a standard effect that is at fault. If the user chose it, or it is essential, raise."""
-    at_fault = [name for name in error.parameters if name in standard.optional]
-    if not at_fault:
-        raise error
-    name = at_fault[-1 if error.cause == "collinear" else 0]
-    reason = {
-        "collinear": "it follows from the other effects",
-        "infinite": "the data set no bound on it",
-    }.get(error.cause, "the fit did not converge with it")
-    standard = standard.without(name, f"The standard model leaves out {name}, because {reason}.")
-    formulas = {**model.specification.formulas, **standard.formulas}
-    return Model(replace(model.specification, formulas=formulas), model.variables), standard
-
-
-def _notes_on(standard: StandardModel) -> list[str]:
-    said = [
-        f"The standard effects on {variable if variable == TIES else listing([variable])} are "
-        f"{formula}."
-        for variable, formula in standard.formulas.items()
-        if formula
-    ]
-    return [*said, *standard.notes]

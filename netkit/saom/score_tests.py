@@ -13,7 +13,7 @@ from netkit.core.base.text import count, series, stated_pvalue
 from netkit.core.results.result import FigSize, Result
 from netkit.core.stats.resampling import qvalues
 from netkit.saom.estimation import inference
-from netkit.saom.estimation.failures import require_distinct
+from netkit.saom.estimation.failures import dependent, require_distinct
 from netkit.saom.estimation.sampling import Sample, Sampler, sums_for
 from netkit.saom.model.model import Model
 
@@ -164,19 +164,25 @@ def time_test(model: Model, theta: Floats, sample: Sample, seed: int) -> ScoreTe
         periods_of[place] = np.flatnonzero((sums[:, place] * is_informative).any(axis=1))
         for period in periods_of[place][1:]:  # each departs from the first
             extra.append((place, sums[:, place] * (np.arange(len(sums)) == period)[:, None]))
-    if not extra:
-        raise DataError("No effect was estimated in more than one period, so none can be compared.")
-    moments = sample.moments(np.hstack([sums, np.stack([marks for _, marks in extra], axis=1)]))
-    owners, tested = np.array([place for place, _ in extra]), len(estimated) + np.arange(len(extra))
-    rows = {}
+    moments = sample.moments(np.hstack([sums, *(marks[:, None] for _, marks in extra)]))
+    owners, columns = (
+        np.array([place for place, _ in extra]),
+        len(estimated) + np.arange(len(extra)),
+    )
+    rows, tested = {}, []
     for place in dict.fromkeys(owners):
-        own = tested[owners == place]
-        step = inference.newton_step(inference.restricted(moments, np.append(estimated, own)))
-        by_period = np.full(model.n_periods, np.nan)
+        own = columns[owners == place]
+        with_own = inference.restricted(moments, np.append(estimated, own))
+        if dependent(with_own.covariance).any():  # as is density, after a wave without ties
+            continue
+        step, by_period = inference.newton_step(with_own), np.full(model.n_periods, np.nan)
         by_period[periods_of[place]] = step[place] + np.append(0, step[-len(own) :])
         rough = {f"period {k}": theta[model.free[place]] + x for k, x in enumerate(by_period, 1)}
         rows[model.names[model.free[place]]] = rough | inference.score_test(moments, estimated, own)
-    joint = inference.score_test(moments, estimated, tested)
+        tested += list(own)
+    if not rows:
+        raise Unsuited("No effect can be estimated in more than one period, so none is compared.")
+    joint = inference.score_test(moments, estimated, np.array(tested))
     return _result(rows, joint, seed, {"n_simulations": sample.n}, is_of_periods=True)
 
 

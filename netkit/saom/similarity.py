@@ -1,7 +1,6 @@
 """Whom people prefer, what they move towards, and how much similarity each of these produces."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from itertools import product
 
@@ -91,8 +90,7 @@ def _without(
     """Refit with some effects at 0, so that the numbers of ties and changes stay as observed."""
     if not off:
         return sampler_of(model), theta
-    fixed = {**model.specification.fixed, **dict.fromkeys(off, 0.0)}
-    reduced = Model(replace(model.specification, fixed=fixed), model.variables)
+    reduced = model.holding(dict.fromkeys(off, 0.0))
     sampler, start = sampler_of(reduced), np.where(np.isnan(reduced.held), theta, reduced.held)
     try:
         return sampler, approach(sampler, start)

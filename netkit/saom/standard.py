@@ -18,14 +18,19 @@ _MOST_ATTRIBUTES = 3
 # An attribute can pass for influence only if friends are alike in it. This is the z-score of that
 # likeness, from which on the attribute also gets an effect on each behaviour.
 _CLEAR_LIKENESS = 2
+_REASONS = {
+    "collinear": "these data cannot tell it from the other effects",
+    "infinite": "the data set no bound on it",
+    "unconverged": "the fit did not converge with it",
+}
 
 
 @dataclass(frozen=True)
 class StandardModel:
-    """Effects by variable, as in a formula. Those in `optional` may be dropped to get a fit."""
+    """Effects by variable, as in a formula. `needed` names those of selection and influence."""
 
     effects: Mapping[str, Sequence[str]]
-    optional: Sequence[str]  # names of parameters
+    needed: Sequence[str]
     notes: Sequence[str]
 
     @property
@@ -33,14 +38,34 @@ class StandardModel:
         """The formula for each variable."""
         return {variable: " + ".join(effects) for variable, effects in self.effects.items()}
 
-    def without(self, parameter: str, note: str) -> "StandardModel":
-        """Drop one of the optional effects."""
+    @property
+    def parameters(self) -> list[str]:
+        """The names of all the effects' parameters."""
+        return [f"{variable}: {one}" for variable, own in self.effects.items() for one in own]
+
+    def optional(self, cause: str) -> list[str]:
+        """List the parameters that may be dropped, after a `FitError` of this cause."""
+        # Without sameness in a fixed attribute, choice by that attribute could pass for selection.
+        kept = () if cause == "collinear" else (f"{TIES}: sameX", f"{TIES}: simX")
+        return [n for n in self.parameters if n not in self.needed and not n.startswith(kept)]
+
+    def without(self, parameter: str, cause: str) -> "StandardModel":
+        """Drop one of the optional effects, after a `FitError` of this cause."""
         effects = {
             variable: [effect for effect in own if f"{variable}: {effect}" != parameter]
             for variable, own in self.effects.items()
         }
-        optional = [name for name in self.optional if name != parameter]
-        return replace(self, effects=effects, optional=optional, notes=[*self.notes, note])
+        note = f"The standard model leaves out {parameter}, because {_REASONS[cause]}."
+        return replace(self, effects=effects, notes=[*self.notes, note])
+
+    def described(self) -> list[str]:
+        """Say which effects were chosen, and why any were left out."""
+        chosen = [
+            f"The standard effects on {name if name == TIES else repr(name)} are {formula}."
+            for name, formula in self.formulas.items()
+            if formula
+        ]
+        return [*chosen, *self.notes]
 
 
 def standard_model(
@@ -49,7 +74,7 @@ def standard_model(
     """Choose the effects for the `wanted` variables; `attributes` replaces the fixed ones."""
     likeness, notes = _background(variables, attributes)
     effects: dict[str, list[str]] = {}
-    needed = set()
+    needed = []
     for variable in wanted:
         if variable != TIES:
             effects[variable] = ["avSim"] + [
@@ -58,7 +83,7 @@ def standard_model(
                 if (each.is_binary or not each.is_nominal)
                 and (attributes is not None or z >= _CLEAR_LIKENESS)
             ]
-            needed.add(f"{variable}: avSim")
+            needed.append(f"{variable}: avSim")
         elif variables.turnover[:, 1:].any():
             effects[TIES] = [*(_DIRECTED if variables.panel.directed else _UNDIRECTED)]
             if (number := variables.fixed_choice) and "outAct" in effects[TIES]:
@@ -72,12 +97,12 @@ def standard_model(
                 for each, _ in likeness
             ]
             for name in map(spelt, variables.behaviours):
-                effects[TIES] += [f"egoX({name})", f"altX({name})", f"simX({name})"]
-                needed.add(f"{TIES}: simX({name})")
+                ends = ["egoX", "altX"] if variables.panel.directed else ["altX"]
+                effects[TIES] += [f"{effect}({name})" for effect in (*ends, "simX")]
+                needed.append(f"{TIES}: simX({name})")
         else:
             effects[TIES] = []
-    parameters = (f"{variable}: {effect}" for variable, own in effects.items() for effect in own)
-    return StandardModel(effects, [name for name in parameters if name not in needed], notes)
+    return StandardModel(effects, needed, notes)
 
 
 def _background(

@@ -19,7 +19,9 @@ def _fit(**fields: Any) -> SaomFit:
 
 
 FORMS = (
-    fields_form("saom.fit", SaomFit, "params _specification _sample _targets", build=_fit),
+    fields_form(
+        "saom.fit", SaomFit, "params _specification _sample _targets _unbounded", build=_fit
+    ),
     fields_form("saom.specification", Specification, "panel formulas edge_covariates fixed"),
     fields_form("saom.sample", Sample, "n means n_pooled covariances"),
     fields_form("saom.goodness", GoodnessOfFit, "pvalues _table"),

@@ -1,12 +1,12 @@
 """An actor-oriented model's findings and assumptions, in words."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 import numpy as np
 import pandas as pd
 
 from netkit.core.base.notes import Note
-from netkit.core.base.text import count, series, stated_pvalue
+from netkit.core.base.text import count, stated_pvalue
 from netkit.core.data.containers import waves_of
 from netkit.core.data.design_hints import limit_hints
 from netkit.saom.estimation.failures import LOW_JACCARD, jaccard
@@ -41,15 +41,19 @@ def mechanisms(model: Model, table: pd.DataFrame, alpha: float, *, sizes: bool) 
     """Yield a sentence on selection and one on influence, for each behaviour."""
     for name in model.behaviours:
         for role in (SELECTION, INFLUENCE):
-            effects = [e for e in model.effects_of(name, role) if e.parameter in table.index]
+            tested = table["pvalue"].dropna()
+            effects = [each for each in model.effects_of(name, role) if each.parameter in tested]
             if not effects:
                 continue
             effect = min(effects, key=lambda each: table.loc[each.parameter, "pvalue"])
             row = table.loc[effect.parameter]
             # With several effects for one mechanism, the clearest must allow for the others.
-            is_clear = row.pvalue <= alpha / len(effects)
+            is_clear = bool(row.pvalue <= alpha / len(effects) and row.odds_ratio != 1)
             verdict = _verdict(name, role, is_clear, row.odds_ratio > 1)
-            if sizes or is_clear:
+            if np.isnan(row.low):  # so the p-value is a score test's
+                how = ", so regularly that the size of the effect has no bound" * is_clear
+                yield f"{verdict}{how} (score test, {stated_pvalue(row.pvalue)})."
+            elif sizes or is_clear:
                 yield f"{verdict}: {effect_in_words(effect, row, alpha)}."
             else:
                 yield f"{verdict} ({stated_pvalue(min(1, row.pvalue * len(effects)))})."
@@ -66,17 +70,10 @@ def _verdict(name: str, role: str, is_clear: bool, is_positive: bool) -> str:
 
 
 def other_effects(model: Model, table: pd.DataFrame, alpha: float, most: int) -> str | None:
-    """Word the clearest effects besides selection, influence and a behaviour's own shape."""
-    worded = {
-        effect.parameter
-        for name in model.behaviours
-        for role in (SELECTION, INFLUENCE)
-        for effect in model.effects_of(name, role)
-    }
-    others = {
-        e.parameter: e for e in model.effects if e.parameter not in worded and e.name != "quad"
-    }
-    clear = table[table.index.isin(list(others)) & (table["pvalue"] <= alpha)].sort_values("pvalue")
+    """Word the clearest effects, for a model without selection or influence."""
+    others = {effect.parameter: effect for effect in model.effects if effect.name != "quad"}
+    clear = table[table.index.isin(list(others)) & (table["pvalue"] <= alpha)].dropna()
+    clear = clear.sort_values("pvalue")
     if clear.empty:
         return None
     phrases = [effect_in_words(others[name], row, alpha) for name, row in clear[:most].iterrows()]
@@ -93,13 +90,14 @@ def headline(model: Model, table: pd.DataFrame, alpha: float) -> str:
 
 def summary(model: Model, table: pd.DataFrame, alpha: float) -> str:
     """Give the findings with their sizes, and what else could produce them."""
-    found = [*mechanisms(model, table, alpha, sizes=True)]
-    others = other_effects(model, table, alpha, 1 if found else _MOST_OTHER_EFFECTS)
-    found += [others] if others else [] if found else [nothing_found(alpha)]
-    caveat = "The model allows only for its own effects, so a shared setting that it lacks"
-    if model.behaviours:
-        return " ".join([*found, f"{caveat}, such as a club, can pass for selection or influence."])
-    return " ".join([*found, f"{caveat}, such as a club, can pass for one of them."])
+    caveat = "The model allows only for its own effects, so a shared setting, such as a club,"
+    if found := " ".join(mechanisms(model, table, alpha, sizes=len(model.behaviours) == 1)):
+        return (
+            f"{found} {caveat} can pass for selection or influence, and errors in the answers can "
+            "pass for influence."
+        )
+    found = other_effects(model, table, alpha, _MOST_OTHER_EFFECTS) or nothing_found(alpha)
+    return f"{found} {caveat} can pass for one of them."
 
 
 def nothing_found(alpha: float) -> str:
@@ -107,7 +105,7 @@ def nothing_found(alpha: float) -> str:
     return f"No effect clearly changes the odds of a choice, at the {alpha:g} level."
 
 
-def notes_on(model: Model) -> Iterator[str]:
+def notes_on(model: Model, unbounded: Container[str]) -> Iterator[str]:
     """Say what the model assumed about the data."""
     yield from model.variables.notes
     yield from _on_groups(model)
@@ -121,11 +119,15 @@ def notes_on(model: Model) -> Iterator[str]:
                 f"{name!r} never {'falls' if behaviour.direction > 0 else 'rises'}, so it cannot "
                 "in the model either. Its rates then fix the trend, and linear is left out."
             )
-    if unchanged := [model.names[place] for place in np.flatnonzero(model.changes == 0)]:
-        yield f"No change was observed for {series(unchanged)}, so each such rate is 0."
-    if fixed := model.specification.fixed:
-        held = series(f"{name} at {value:g}" for name, value in fixed.items())
-        yield f"Held {held}. The other standard errors take that as known."
+    if not model.may_add and not model.may_drop:
+        yield _own("No tie changes, so only the behaviour is modelled; selection is not tested.")
+    elif unchanged := [model.names[place] for place in np.flatnonzero(model.changes == 0)]:
+        yield f"No change was observed in some periods, so these are 0: {', '.join(unchanged)}."
+    for name, value in model.specification.fixed.items():
+        why = "as fixed= asks"
+        if name in unbounded:
+            why = "because the data set no bound on it, and its p-value is from a score test"
+        yield f"{name} is held at {value:g}, {why}. The other standard errors take it as known."
 
 
 def _on_groups(model: Model) -> Iterator[str]:

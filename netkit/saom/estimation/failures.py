@@ -16,12 +16,18 @@ LOW_JACCARD = 0.2
 # The reference fits have at most 15 turns and 9 times. Far beyond that, people have forgotten the
 # earlier wave, so that more turns change nothing.
 _MOST_TURNS, _MOST_TURNS_PER_CHANGE = 40, 15
-_ROUNDS_AT_THE_CEILING = 4
+# Either sign of trouble must show in this many rounds. A smaller sample than this is too noisy to
+# show that an effect is vague. A search that ends this near to a ceiling is blamed on that rate.
+_ROUNDS_OF_DOUBT, _RUNS_TO_JUDGE, _NEAR_THE_CEILING = 4, 300, 0.7
+_MOST_NAMED = 3
+# Waves are taken as unrelated if their common ties are within this many SDs of chance, provided
+# that enough ties came and went to tell.
+_CHANCE_SDS, _FEWEST_CHANGES = 2, 10
 # Correlations this near to an exact dependence are one, up to rounding.
 _COLLINEAR = 1e-8
 # An estimate on its way to infinity soon has a small t-ratio, because its statistic ceases to vary.
-# It is known by its standard error, times the typical change in its statistic at a turn. In the
-# reference fits that is at most 0.8.
+# It is known by its standard error, times the typical change in its statistic at a turn, or by that
+# of a rate's log. In the reference fits those are at most about 0.9.
 _LARGEST_ERROR = 3.0
 
 
@@ -66,36 +72,63 @@ class Watch:
         self.model, self.table = model, model.table.iloc[model.free]
         self.names, self.is_rate = self.table.index.tolist(), model.is_rate[model.free]
         require_distinct(self.names, first)
+        self._require_related_waves()
         ceilings = np.maximum(_MOST_TURNS, _MOST_TURNS_PER_CHANGE * model.changes)
         self.ceilings = np.where(model.is_rate & np.isnan(model.held), ceilings, np.inf)
         self._rounds_at_ceiling = np.zeros(len(self.names), int)
+        self._vague_rounds = 0
         turns = model.turns(theta)[model.free]
-        self._typical_changes = np.sqrt(first.information.diagonal() / turns)
+        contrasts = {effect.parameter: effect.shape.contrast for effect in model.effects}
+        self._typical_changes = np.maximum(
+            np.sqrt(first.information.diagonal() / turns), [contrasts.get(n, 1) for n in self.names]
+        )
 
-    def check_progress(self, theta: Floats, moments: Moments) -> None:
-        """Give up on a rate that keeps returning to its ceiling."""
+    def _require_related_waves(self) -> None:
+        """Refuse waves that share no more ties than unrelated networks would."""
+        by_chance = np.zeros(self.model.n_periods)
+        for part in self.model.variables.parts:
+            kept, formed, dropped = part.turnover()
+            by_chance[part.period] += (
+                (kept + formed) * (kept + dropped) / max(1, part.compared.sum())
+            )
+        for period, (kept, formed, dropped) in enumerate(self.model.variables.turnover):
+            # Ties are often mutual, and so kept in twos, which doubles the variance.
+            is_chance = kept <= by_chance[period] + _CHANCE_SDS * np.sqrt(2 * by_chance[period])
+            is_free = f"{TIES}: rate {period + 1}" in self.names
+            is_judged = is_free and min(formed, dropped) >= _FEWEST_CHANGES
+            if is_judged and is_chance and (error := self._turnover()):
+                raise error
+
+    def check_progress(self, theta: Floats, moments: Moments, n_runs: int) -> None:
+        """Give up on a rate that keeps returning to its ceiling, or an effect that stays vague."""
         self._rounds_at_ceiling += (theta >= 0.9 * self.ceilings)[self.model.free]
-        if self._rounds_at_ceiling.max(initial=0) >= _ROUNDS_AT_THE_CEILING:
+        if self._rounds_at_ceiling.max(initial=0) >= _ROUNDS_OF_DOUBT:
             raise self._runaway(int(self._rounds_at_ceiling.argmax()))
+        if n_runs >= _RUNS_TO_JUDGE:
+            is_vague = self._vagueness(moments).max(initial=0) > _LARGEST_ERROR
+            self._vague_rounds = self._vague_rounds + 1 if is_vague else 0
+        if self._vague_rounds >= _ROUNDS_OF_DOUBT:
+            raise self.why_unconverged(theta, moments)
 
     def check_solution(self, theta: Floats, moments: Moments) -> None:
         """Refuse a solution that only seems one because the statistics have ceased to respond."""
-        if self._vagueness(moments)[~self.is_rate].max(initial=0) > _LARGEST_ERROR:
+        if self._vagueness(moments).max(initial=0) > _LARGEST_ERROR:
             raise self.why_unconverged(theta, moments)
 
     def why_unconverged(self, theta: Floats, moments: Moments) -> FitError:
         """Name the likeliest cause."""
-        if error := self._turnover():
-            return error
-        if (nearness := (theta / self.ceilings)[self.model.free]).max() > 0.5:
+        vagueness, nearness = self._vagueness(moments), (theta / self.ceilings)[self.model.free]
+        if nearness.max() > _NEAR_THE_CEILING:
             return self._runaway(int(nearness.argmax()))
-        vagueness = self._vagueness(moments) * ~self.is_rate
         if vagueness.max() > _LARGEST_ERROR / 2:
-            vaguest = np.argsort(-vagueness)[: min(3, (vagueness >= vagueness.max() / 2).sum())]
-            return self._infinite([self.names[place] for place in vaguest])
-        ratios = np.abs(moments.t_ratios)
-        worst = [self.names[place] for place in np.argsort(-ratios)[:2]]
-        return self._fixed_choice(worst) or FitError(
+            if self.is_rate[vagueness.argmax()]:
+                return self._runaway(int(vagueness.argmax()))
+            vagueness[self.is_rate] = 0
+            n_named = min(_MOST_NAMED, (vagueness >= vagueness.max() / 2).sum())
+            names = [self.names[place] for place in np.argsort(-vagueness)[:n_named]]
+            return self._of_the_data(names) or _infinite(names)
+        worst = [self.names[place] for place in np.argsort(-np.abs(moments.t_ratios))[:_MOST_NAMED]]
+        return self._of_the_data(worst) or FitError(
             f"The fit did not converge: no parameters were found that reproduce {_named(worst)} "
             "together with the other statistics. Start from fewer effects, and try the others "
             "with score_test.",
@@ -104,32 +137,28 @@ class Watch:
         )
 
     def _vagueness(self, moments: Moments) -> Floats:
+        """Give each standard error in the log odds of a typical choice, or in a rate's log."""
+        if (has_ceased := dependent(moments.information) | dependent(moments.covariance)).any():
+            return np.where(has_ceased & ~self.is_rate, np.inf, 0)
         errors = Errors.of(moments, np.ones(len(self.names))).within
-        return np.where(dependent(moments.information), 1e9, errors * self._typical_changes)
+        return errors * self._typical_changes
 
-    def _infinite(self, names: list[str]) -> FitError:
-        return self._fixed_choice(names) or FitError(
-            f"The data set no bound on {_named(names)}. That happens when a pattern always or "
-            "never occurs, as when no tie joins two kinds of people, or when there are too few "
-            f"changes for so many effects. Leave out an effect, or hold it at a value with "
-            f"fixed={{{names[0]!r}: …}}.",
-            "infinite",
-            names,
-        )
+    def _of_the_data(self, names: list[str]) -> FitError | None:
+        """Explain a failure of the effects on ties by the ties themselves, if they are unusual."""
+        if self.table.loc[names[0], "variable"] != TIES:
+            return None
+        return self._turnover() or self._fixed_choice(names)
 
     def _runaway(self, place: int) -> FitError:
         name, row = self.names[place], self.table.iloc[place]
         start = (
-            f"The parameter {name!r} runs away: however many turns people get, the model changes "
-            f"less between waves {row.period:.0f} and {row.period + 1:.0f} than the data did."
+            f"The parameter {name!r} runs away: so much changed between waves {row.period:.0f} "
+            f"and {row.period + 1:.0f} that no number of turns is clearly too many."
         )
         hold = f"hold the rate at a high value, as with fixed={{{name!r}: 20}}"
         if row.variable == TIES:
-            return (
-                self._turnover()
-                or self._fixed_choice([name])
-                or FitError(f"{start} Take fewer effects, or {hold}.", "rate", [name])
-            )
+            own = FitError(f"{start} Take fewer effects, or {hold}.", "rate", [name])
+            return self._of_the_data([name]) or own
         return FitError(
             f"{start} The earlier value of {row.variable!r} hardly predicts the later one, or a "
             f"few people jump far. Merge rare levels, leave out that period, or {hold}.",
@@ -152,9 +181,7 @@ class Watch:
         )
 
     def _fixed_choice(self, names: list[str]) -> FitError | None:
-        """Explain a failure of the effects on ties where nearly all name the same number."""
-        number = self.model.variables.fixed_choice
-        if not number or self.table.loc[names[0], "variable"] != TIES:
+        if not (number := self.model.variables.fixed_choice):
             return None
         return FitError(
             f"The data set no bound on {_named(names)}, because nearly everyone has exactly "
@@ -167,3 +194,14 @@ class Watch:
 
 def _named(names: list[str]) -> str:
     return series(f'"{name}"' for name in names)
+
+
+def _infinite(names: list[str]) -> FitError:
+    return FitError(
+        f"The data set no bound on {_named(names)}. That happens when a pattern always or never "
+        "occurs, as when no tie joins two kinds of people; when effects are nearly collinear; or "
+        "when there are too few changes for so many effects. Leave out an effect, or hold it at a "
+        "large value with fixed= and get its p-value from the score_test of a model without it.",
+        "infinite",
+        names,
+    )

@@ -12,15 +12,16 @@ import numpy as np
 
 from netkit.core.base.arrays import Floats
 from netkit.saom.estimation.failures import Watch
-from netkit.saom.estimation.inference import Errors
+from netkit.saom.estimation.inference import Errors, newton_step
 from netkit.saom.estimation.sampling import Moments, Sample, Sampler, inverse, sums_for
 from netkit.saom.model.model import Model
 
 # RSiena asks for 0.1 in each t-ratio, and 0.25 in the largest over linear combinations, which is
-# called the distance here. No estimate is more standard errors than that from the solution.
-_MOST_T_RATIO, _MOST_DISTANCE = 0.1, 0.2
+# called the distance here. We also ask that no estimate be this many standard errors from where one
+# more step would take it, which RSiena's criteria do not ensure when statistics are correlated.
+_MOST_T_RATIO, _MOST_DISTANCE, _MOST_CORRECTION = 0.1, 0.2, 0.1
 # The Monte Carlo error that a standard error may keep, and the most simulations spent on that.
-_ERROR_OF_ERRORS, _MOST_FOR_ERRORS = 0.04, 6000
+_ERROR_OF_ERRORS, _MOST_FOR_ERRORS = 0.05, 5000
 # A fit that is only simulated from, and never reported, may stop at this distance.
 _ROUGH_DISTANCE, _ROUGH_RUNS = 0.5, 300
 
@@ -61,12 +62,14 @@ def solve(sampler: Sampler, n_final: int) -> Point:
     """Return a solution that at least `n_final` runs confirm, or raise `FitError`."""
     search = _Search(sampler, starting_values(sampler.model))
     for point in search.points(n_final):
-        while _has_converged(point.moments):
-            for_errors = search.runs_for_errors(point.moments) - point.sample.n_pooled
-            if (more := max(n_final - point.sample.n, for_errors)) <= 0:
-                search.watch.check_solution(point.theta, point.moments)
-                return point
-            search.enlarge(point, more)
+        # A small sample can pass by luck, so the criteria are checked again after each addition.
+        if _has_converged(point.moments):
+            search.enlarge(point, n_final - point.sample.n)
+        if _has_converged(point.moments):
+            search.enlarge(point, search.runs_for_errors(point.moments) - point.sample.n_pooled)
+        if _has_converged(point.moments) and point.sample.n >= n_final:
+            search.watch.check_solution(point.theta, point.moments)
+            return point
     raise search.failure()
 
 
@@ -80,8 +83,10 @@ def approach(sampler: Sampler, theta: Floats) -> Floats:
 
 
 def _has_converged(moments: Moments) -> bool:
-    largest = float(np.abs(moments.t_ratios).max(initial=0))
-    return largest < _MOST_T_RATIO and moments.distance < _MOST_DISTANCE
+    if moments.distance >= _MOST_DISTANCE or (np.abs(moments.t_ratios) >= _MOST_T_RATIO).any():
+        return False
+    errors = Errors.of(moments, np.ones(len(moments.deviations))).within
+    return bool((np.abs(newton_step(moments)) <= _MOST_CORRECTION * errors).all())
 
 
 class _Search:
@@ -106,7 +111,7 @@ class _Search:
         yield self.last
         for _ in range(_MOST_ROUNDS):
             last, distance = self.last, max(self.last.moments.distance, 1e-3)
-            self.watch.check_progress(last.theta, last.moments)
+            self.watch.check_progress(last.theta, last.moments, last.sample.n_pooled)
             theta = self.stepped(last, reach)
             wanted = min(most_runs, self.n_free / (_WANTED_NOISE * distance) ** 2)
             sample = self.sampler.draw(theta, max(self.fewest, int(wanted)))
@@ -119,9 +124,11 @@ class _Search:
             yield self.last
 
     def enlarge(self, point: Point, n_runs: int) -> None:
-        """Add runs to a point's sample."""
-        point.sample = point.sample.joined(self.sampler.draw(point.theta, max(n_runs, self.fewest)))
-        point.moments = point.sample.moments(self.sums)
+        """Add runs to a point's sample, if `n_runs` is above 0."""
+        if n_runs > 0:
+            more = self.sampler.draw(point.theta, max(n_runs, self.fewest))
+            point.sample = point.sample.joined(more)
+            point.moments = point.sample.moments(self.sums)
 
     def failure(self) -> Exception:
         """Explain why the rounds were not enough."""

@@ -141,10 +141,12 @@ def _receiver(number: Attribute) -> Shape:
 
 @effect("egoXaltX", role=SELECTION)
 def _product(number: Attribute) -> Shape:
+    step = _round_step(number.span)
     return Values(
         number,
         lambda ego, alter: number.centred(ego) * number.centred(alter),
-        meaning=f"if both are one point above the mean in {number.name!r}, or both one below",
+        contrast=step**2,
+        meaning=f"if both are {_points(step)} above the mean in {number.name!r}, or both below it",
     )
 
 
@@ -159,14 +161,15 @@ def _similar(number: Attribute) -> Shape:
     if number.is_binary:
         meaning = f"if the other person has the same {number.name!r}"
         return Values(number, number.similarity, meaning=meaning)
-    step = _round_step(number)
+    step = _round_step(number.span)
     meaning = f"if the other person is {_points(step)} closer in {number.name!r}"
     return Values(number, number.similarity, contrast=step / number.span, meaning=meaning)
 
 
 @effect("X")
 def _of_pairs(pairs: PairCovariate) -> Shape:
-    return Pairs(pairs, meaning=f"for each unit of {pairs.name!r}")
+    step = _round_step(pairs.span)
+    return Pairs(pairs, contrast=step, meaning=f"if the pair's {pairs.name!r} is {step:g} higher")
 
 
 @effect("linear")
@@ -238,13 +241,13 @@ def _higher(number: Attribute, whose: str) -> dict:
         low, high = number.label(number.lowest), number.label(number.lowest + number.span)
         meaning = f"if {whose} {number.name!r} is {high} rather than {low}"
         return {"meaning": meaning, "contrast": number.span}
-    step = _round_step(number)
+    step = _round_step(number.span)
     return {"meaning": f"if {whose} {number.name!r} is {_points(step)} higher", "contrast": step}
 
 
-def _round_step(number: Attribute) -> float:
-    """Pick a power of ten that fits into the attribute's range between 2 and 20 times."""
-    return float(10 ** (np.ceil(np.log10(number.span / 2) + 1e-9) - 1))
+def _round_step(span: float) -> float:
+    """Pick a power of ten that fits into a range between 2 and 20 times, or 1 for a range of 1."""
+    return 1.0 if span == 1 else float(10 ** (np.ceil(np.log10(span / 2) + 1e-9) - 1))
 
 
 def _points(step: float) -> str:

@@ -1,7 +1,7 @@
 """A model's parameters, and its parts laid out for the kernels."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -162,6 +162,11 @@ class Model:
         levels = np.array([start[part.period, part.people] for start in starts], np.int64)
         observed = Observed(counting, pairs, part.earlier, earlier, is_compared)
         return Task(part, rules, levels.reshape(-1, n), observed, later)
+
+    def holding(self, values: Mapping[str, float]) -> "Model":
+        """Return the model with more of its parameters held."""
+        fixed = {**self.specification.fixed, **values}
+        return Model(replace(self.specification, fixed=fixed), self.variables)
 
     def effects_of(self, behaviour: str, role: str) -> list[Effect]:
         """List the effects of selection on a behaviour, or of influence on it."""

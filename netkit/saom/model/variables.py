@@ -102,15 +102,16 @@ class PairCovariate:
     name: str
     matrices: Sequence[sparse.csr_array]
     mean: float
+    span: float
 
     @classmethod
     def of(cls, name: str, matrices: Sequence[Any], parts: Sequence[Part]) -> "PairCovariate":
         """Take the mean over the pairs in which a tie was possible."""
-        uncentred = cls(name, matrices, 0.0)
+        uncentred = cls(name, matrices, 0.0, 0.0)
         values = np.concatenate([uncentred.centred(part)[part.possible] for part in parts])
         if len(np.unique(known := values[~np.isnan(values)])) < 2:
             raise DataError(f"The edge covariate {name!r} does not vary, so it explains nothing.")
-        return cls(name, matrices, float(known.mean()))
+        return cls(name, matrices, float(known.mean()), float(np.ptp(known)))
 
     def centred(self, part: Part) -> Floats:
         """Return the values among a part's people, less the mean."""
