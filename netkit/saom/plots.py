@@ -105,7 +105,8 @@ def draw_goodness(ax: Axes, feature: str, table: pd.DataFrame, pvalue: float) ->
     if unit != "People":  # these counts differ by orders of magnitude
         ax.set_yscale("symlog", linthresh=1)
     _label_columns(ax, table.index, rotation=90 * (feature == "triads"))
-    ax.set_ylim(0, table.to_numpy().max() * (1.35 if unit == "People" else 12) + 1)
+    lowest, highest = table.to_numpy().min(), table.to_numpy().max()
+    ax.set_ylim((0, 1.35 * highest + 1) if unit == "People" else (lowest / 2, 8 * highest + 1))
     ax.set(ylabel=unit, title=f"{style.plain(feature)} ({stated_pvalue(pvalue)})")
     ax.legend(ncols=2, loc="upper right")
 

@@ -118,7 +118,9 @@ def _background(
             attribute = variables.attribute(name)
         except (DataError, TypeError):  # it is constant, or a name for each person, or holds lists
             continue
-        if attribute.is_fixed and quoted(attribute.name):
+        # What was asked only once, and later, may be an outcome.
+        was_asked = variables.panel[name].notna().any().to_numpy()
+        if attribute.is_fixed and (was_asked[0] or was_asked.sum() > 1) and quoted(attribute.name):
             found.append((attribute, _likeness(variables, attribute)))
     found = sorted((each for each in found if np.isfinite(each[1])), key=lambda each: -each[1])
     if left := [attribute.name for attribute, _ in found[_MOST_ATTRIBUTES:]]:

@@ -78,9 +78,10 @@ class Watch:
         self._rounds_at_ceiling = np.zeros(len(self.names), int)
         self._vague_rounds = 0
         turns = model.turns(theta)[model.free]
-        contrasts = {effect.parameter: effect.shape.contrast for effect in model.effects}
+        # Most turns cannot make a rare pattern of ties, so the average would understate its change.
+        least = {e.parameter: e.shape.contrast for e in model.effects if e.variable == TIES}
         self._typical_changes = np.maximum(
-            np.sqrt(first.information.diagonal() / turns), [contrasts.get(n, 1) for n in self.names]
+            np.sqrt(first.information.diagonal() / turns), [least.get(n, 0) for n in self.names]
         )
 
     def _require_related_waves(self) -> None:

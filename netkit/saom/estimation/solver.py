@@ -27,7 +27,7 @@ _ROUGH_DISTANCE, _ROUGH_RUNS = 0.5, 300
 
 # The rest affect only the time taken and whether a hard fit is found. They were tuned on the six
 # reference fits and on simulated schools, classes and workplaces.
-_MOST_ROUNDS = 50
+_MOST_ROUNDS, _USUAL_ROUNDS, _GROWTH = 50, 10, 1.25
 _FEWEST_RUNS, _RUNS_PER_PARAMETER = 30, 3
 _WANTED_NOISE = 0.3  # in the next sample, as a share of the present distance
 _NEAR = 0.35  # samples within this distance share their covariances
@@ -109,14 +109,18 @@ class _Search:
         """Yield the start, and then each step that was no setback."""
         reach = _LONGEST_STEP
         yield self.last
-        for _ in range(_MOST_ROUNDS):
+        for number in range(_MOST_ROUNDS):
             last, distance = self.last, max(self.last.moments.distance, 1e-3)
             self.watch.check_progress(last.theta, last.moments, last.sample.n_pooled)
             theta = self.stepped(last, reach)
-            wanted = min(most_runs, self.n_free / (_WANTED_NOISE * distance) ** 2)
-            sample = self.sampler.draw(theta, max(self.fewest, int(wanted)))
+            # A slow search may be misled by events that are too rare to show in a small sample.
+            least = self.fewest * _GROWTH ** max(0, number - _USUAL_ROUNDS)
+            wanted = max(least, self.n_free / (_WANTED_NOISE * distance) ** 2)
+            n_runs = max(self.fewest, int(min(most_runs, wanted)))
+            sample = self.sampler.draw(theta, n_runs)
             if self._is_setback(sample):
                 reach /= 2
+                self.enlarge(last, n_runs - last.sample.n)
                 continue
             sample = sample.borrowing(last.sample) if distance < _NEAR else sample
             self.last = Point(theta, sample, sample.moments(self.sums))
