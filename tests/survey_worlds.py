@@ -35,6 +35,16 @@ def _history(rng, n, n_waves, *, past, present, rules=None, opportunity=None):
     return map(np.array, zip(*history, strict=True))
 
 
+def school(seed, *, n=60, n_waves=3, selection=0.0, influence=0.0):
+    """Pupils who prefer their own sex, and begin alike through past selection and influence."""
+    rng, sex = np.random.default_rng([seed, 9]), np.arange(n) % 2
+    opportunity = np.where(sex[:, None] == sex, 1.2, 0.6)
+    effects = {"past": (1.0, 4.0), "present": (selection, influence)}
+    rules = TieRules(density=-1.7, closure=1.0, activity=-0.15)
+    ties, values = _history(rng, n, n_waves, **effects, rules=rules, opportunity=opportunity)
+    return as_panel(ties, values, sex=sex)
+
+
 def classes(seed, *, n_classes=12, size=22, selection=0.0, influence=0.0, spread=1.0):
     """Two waves, in which each class's effects differ from the means by `spread` usual SDs."""
     rng, rooms = np.random.default_rng([seed, 1]), []
