@@ -3,6 +3,7 @@ suppressMessages(library(RSiena))
 arguments <- commandArgs(trailingOnly = TRUE)
 seed <- as.integer(arguments[1])
 limit <- as.integer(arguments[2])
+most_runs <- as.integer(arguments[3])
 matrix_in <- function(name) unname(as.matrix(read.csv(paste0(name, ".csv"), header = FALSE)))
 
 waves <- lapply(sub("[.]csv$", "", sort(Sys.glob("wave_*.csv"))), matrix_in)
@@ -34,7 +35,7 @@ for (row in seq_len(nrow(wanted))) {
 # Users run the estimation again from its last result, until it has converged.
 fit <- NULL
 n_simulations <- 0
-seconds <- system.time(for (run in 1:6) {
+seconds <- system.time(for (run in seq_len(most_runs)) {
   algorithm <- sienaAlgorithmCreate(
     projname = NULL, cond = FALSE, seed = seed + run, MaxDegree = if (limit > 0) c(ties = limit)
   )
@@ -42,12 +43,13 @@ seconds <- system.time(for (run in 1:6) {
     algorithm, data = data, effects = effects, prevAns = fit, batch = TRUE, silent = TRUE
   )
   n_simulations <- n_simulations + fit$n
-  if (fit$tconv.max < 0.25 && max(abs(fit$tconv)) < 0.1) break
+  converged <- fit$tconv.max[1] < 0.25 && max(abs(fit$tconv)) < 0.1
+  if (converged) break
 })[["user.self"]]
 
 write.csv(data.frame(
   variable = fit$effects$name, effect = fit$effects$shortName,
   covariate = fit$effects$interaction1, period = fit$effects$period, target = fit$targets,
   estimate = fit$theta, se = sqrt(diag(fit$covtheta)), seconds, runs = run, n_simulations,
-  convergence = as.numeric(fit$tconv.max)
+  converged
 ), "fit.csv", row.names = FALSE)

@@ -20,7 +20,7 @@ def is_installed():
     )
 
 
-def fit(panel, formula, behavior, *, seed=0, edge_covariates=None):
+def fit(panel, formula, behavior, *, seed=0, most_runs=6, edge_covariates=None):
     """Return RSiena's table by netkit's names of parameters, with the CPU seconds in each row."""
     effects = [
         (variable, effect, covariate or ("ties" if effect in OF_THE_NETWORK else ""))
@@ -31,7 +31,7 @@ def fit(panel, formula, behavior, *, seed=0, edge_covariates=None):
         folder = Path(name)
         _write_panel(folder, panel, effects, behavior, edge_covariates or {})
         script, limit = Path(__file__).with_suffix(".R"), panel.design.max_nominations or 0
-        command = ["Rscript", script, str(seed), str(limit)]
+        command = ["Rscript", script, str(seed), str(limit), str(most_runs)]
         subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
         table = pd.read_csv(folder / "fit.csv")
     return table.set_axis([_name(row) for row in table.itertuples()])
