@@ -13,6 +13,20 @@ _PUPILS, _FRIENDS, _WAVES = 120, 4, 3
 _FOLLOWERS = 400
 _LISTENERS, _SONGS, _TRENDSETTERS, _DAYS = 200, 240, 8, 730
 
+_YEAR_GROUP, _MOST_NAMED, _SILENT_PER_WAVE = 80, 6, 3
+# The effects on ties are near those of real schools. Selection and influence are stronger than is
+# usual, so that a school that is small enough to fit quickly still shows both.
+_SCHOOL_EFFECTS = {
+    "ties": {
+        "density": -2.2, "recip": 2.0, "gwespFF": 1.2, "outAct": -0.1, "sameX('sex')": 0.7,
+        "simX('drinking')": 2.0,
+    },
+    "drinking": {"linear": 0.1, "quad": 0.0, "avSim": 5.0},
+}  # fmt: skip
+_SCHOOL_RATES = {"ties": 5.0, "drinking": 2.0}
+# The pupils begin with random friends, and get these turns to settle before the first wave.
+_SETTLING_RATES = {"ties": 15.0, "drinking": 0.5}
+
 
 def demo_panel() -> Panel:
     rng, n = np.random.default_rng(0), _PUPILS
@@ -45,6 +59,53 @@ def demo_panel() -> Panel:
         "neither. About 6% of pupils give no answer in each wave."
     )
     return Panel(waves, notes=[note])
+
+
+def demo_school() -> Panel:
+    from netkit.saom.model.model import Model
+    from netkit.saom.model.specification import Specification
+    from netkit.saom.simulation import simulated_panel
+
+    rng = np.random.default_rng(0)
+    formulas = {variable: " + ".join(effects) for variable, effects in _SCHOOL_EFFECTS.items()}
+    model = Model(Specification(_random_school(rng), formulas))
+    planted = {
+        f"{variable}: {effect}": value
+        for variable, effects in _SCHOOL_EFFECTS.items()
+        for effect, value in effects.items()
+    }
+    for period, rates in enumerate([_SETTLING_RATES, *[_SCHOOL_RATES] * (_WAVES - 1)], 1):
+        planted |= {f"{variable}: rate {period}": rate for variable, rate in rates.items()}
+    drawn = simulated_panel(model, np.array([planted[name] for name in model.names]), rng)
+    on_ties, on_drinking = (
+        ", ".join(f"{name} {value:g}" for name, value in {"rate": rate, **effects}.items())
+        for rate, effects in zip(_SCHOOL_RATES.values(), _SCHOOL_EFFECTS.values(), strict=True)
+    )
+    note = (
+        "Planted: pupils return friendships, befriend their friends' friends, and choose friends "
+        "of their own sex who drink as they do; their drinking also follows their friends'. The "
+        f"parameters for ties are {on_ties}; those for drinking are {on_drinking}. In each wave, "
+        f"{_SILENT_PER_WAVE} pupils give no answer."
+    )
+    return Panel(drawn.waves[1:], notes=[note])
+
+
+def _random_school(rng: np.random.Generator) -> Panel:
+    """Make the start of a simulation, and later waves that only say who will not answer."""
+    n, waves = _YEAR_GROUP, []
+    ids = [f"p{number:02}" for number in range(1, n + 1)]
+    sex = pd.Categorical(rng.permutation(np.resize(["girl", "boy"], n)))
+    for wave in range(1 + _WAVES):
+        # Each pupil names two others, who are a random number of places further down the list.
+        steps = rng.integers(1, n, (n, 2))
+        ties = np.zeros((n, n))
+        np.put_along_axis(ties, (np.arange(n)[:, None] + steps) % n, 1, axis=1)
+        drinking = rng.integers(1, 6, n).astype(float)
+        silent = rng.choice(n, _SILENT_PER_WAVE if wave else 0, replace=False)
+        ties[silent] = drinking[silent] = np.nan
+        nodes = pd.DataFrame({"drinking": drinking, "sex": sex}, ids)
+        waves.append(Network(ties, nodes=nodes, directed=True))
+    return Panel(waves).with_design(max_nominations=_MOST_NAMED)
 
 
 def demo_activity() -> Activity:
