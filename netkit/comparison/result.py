@@ -1,6 +1,5 @@
 """The outcome of `compare`."""
 
-from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -8,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from netkit.comparison.regression import Fits, as_fits
 from netkit.core.base.errors import check_level
-from netkit.core.base.text import count, format_number, listing, series
+from netkit.core.base.text import count, format_number, listing
 from netkit.core.display.reprs import html_card
 from netkit.core.display.tables import ReadableTable
 from netkit.core.results.result import FigSize, Result
-from netkit.ergm import ErgmFit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -52,22 +51,24 @@ class Comparison(Result):
         -------
         DataFrame
             By term or test, and under each result's name: the `estimate`, its 95% interval from
-            `low` to `high`, the `pvalue` and, for ERGM fits, the standard error `se`.
+            `low` to `high`, the `pvalue` and, for fitted models, the standard error `se`. An
+            actor-oriented model's rates have no interval or p-value.
         """
         tables = {name: result.tests().set_index("test") for name, result in self.results.items()}
-        for name, fit in self.results.items() if self._are_fits else ():
-            tables[name].insert(1, "se", fit.bse)
-        table = pd.concat(tables, axis=1, sort=False)
-        return table.rename_axis("term" if self._are_fits else "test")
+        if self._fits is None:
+            return pd.concat(tables, axis=1, sort=False).rename_axis("test")
+        for name, fit in self.results.items():
+            estimates = pd.DataFrame({"estimate": fit.params, "se": fit.bse})
+            tables[name] = estimates.join(tables[name].drop(columns="estimate"))
+        return pd.concat(tables, axis=1).reindex(self._fits.terms()).rename_axis("term")
 
     def table(self) -> pd.DataFrame:
-        """Return the table of a paper: a regression table for ERGM fits."""
+        """Return the table of a paper: a regression table for fitted models."""
         frame = self._labelled()
-        if self._are_fits:
+        if self._fits:
             cells = pd.DataFrame({n: frame[n].apply(_term, axis=1) for n in self.results})
-            table = pd.concat(
-                [cells, pd.DataFrame(self._footing()).T.set_axis(cells.columns, axis=1)]
-            )
+            footing = pd.DataFrame(self._fits.footing() | self._criteria_rows(), cells.columns)
+            table = pd.concat([cells, footing.T])
             return ReadableTable(table.rename_axis("Term").reset_index(allow_duplicates=True))
         columns = {}
         for name in self.results:
@@ -89,7 +90,7 @@ class Comparison(Result):
                 "not show that the effects themselves differ."
             )
         elif len(shared):
-            tests = count(len(shared), "shared term" if self._are_fits else "shared test")
+            tests = count(len(shared), "shared term" if self._fits else "shared test")
             sentences.append(f"The verdicts at the {alpha:g} level agree on {tests}.")
         caveat = "The p-values do not allow for a choice among these results."
         return " ".join([*sentences, caveat])
@@ -103,19 +104,21 @@ class Comparison(Result):
         from netkit.comparison.plots import draw_comparison
         from netkit.drawing.style import drawing_on
 
+        frame = self._labelled()
+        if self._fits:  # a rate is on another scale, and is no test
+            tested = {row["test"] for fit in self.results.values() for row in fit._tests()}
+            frame = frame[self._fits.terms().isin(tested)]
         with drawing_on(ax, figsize) as axes:
-            unit = "Log odds per unit" if self._are_fits else "Estimate"
-            draw_comparison(axes, self._labelled(), unit)
+            draw_comparison(axes, frame, "Log odds per unit" if self._fits else "Estimate")
         return axes
 
     @property
-    def _are_fits(self) -> bool:
-        return all(isinstance(result, ErgmFit) for result in self.results.values())
+    def _fits(self) -> Fits | None:
+        return as_fits(self.results)
 
     def _labelled(self) -> pd.DataFrame:
         """Return the frame as readers see it, with the terms for single nodes named by id."""
-        fits = self.results.values() if self._are_fits else ()
-        return self.to_frame().rename(index=dict(ChainMap(*(fit._labels for fit in fits))))
+        return self.to_frame().rename(index=self._fits.labels() if self._fits else {})
 
     def _preference(self) -> str:
         assert self.criteria is not None
@@ -128,13 +131,9 @@ class Comparison(Result):
             return f"By AIC, {listing(close)} fit about equally well."
         return f"AIC prefers {best!r}, by {gaps.iloc[1]:,.1f} over {gaps.index[1]!r}."
 
-    def _footing(self) -> dict[str, list[str]]:
-        """Return the rows under a regression table's terms."""
-        models = [fit._model for fit in self.results.values()]
-        rows = {
-            "Nodes": [f"{model.n:,}" for model in models],
-            "Ties": [f"{len(model.ties):,}" for model in models],
-        }
+    def _criteria_rows(self) -> dict[str, list[str]]:
+        """Return the last rows of a regression table, if the fits have likelihoods."""
+        rows = {}
         if self.criteria is not None:
             error = self.criteria["log_likelihood_error"]
             for column, header in (
@@ -150,19 +149,17 @@ class Comparison(Result):
         return rows
 
     def _table_note(self) -> str:
-        if not self._are_fits:
+        if self._fits is None:
             has_intervals = self.to_frame().xs("low", axis=1, level=1).notna().any(axis=None)
             return "In parentheses, 95% intervals." if has_intervals else ""
         stars = ", ".join(
             f"{'*' * n} p < {level:g}".replace(" ", "\N{NO-BREAK SPACE}")
             for n, level in enumerate(_STARS, 1)
         )
-        note = f"Log odds, with standard errors in parentheses; {stars}."
+        note = f"{self._fits.unit()}, with standard errors in parentheses; {stars}."
         if self.criteria is not None and (self.criteria["log_likelihood_error"] >= 0.025).any():
             note += " After ± stands the Monte Carlo error."
-        if rough := [name for name, fit in self.results.items() if fit.method == "mple"]:
-            note += f" Standard errors by pseudo-likelihood, in {series(rough)}, are unreliable."
-        return note
+        return " ".join([note, *self._fits.remarks()])
 
     def _tests(self) -> Iterator[Mapping[str, Any]]:
         for name, result in self.results.items():
@@ -173,7 +170,7 @@ class Comparison(Result):
             yield from result._cited()
 
     def _title(self) -> str:
-        return f"Comparison of {count(len(self.results), 'model' if self._are_fits else 'result')}"
+        return f"Comparison of {count(len(self.results), 'model' if self._fits else 'result')}"
 
     def _numbers(self) -> dict[str, Any]:
         return {"criteria": self.criteria}
@@ -190,9 +187,9 @@ class Comparison(Result):
 def _term(row: pd.Series) -> str:
     if pd.isna(row["estimate"]):
         return ""
-    if pd.isna(row["se"]):  # held fixed, or infinite
-        return format_number(row["estimate"])
     stars = "*" * sum(row["pvalue"] < level for level in _STARS)
+    if pd.isna(row["se"]):  # held fixed, or infinite
+        return f"{format_number(row['estimate'])}{stars}"
     return f"{format_number(row['estimate'])} ({format_number(row['se'])}){stars}"
 
 

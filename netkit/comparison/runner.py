@@ -1,25 +1,24 @@
-"""Check that results can be compared, and whether ERGMs can be ranked by their likelihood."""
+"""Check that results can be compared, and whether fits can be ranked by their likelihood."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from netkit.comparison.regression import are_fits, as_fits
 from netkit.comparison.result import Comparison
 from netkit.core.base.errors import DataError, as_list
 from netkit.core.base.notes import gathered_notes
 from netkit.core.base.text import count, listing
-from netkit.core.data.ids import as_text
 from netkit.core.results.result import Result
-from netkit.ergm import ErgmFit
 
 
 def compare(*results: Any, names: Iterable[str] | None = None) -> Comparison:
     """Set results of one kind side by side.
 
-    ERGM fits make a regression table, with AIC and BIC if all are maximum likelihood fits to the
-    same ties under the same constraints. Other results are compared through their `tests`.
+    Fits from `fit_ergm` or `fit_saom` make a regression table. That of ERGMs has AIC and BIC if all
+    are maximum likelihood fits to the same ties under the same constraints. Other results are
+    compared through their `tests`.
 
     Parameters
     ----------
@@ -44,13 +43,12 @@ def compare(*results: Any, names: Iterable[str] | None = None) -> Comparison:
     if isinstance(given, Mapping):
         given, names = list(given.values()), list(given) if names is None else names
     listed = _of_one_kind(as_list(given))
-    are_fits = isinstance(listed[0], ErgmFit)
-    named = dict(zip(_names(names, len(listed), are_fits), listed, strict=True))
+    named = dict(zip(_names(names, len(listed), are_fits(listed)), listed, strict=True))
     notes = gathered_notes({name: result.notes for name, result in named.items()})
-    criteria = None
-    if are_fits and (reason := _why_incomparable(listed)):
+    fits, criteria = as_fits(named), None
+    if fits and (reason := fits.why_no_criteria()):
         notes.insert(0, f"AIC and BIC are left out, because {reason}.")
-    elif are_fits:
+    elif fits:
         columns = ["log_likelihood", "log_likelihood_error", "aic", "bic"]
         rows = [[getattr(fit, column) for column in columns] for fit in listed]
         criteria = pd.DataFrame(rows, pd.Index(named, name="model"), columns)
@@ -71,42 +69,15 @@ def _of_one_kind(results: list[Any]) -> list[Any]:
         )
     if len(kinds) > 1:
         raise DataError(f"compare takes results of one kind, and these are {listing(kinds)}.")
-    if all(result.tests().empty for result in results):
+    if not are_fits(results) and all(result.tests().empty for result in results):
         raise DataError(f"These results ({kinds[0]}) hold no test or estimate to compare.")
     return results
 
 
-def _names(names: Any, n: int, are_fits: bool) -> list[str]:
+def _names(names: Any, n: int, are_models: bool) -> list[str]:
     if names is None:
-        return [f"{'Model' if are_fits else 'Result'} {number}" for number in range(1, n + 1)]
+        return [f"{'Model' if are_models else 'Result'} {number}" for number in range(1, n + 1)]
     names = [str(name) for name in as_list(names)]
     if len(names) != n or len(set(names)) != n:
         raise DataError(f"names must hold {count(n, 'different name')}, one for each result.")
     return names
-
-
-def _why_incomparable(fits: list[ErgmFit]) -> str | None:
-    if any(fit.method == "mple" for fit in fits):
-        return "a pseudo-likelihood fit has no likelihood"
-    if len({_observations(fit) for fit in fits}) > 1:
-        return "the models were not all fitted to the same ties"
-    if len({fit.constraints for fit in fits}) > 1:
-        return "the models have different constraints"
-    return None
-
-
-def _observations(fit: ErgmFit) -> tuple[Any, ...]:
-    """Identify what a likelihood is of, in whatever order the nodes stand."""
-    model = fit._model
-    ids = as_text(fit._specification.ids)
-    order = ids.argsort()
-    ranks = np.argsort(order)
-    pairs = (ranks[listed] for listed in (model.ties, model.unobserved, model.impossible))
-    keys = (model.keys(each if model.directed else np.sort(each)) for each in pairs)
-    groups = pd.factorize(model.groups[order])[0]
-    return (
-        model.directed,
-        tuple(ids[order]),
-        groups.tobytes(),
-        *(np.sort(k).tobytes() for k in keys),
-    )
