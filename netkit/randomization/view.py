@@ -11,7 +11,7 @@ from scipy import sparse
 
 from netkit.core.base.arrays import Floats
 from netkit.drawing import style
-from netkit.drawing.live.charts import Chart, interval_chart, null_chart
+from netkit.drawing.live.charts import Chart, interval_chart, null_chart, parted
 from netkit.drawing.live.columns import ATTRIBUTE, RESULT, Column, key_of, result_column
 from netkit.drawing.live.controls import alpha_slider, menu, switch, wave_slider
 from netkit.drawing.live.view import View
@@ -115,8 +115,8 @@ class RandomizationView(View):
         title = f"People and their friends: {style.shortened(attribute)}, wave {shown_wave}"
         if is_nominal:
             named = self.networks[shown_wave - 1].adjacency.sum(axis=1)
-            return Chart(title, "Share of friends alike", "Friends").nodes(friends, _parted(named))
-        return Chart(title, "Friends' mean", "Own value").nodes(friends, _parted(own))
+            return Chart(title, "Share of friends alike", "Friends").nodes(friends, parted(named))
+        return Chart(title, "Friends' mean", "Own value").nodes(friends, parted(own))
 
     def _effects(self, alpha: float, adjusted: bool, wave: int | None) -> Chart:
         signs = self._classify(alpha=alpha, adjusted=adjusted, wave=wave)
@@ -157,12 +157,3 @@ class RandomizationView(View):
             return Chart(title)
         needed = f"needed for p ≤ {alpha:g}"
         return null_chart(title, test.null, test.gain, test.critical(alpha), needed, test.statistic)
-
-
-def _parted(values: Floats) -> Floats:
-    """Shift the values of a short scale a little, so that equal ones can each be pointed at."""
-    levels = np.unique(values[~np.isnan(values)])
-    if not 1 < len(levels) <= 12:
-        return values
-    shifts = np.arange(len(values)) * 0.618 % 1 - 0.5  # evenly spread, in any stretch of people
-    return values + 0.4 * np.diff(levels).min() * shifts

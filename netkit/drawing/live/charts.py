@@ -5,6 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from netkit.core.base.arrays import Floats
@@ -14,6 +15,7 @@ from netkit.drawing.live.columns import ramp, rounded
 from netkit.drawing.null_distribution import null_histogram
 
 _LONGEST_LABEL = 26
+_MOST_ODDS_TICKS = 6  # more would run together on a small chart
 
 
 class Chart:
@@ -52,6 +54,19 @@ class Chart:
         ]
         return self
 
+    def odds_ticks(self, axis: str, logs: ArrayLike) -> Self:
+        """Mark round odds along an axis that holds `logs`, their natural logarithms, and 0."""
+        decades = np.append(logs, 0) / np.log(10)
+        low, high = decades.min(), decades.max()
+        if high - low < 0.8:
+            places = MaxNLocator(_MOST_ODDS_TICKS - 2).tick_values(10**low, 10**high + 1e-3)
+            return self.ticks(axis, {np.log(odds): f"{odds:g}" for odds in places if odds > 0})
+        stride = int(np.ceil((high - low) / _MOST_ODDS_TICKS))
+        powers = range(int(low) // stride * stride - stride, int(high) + 1, stride)
+        digits = (1, 2, 5) if 3 * (high - low) <= _MOST_ODDS_TICKS else (1,)
+        places = [float(f"{digit}e{power}") for power in powers for digit in digits]
+        return self.ticks(axis, {np.log(odds): f"{odds:g}" for odds in places if odds > 0})
+
     def rows(self, labels: Iterable[object]) -> Self:
         """Name the rows 0, 1, … from the top down."""
         named = dict(enumerate(labels))
@@ -70,12 +85,15 @@ class Chart:
         *,
         labels: Iterable[object] | None = None,
         chooses: str | None = None,
+        tips: list[str] | None = None,
     ) -> Self:
-        """Add dots. A click on one sets the control `chooses` to the option of its label."""
+        """Add dots. A click on one sets the control `chooses` to the option of its label.
+
+        Pointing at a dot shows its text in `tips`, or else its label and its place.
+        """
         names = None if labels is None else [str(label) for label in labels]
-        return self._add(
-            "dots", {"x": x, "y": y}, colour=list(map(str, colours)), label=names, chooses=chooses
-        )
+        looks = {"colour": list(map(str, colours)), "label": names, "tip": tips}
+        return self._add("dots", {"x": x, "y": y}, **looks, chooses=chooses)
 
     def segments(
         self, x0: ArrayLike, y0: ArrayLike, x1: ArrayLike, y1: ArrayLike, colour: str
@@ -132,3 +150,12 @@ def interval_chart(title: str, table: pd.DataFrame, is_clear: ArrayLike, x: str)
     chart = Chart(title, x).rows(table.index).rule("x", 0, style.GREY)
     chart.segments(table["low"], rows, table["high"], rows, style.BLUE)
     return chart.dots(table["estimate"], rows, np.where(is_clear, style.BLUE, "white"))
+
+
+def parted(values: Floats) -> Floats:
+    """Shift the values of a short scale a little, so that equal ones can each be pointed at."""
+    levels = np.unique(values[~np.isnan(values)])
+    if not 1 < len(levels) <= 12:
+        return values
+    shifts = np.arange(len(values)) * 0.618 % 1 - 0.5  # evenly spread, in any stretch of people
+    return values + 0.4 * np.diff(levels).min() * shifts

@@ -25,7 +25,7 @@ class ChartPanel {
       heat: emptySource("image", "x", "y", "width", "height"),
       bars: emptySource(...corners, "colour"),
       segments: emptySource(...corners, "colour", "dash"),
-      dots: emptySource("x", "y", "colour", "label"),
+      dots: emptySource("x", "y", "colour", "label", "tip"),
     };
     const { heat, bars, segments, dots } = this.sources;
     this.heatColours = model("LinearColorMapper", { palette: ["white"], low: 0, high: 31 });
@@ -43,9 +43,12 @@ class ChartPanel {
       x: field("x"), y: field("y"), size: 8, fill_color: field("colour"), line_color: DARK, line_width: 0.7,
     });
     addHover(plot, own, (at) => {
-      const { x, y, label } = dots.data;
+      const { x, y, label, tip } = dots.data;
       const place = this.chart.y.ticks ? [x[at]] : [x[at], y[at]];
-      return element("div", { role: "tooltip" }, `${label[at]} ${place.map(formatNumber).join(", ")}`);
+      const text = tip[at] || `${label[at]} ${place.map(formatNumber).join(", ")}`;
+      const words = element("div", { role: "tooltip" }, text);
+      words.style.maxWidth = "16em";
+      return words;
     });
     plot.add_tools(model("TapTool", { renderers: [own], mode: "replace" }));
     dots.selected.properties.indices.change.connect(() => this.choose(dots.selected.indices[0]));
