@@ -114,7 +114,8 @@ _READ_OPTIONS = [
 _REPORT_OPTIONS = [
     click.option(
         "-t", "--template", "templates", metavar="NAME", multiple=True,
-        help="A built-in template or your own notebook. Default: all that suit the data.",
+        help="A built-in template or your own notebook. Default: all that suit the data, except "
+        "saom, the actor-oriented model.",
     ),
     click.option(
         "-p", "--parameter", "parameters", metavar="NAME VALUE", nargs=2, multiple=True,

@@ -20,7 +20,12 @@ class Method:
     """What netkit knows of a method before importing it.
 
     `package` has a module `interface`. Its `check(data, **parameters)` raises for what the template
-    cannot do, and its `call(choice)` gives the workbench's `Call`.
+    cannot do, and its `call(choice)` gives the workbench's `Call`. If it has
+    `suggested_attributes(data)`, the workbench suggests those in place of the first attribute.
+
+    A method that is `on_request` has no part in a report unless its template is named, or a
+    parameter is set that only such templates have. `aliases` maps other names that users would try
+    to the template's parameters; one holds where no other template of the report has that name.
     """
 
     package: str
@@ -29,8 +34,11 @@ class Method:
     needs: str = ""  # what to say of data that it does not suit
     controls: tuple[str, ...] = ()  # of the workbench: "attributes", "controls", "wave", "formula"
     needs_attribute: bool = False  # whether the workbench should suggest one
+    attributes_label: str = "Attributes"  # what the workbench calls them
     views: Mapping[str, str] = field(default_factory=dict)  # by result class; else a plain one
     template: Path | None = None  # by default the shipped one of the same name
+    on_request: bool = False
+    aliases: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def interface(self) -> Any:
@@ -65,6 +73,18 @@ METHODS = {
         controls=("attributes",),
         needs_attribute=True,
         views={"HomophilyInfluenceResult": "netkit.randomization.view:RandomizationView"},
+    ),
+    "saom": Method(
+        "netkit.saom",
+        "How do ties and behaviour change? (SAOM)",
+        suits=lambda data: len(networks_of(data)) > 1,
+        needs="An actor-oriented model needs two waves or more; give each wave's ties.",
+        controls=("attributes", "controls", "formula"),
+        needs_attribute=True,
+        attributes_label="Behaviours",
+        views={"SaomFit": "netkit.saom.view:SaomView"},
+        on_request=True,
+        aliases={"formula": "saom_formula", "n_simulations": "saom_simulations"},
     ),
     "pif": Method(
         "netkit.pif",

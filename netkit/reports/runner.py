@@ -118,7 +118,8 @@ def report(
     read_options : mapping, optional
         Other options of the reader, such as ``{"directed": True}``.
     templates : name, path or list of them, optional
-        Built-in templates or your own notebooks. By default every built-in one that suits.
+        Built-in templates or your own notebooks. By default every built-in one that suits,
+        except that "saom" runs only if one of its own parameters is set.
     parameters : mapping, optional
         Values for the templates' parameters, such as ``{"attributes": ["age"]}``.
     pseudonyms : bool

@@ -13,6 +13,7 @@ from IPython.display import display
 from netkit.core.base.errors import DataError, as_list
 from netkit.core.data.container import pick_wave
 from netkit.core.data.containers import Data, networks_of
+from netkit.core.data.conversion import require_panel
 from netkit.core.data.network import Network
 from netkit.core.data.panel import Panel
 from netkit.core.display.reprs import html_notes, html_table
@@ -20,7 +21,7 @@ from netkit.core.methods import template_parameters
 from netkit.core.methods.report_cache import reusable
 from netkit.core.results.result import Result, table_of_tests
 from netkit.io.storage.export import as_csv
-from netkit.registry import view_of
+from netkit.registry import METHODS, view_of
 from netkit.reports.authorship import mark_of
 from netkit.reports.data_source import open_data
 from netkit.reports.strict_json import jsonable
@@ -87,6 +88,28 @@ class Section:
     def named_numbers(self, value: Any) -> dict[str, Any] | None:
         """Read a parameter such as "alcohol=3,smoking=2" as a dict; None stays None."""
         return template_parameters.named_numbers("The parameter", value) or None
+
+    def behaviors(self, value: Any, formula: str | None = None) -> dict[str, str | None]:
+        """Read a parameter such as "alcohol,smoking" as the `behavior` of `netkit.fit_saom`.
+
+        Parameters
+        ----------
+        value : str, list, mapping or None
+            "auto" gives the one of `possible_behaviors`, and none if there are several.
+        formula : str, optional
+            The effects on each behaviour; by default the standard ones.
+
+        Returns
+        -------
+        dict
+        """
+        panel = require_panel(self.data, "An actor-oriented model", n_waves=2)
+        return METHODS["saom"].interface.behaviour_formulas(panel, value, formula)
+
+    def possible_behaviors(self) -> list[Any]:
+        """List the attributes of a panel that go up and down on a scale of a few whole steps."""
+        panel = require_panel(self.data, "An actor-oriented model", n_waves=2)
+        return METHODS["saom"].interface.possible_behaviours(panel)
 
     def finding(self, text: str) -> None:
         """Add a sentence or two to the findings that open the report."""

@@ -5,7 +5,7 @@ import json
 import os
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +31,7 @@ class Template:
     """A notebook, the parameters that it declares with their defaults, and its method if built in.
 
     One that `reads_files` does more with its data's parameters than hand them to `Section`.
+    `aliases` are those of its method's other names for parameters that hold in this report.
     """
 
     name: str
@@ -38,10 +39,12 @@ class Template:
     defaults: Mapping[str, Any]
     reads_files: bool
     method: Method | None
+    aliases: Mapping[str, str] = field(default_factory=dict)
 
     def own(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
-        """Keep the parameters that this template declares."""
-        return {name: value for name, value in parameters.items() if name in self.defaults}
+        """Keep the parameters that this template declares, under its own names for them."""
+        named = {self.aliases.get(name, name): value for name, value in parameters.items()}
+        return {name: value for name, value in named.items() if name in self.defaults}
 
     def check(self, data: Data, parameters: Mapping[str, Any]) -> None:
         """Raise now what would otherwise go wrong after a kernel has started."""
@@ -66,15 +69,34 @@ def find_template(wanted: str | os.PathLike[str]) -> Template:
     return _read(re.sub(r"[^\w-]", "_", path.stem), path, None)
 
 
-def choose_templates(
-    data: Data, wanted: Iterable[str | os.PathLike[str]] | None, parameters: Mapping[str, Any]
-) -> tuple[list[Template], dict[str, str]]:
-    """Return the templates to run and, by name, why any built-in one was left out."""
+def requested_templates(
+    wanted: Iterable[str | os.PathLike[str]] | None, parameters: Mapping[str, Any]
+) -> list[Template]:
+    """Return the templates that a report asks for, and refuse a parameter that none declares."""
     templates = [find_template(name) for name in dict.fromkeys(wanted or METHODS)]
     names = [template.name.casefold() for template in templates]
     if len(set(names)) < len(names):
         raise DataError(f"Two templates are named {max(names, key=names.count)!r}; rename one.")
-    check_parameter_names(templates, parameters)
+    declared = {name for template in templates for name in template.defaults}
+    templates = [_with_aliases(template, declared) for template in templates]
+    _check_parameter_names(templates, parameters)
+    if wanted:
+        return templates
+    usual = [each for each in templates if not METHODS[each.name].on_request]
+    rest = parameters.keys() - {name for template in usual for name in template.defaults}
+    return [each for each in templates if each in usual or rest & each.defaults.keys()]
+
+
+def _with_aliases(template: Template, declared: set[str]) -> Template:
+    aliases = template.method.aliases if template.method else {}
+    return replace(template, aliases={a: name for a, name in aliases.items() if a not in declared})
+
+
+def choose_templates(
+    data: Data, wanted: Iterable[str | os.PathLike[str]] | None, parameters: Mapping[str, Any]
+) -> tuple[list[Template], dict[str, str]]:
+    """Return the templates to run and, by name, why any built-in one was left out."""
+    templates = requested_templates(wanted, parameters)
     skipped: dict[str, Unsuited] = {}
     for template in templates:
         try:
@@ -82,7 +104,8 @@ def choose_templates(
         except Unsuited as reason:
             skipped[template.name] = reason
         except DataError as reason:
-            raise _with_left_out(reason, data) from None
+            hints = _on_shared_names(template, templates, parameters)
+            raise _with_left_out(reason, data, *hints) from None
     used = {name for each in templates if each.name not in skipped for name in each.defaults}
     for template in templates:
         # Setting a parameter that no other template takes asks for it, as naming it does.
@@ -96,19 +119,33 @@ def choose_templates(
     }
 
 
-def _with_left_out(error: DataError, data: Data) -> DataError:
+def _on_shared_names(
+    failed: Template, templates: list[Template], parameters: Mapping[str, Any]
+) -> list[str]:
+    """Say where a parameter that a template has refused may have been meant for another."""
+    return [
+        f"Here {alias!r} goes to the template {failed.name!r}; for {other.name!r}, set {name!r}."
+        for other in templates
+        for alias, name in (other.method.aliases if other.method else {}).items()
+        if alias in parameters and alias in failed.defaults and name not in parameters
+    ]
+
+
+def _with_left_out(error: DataError, data: Data, *hints: str) -> DataError:
     """Add which attributes pseudonyms took away, as the error may be for want of one."""
     left_out = [note for note in data._notes if as_note(note).kind == LEFT_OUT]
-    return DataError(" ".join([str(error), *left_out])) if left_out else error
+    return DataError(" ".join([str(error), *hints, *left_out])) if hints or left_out else error
 
 
-def check_parameter_names(templates: list[Template], parameters: Mapping[str, Any]) -> None:
-    """Refuse a parameter that no template declares."""
+def _check_parameter_names(templates: list[Template], parameters: Mapping[str, Any]) -> None:
+    aliases = {alias: name for template in templates for alias, name in template.aliases.items()}
     declared = {name for template in templates for name in template.defaults} - set(SUPPLIED)
     for name in parameters:
         if name in SUPPLIED:
             raise DataError(f"{name!r} has an argument of its own; do not set it as a parameter.")
-        if name not in declared:
+        if aliases.get(name) in parameters:
+            raise DataError(f"Here {name!r} and {aliases[name]!r} are one parameter; set only one.")
+        if name not in declared and name not in aliases:
             raise unknown_name("parameter", name, sorted(declared))
 
 

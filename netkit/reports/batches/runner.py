@@ -41,7 +41,7 @@ from netkit.reports.privacy.pseudonymise import (
 )
 from netkit.reports.privacy.redaction import Redactor
 from netkit.reports.runner import json_parameters
-from netkit.reports.templates import check_parameter_names, choose_templates, find_template
+from netkit.reports.templates import choose_templates, find_template, requested_templates
 
 
 @dataclass(frozen=True, repr=False)
@@ -175,9 +175,7 @@ def batch(
     choices = AttributeChoices.checked(pseudonyms, keep_attributes, drop_attributes)
     wanted = [templates] if isinstance(templates, str | os.PathLike) else list(templates or ())
     points = _grid_points(grid or {}, parameters or {})
-    check_parameter_names(
-        [find_template(t) for t in wanted or METHODS], next(iter(points.values()))
-    )
+    requested_templates(wanted, next(iter(points.values())))  # to refuse a wrong name at once
     notebooks = [
         (t, None) if t in METHODS else (Path(t).name, Path(t).expanduser().read_bytes())
         for t in wanted

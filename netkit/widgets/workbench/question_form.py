@@ -7,7 +7,7 @@ import ipywidgets as widgets
 from netkit.core.data.attributes import why_uninformative
 from netkit.core.data.containers import Data, networks_of
 from netkit.core.methods.interface import Choice
-from netkit.registry import METHODS
+from netkit.registry import METHODS, Method
 from netkit.widgets.workbench.elements import row, show
 
 
@@ -29,6 +29,10 @@ class QuestionForm(widgets.VBox):
             ),
         }
         self._suggested: tuple[Any, ...] = ()
+        self._data: Data | None = None
+        # Each kind of model has its own terms, so a formula is kept for the question that it is of.
+        self._formulas: dict[str | None, str] = {}
+        self._formula_owner: str | None = None
         first = row(c["question"], c["attributes"], c["controls"], c["wave"], c["seed"], *buttons)
         first.layout.align_items, first.layout.grid_gap = "flex-start", "0 8px"
         super().__init__([first, c["formula"]])
@@ -37,7 +41,7 @@ class QuestionForm(widgets.VBox):
     def offer(self, data: Data | None, *, keep: bool) -> None:
         """Fit the menus to data. With `keep`, what was chosen stays as far as it can."""
         show(self, data is not None)
-        c = self.controls
+        c, self._data = self.controls, data
         if data is None:
             if not keep:
                 c["attributes"].value = self._suggested = ()
@@ -86,9 +90,26 @@ class QuestionForm(widgets.VBox):
         if (method := METHODS.get(c["question"].value)) is None:
             return
         if c["attributes"].value == self._suggested:
-            first = c["attributes"].options[: method.needs_attribute]
-            c["attributes"].value = self._suggested = tuple(name for _, name in first)
+            c["attributes"].value = self._suggested = self._suggestion(method)
+        c["attributes"].description = method.attributes_label
+        if "formula" in method.controls:
+            self._swap_formula(c["question"].value)
         show(c["attributes"], "attributes" in method.controls)
         show(c["controls"], "controls" in method.controls and len(c["attributes"].options) > 1)
         show(c["formula"], "formula" in method.controls)
         show(c["wave"], "wave" in method.controls and len(c["wave"].options) > 1)
+
+    def _suggestion(self, method: Method) -> tuple[Any, ...]:
+        listed = [name for _, name in self.controls["attributes"].options]
+        if not method.needs_attribute or self._data is None or not method.suits(self._data):
+            return ()
+        if suggest := getattr(method.interface, "suggested_attributes", None):
+            return tuple(name for name in suggest(self._data) if name in listed)
+        return tuple(listed[:1])
+
+    def _swap_formula(self, question: str) -> None:
+        box = self.controls["formula"]
+        if self._formula_owner not in (None, question):
+            self._formulas[self._formula_owner] = box.value
+            box.value = self._formulas.get(question, "")
+        self._formula_owner = question
