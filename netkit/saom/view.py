@@ -21,11 +21,7 @@ from netkit.saom.model.specification import TIES
 from netkit.saom.result import SaomFit
 from netkit.saom.wording import odds
 
-_CHARTS = {
-    "odds ratios": ["odds ratios"],
-    "selection and influence": ["selection", "influence"],
-    "people and their friends": ["people"],
-}
+_ODDS, _PREFERENCES, _FRIENDS = "odds ratios", "preferences", "friends' mean"
 # More rows, lines or ticks than these could not be told apart in the view's small charts.
 _MOST_ROWS, _MOST_LINES, _MOST_TICKS = 20, 5, 11
 
@@ -43,7 +39,7 @@ class SaomView(View):
             self.controls["behavior"] = menu("Behaviour", list(result.behavior))
         self.controls["wave"] = wave_slider(self.data.n_waves, 1, "Network at wave")
         if result.behavior:
-            self.controls["view"] = menu("Show", list(_CHARTS))
+            self.controls["view"] = menu("Show", [_ODDS, _PREFERENCES, _FRIENDS])
 
     def sentence(self, alpha: float) -> str:
         return f"At α = {alpha:g}: {self.result.summary(alpha=alpha)}"
@@ -70,14 +66,18 @@ class SaomView(View):
     def numbers(self) -> list[Callable[..., list[Column]]]:
         return [self._columns] if self.result.behavior else []
 
-    def shown_charts(self, view: str = "odds ratios") -> list[str]:
-        return _CHARTS[view]
+    def shown_charts(self, view: str = _ODDS, behavior: str | None = None) -> list[str]:
+        if view != _PREFERENCES:
+            return [view]
+        # Without any effect of the behaviour on ties, every line of selection would lie at 1.
+        is_selected = self.result.selection_table(self._chosen(behavior)).to_numpy().any()
+        return ["selection", "influence"] if is_selected else ["influence"]
 
     def charts(self) -> dict[str, Callable[..., Chart]]:
-        charts: dict[str, Callable[..., Chart]] = {"odds ratios": self._odds_ratios}
+        charts: dict[str, Callable[..., Chart]] = {_ODDS: self._odds_ratios}
         if self.result.behavior:
             charts["selection"], charts["influence"] = self._selection, self._influence
-            charts["people"] = self._people
+            charts[_FRIENDS] = self._people
         return charts
 
     def _chosen(self, behavior: str | None) -> Any:
@@ -113,7 +113,8 @@ class SaomView(View):
         variables = self.result._model.table["variable"][table.index]
         table = table[variables.isin([TIES, self._chosen(behavior)])]
         if table.empty:
-            return Chart("The model has only rates and tendencies, and so no odds ratios")
+            chart = Chart("The model has only rates and tendencies, and so no odds ratios")
+            return chart.ticks("x", {}).ticks("y", {})
         title = f"Odds ratios with {100 * (1 - alpha):g}% intervals"
         if len(table) > _MOST_ROWS:
             title += f", the clearest {_MOST_ROWS} of {len(table)}"
@@ -137,7 +138,7 @@ class SaomView(View):
     def _selection(self, behavior: str | None = None) -> Chart:
         name = self._chosen(behavior)
         chart = Chart(
-            "Selection: whom people name, against their like",
+            "Selection: the odds, against someone like oneself",
             f"The other person's {style.shortened(name)}",
             "Times the odds",
         )
@@ -146,7 +147,7 @@ class SaomView(View):
     def _influence(self, behavior: str | None = None) -> Chart:
         name = self._chosen(behavior)
         chart = Chart(
-            "Influence: which value appeals, against the friends'",
+            "Influence: the odds, against the friends' value",
             f"One's own {style.shortened(name)}",
             "Times the odds",
         )

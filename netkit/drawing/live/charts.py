@@ -58,13 +58,15 @@ class Chart:
         """Mark round odds along an axis that holds `logs`, their natural logarithms, and 0."""
         decades = np.append(logs, 0) / np.log(10)
         low, high = decades.min(), decades.max()
-        if high - low < 0.8:
-            places = MaxNLocator(_MOST_ODDS_TICKS - 2).tick_values(10**low, 10**high + 1e-3)
-            return self.ticks(axis, {np.log(odds): f"{odds:g}" for odds in places if odds > 0})
-        stride = int(np.ceil((high - low) / _MOST_ODDS_TICKS))
-        powers = range(int(low) // stride * stride - stride, int(high) + 1, stride)
-        digits = (1, 2, 5) if 3 * (high - low) <= _MOST_ODDS_TICKS else (1,)
-        places = [float(f"{digit}e{power}") for power in powers for digit in digits]
+        if high == low:
+            places = [1.0]
+        elif high - low < 1:  # within a power of ten, evenly spaced odds stay well apart
+            places = MaxNLocator(_MOST_ODDS_TICKS - 2).tick_values(10**low, 10**high)
+        else:
+            stride = int(np.ceil((high - low) / _MOST_ODDS_TICKS))
+            powers = range(int(low) // stride * stride - stride, int(high) + 1, stride)
+            digits = (1, 2, 5) if 3 * (high - low) <= _MOST_ODDS_TICKS else (1,)
+            places = [float(f"{digit}e{power}") for power in powers for digit in digits]
         return self.ticks(axis, {np.log(odds): f"{odds:g}" for odds in places if odds > 0})
 
     def rows(self, labels: Iterable[object]) -> Self:
