@@ -23,6 +23,8 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+_SLOW_LESSONS = {"08_actor_oriented_models.ipynb"}  # each takes over 20 seconds
+
 
 @pytest.hookimpl(wrapper=True)
 def pytest_make_collect_report(collector):
@@ -45,11 +47,16 @@ def pytest_make_collect_report(collector):
 
 
 def pytest_collection_modifyitems(items):
-    """Skip a notebook whose datasets are not at hand, so that tests never download."""
+    """Skip a notebook whose datasets are not at hand, so that tests never download.
+
+    A slow lesson is marked to run with the end-to-end tests.
+    """
     from netkit.datasets import catalogue
 
     absent = catalogue().query("not local").index
     for item in items:
+        if item.path.name in _SLOW_LESSONS:
+            item.add_marker(pytest.mark.end_to_end)
         if item.path.suffix == ".ipynb":
             text = item.path.read_text("utf-8")
             for name in absent:

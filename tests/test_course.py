@@ -15,7 +15,7 @@ from netkit.cli import main
 
 ROOT = Path(__file__).parents[1]
 LESSONS = sorted(ROOT.glob("notebooks/*.ipynb"))
-METHOD_LESSONS = LESSONS[1:6]
+METHOD_LESSONS = [*LESSONS[1:6], LESSONS[7]]
 CASE_STUDIES = sorted(ROOT.glob("notebooks/case_studies/*.ipynb"))
 
 
@@ -81,7 +81,7 @@ def test_outputs_hold_no_complaint_widget_path_time_or_dataset(path):
 def test_a_lesson_downloads_nothing_and_uses_no_private_name(path):
     text = "\n".join(cell.source for cell in cells(path))
     loaded = set(re.findall(r'datasets\.load\("(\w+)"', text))
-    assert loaded <= {"karate", "demo_panel", "demo_activity", "demo_log"}
+    assert loaded <= {"karate", "demo_panel", "demo_school", "demo_activity", "demo_log"}
     assert not re.search(r"\w\._\w|from netkit|import netkit\.", text)
 
 
@@ -144,7 +144,7 @@ def test_binder_pins_every_dependency_that_jupyter_does_not_bring():
 def test_lab_restores_missing_lessons_and_keeps_edited_ones(tmp_path):
     words = ["lab", "--copy-only", "-o", str(tmp_path)]
     CliRunner().invoke(main, words)
-    assert len(list(tmp_path.rglob("*.ipynb"))) == 11
+    assert len(list(tmp_path.rglob("*.ipynb"))) == 12
     (tmp_path / "01_tour.ipynb").write_text("mine")
     (tmp_path / "02_dependence.ipynb").unlink()
     shown = CliRunner().invoke(main, words).output
