@@ -8,7 +8,8 @@ HOSTILE = ["</script>", "<img src=x>", "$$x$$", "=1+1", '"><b>&amp;']
 
 # Wait until no plot has anything left to draw. Bokeh's own `ready` sometimes never settles.
 PAINTED = """async (root) => {
-    const plots = [root.liveView.network, ...root.liveView.charts].map((panel) => panel.drawn);
+    const panels = [root.liveView.network, ...root.liveView.charts];
+    const plots = panels.filter((panel) => !panel.root.hidden).map((panel) => panel.drawn);
     const isDue = (plot) => plot._invalidate_all || plot._invalidated_painters.size;
     for (let frames = 0; frames < 300; frames++) {
         await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));

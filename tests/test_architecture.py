@@ -126,6 +126,7 @@ def test_a_type_checker_knows_the_public_names(tmp_path):
 def test_importing_and_reading_load_neither_numba_nor_matplotlib():
     program = (
         "import sys, netkit as nk; nk.datasets.load('karate'); nk.dependence_test;"
+        "nk.datasets.catalogue(); nk.datasets.load('demo_panel'); nk.compare;"
         "print({'numba', 'matplotlib'} & set(sys.modules))"
     )
     run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 
 import joblib
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
-from support import random_network
+from support import random_network, results_of, texts_in
 
 import netkit as nk
 from netkit.core.compute.parallel import watcher
@@ -88,3 +89,22 @@ def test_reports_and_batches_take_an_address(client, tmp_path, monkeypatch):
     )
     for results in (in_batch, alone):
         assert results["analyses"]["dependence"]["results"]["x"]["pvalue"] == serial.pvalue
+
+
+@pytest.mark.end_to_end
+def test_an_actor_oriented_report_with_pseudonyms_equals_the_serial_fit(client, tmp_path):
+    school = nk.Panel(nk.datasets.load("demo_school").waves[:2])
+    formula, before = "recip + simX('drinking')", tasks_done(client)
+    written = nk.report(
+        school, out=tmp_path, templates="saom", parameters={"formula": formula}, pseudonyms=True,
+        scheduler=client.scheduler.address, progress=False,
+    )  # fmt: skip
+    assert not written.failures and tasks_done(client) > before
+    texts = texts_in(tmp_path)
+    assert 'class="nk-live"' in texts["report.html"] and "hidden1" not in texts["report.html"]
+    shown = re.sub(r"base64,[^\"]+|[\w+/=]{200,}", "", " ".join(texts.values()))
+    assert not set(re.findall(r"\bp\d\d\b", shown)) & set(school.ids)
+    hidden = nk.load(tmp_path / "notebooks/data.netkit")
+    serial = nk.fit_saom(hidden, formula, behavior="drinking", rng=0)
+    recorded = results_of(tmp_path)["analyses"]["saom"]["results"]["fit"]["table"]
+    assert [row["estimate"] for row in recorded] == serial.params.tolist()

@@ -38,6 +38,16 @@ def test_published_sizes(name, n_nodes, n_ties, directed):
     assert noted(data, "Credit:") and noted(data, "Terms:")
 
 
+def test_the_simulated_school_is_the_survey_that_its_note_describes():
+    """Lesson 8 checks that a fit recovers the planted effects."""
+    school = dataset("demo_school")
+    assert [len(wave.nonrespondents) for wave in school.waves] == [3, 3, 3]
+    assert max(wave.adjacency.sum(axis=1).max() for wave in school.waves) == 6
+    assert school.design.max_nominations == 6 and school.n_nodes == 80
+    assert all(set(wave.nodes["drinking"].dropna()) == {1, 2, 3, 4, 5} for wave in school.waves)
+    assert noted(school, "simX('drinking') 2") and noted(school, "avSim 5")
+
+
 def test_codings():
     assert dataset("brain").nodes.iloc[0].tolist() == [50, 180, 54]
     assert dataset("lastfm_asia").nodes["country"].cat.categories.size == 18

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 from every_result import results
 from matplotlib import pyplot
+from small_saoms import unusual_fits
 
 import netkit as nk
 from netkit.core.display.latex import escape_latex
@@ -50,6 +51,26 @@ def test_fits_make_a_regression_table(fits):
     assert nk.compare({"plain": fits[0], "clubs": fits[1]}).to_latex() == comparison.to_latex()
     dots = comparison.plot().collections[-1].get_offsets()
     assert dots[:, 0].tolist() == fits[1].params.tolist()
+
+
+def test_actor_oriented_fits_make_a_regression_table_with_rates_and_no_aic():
+    fits = {name: unusual_fits()[name] for name in ("two behaviours", "held", "groups")}
+    comparison, held = nk.compare(fits), fits["held"]
+    table = comparison.table().set_index("Term")
+    for name, stars in (("ties: rate 1", ""), ("ties: recip", "***")):
+        assert table.loc[name, "held"] == f"{held.params[name]:.3f} ({held.bse[name]:.3f}){stars}"
+    assert table.loc["ties: gwespFF"].tolist() == ["", "1.000", ""]
+    variables = [name.split(":")[0] for name in table.index[:-4]]
+    assert variables == sorted(variables, key=variables.index)
+    assert table["groups"].iloc[-4:].to_dict() == {
+        "People": "80", "Groups": "2", "Waves": "3",
+        "Convergence ratio": f"{fits['groups'].convergence:.2f}",
+    }  # fmt: skip
+    assert table.index[:3].tolist() == ["ties: rate 1", "ties: rate 2", "ties: density"]
+    latex = comparison.to_latex()
+    assert comparison.criteria is None and "AIC" not in latex and "ties: rate 2 &" in latex
+    assert "was held at its value" in repr(comparison)
+    assert not any("rate" in label.get_text() for label in comparison.plot().get_yticklabels())
 
 
 def test_aic_is_given_only_where_it_can_be_compared(fits):

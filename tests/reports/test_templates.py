@@ -24,12 +24,17 @@ from netkit.reports.templates import choose_templates, find_template
 QUICK = {
     "t": 2, "n_resamples": 39, "n_imputations": 2, "n_masks": 2, "n_simulations": 9,
     "formula": "edges + mutual", "measures": "mdmvp", "n_factors": 2,
+    "saom_formula": "recip + simX('drinking')", "saom_simulations": 500,
 }  # fmt: skip
 # The tables and results by which a user's script may know each template.
 STORED = {
     "overview": ({"structure", "attributes", "degrees"}, {"data"}),
     "dependence": ({"tests", "times", "contributions"}, {"ordinal"}),
     "randomization": ({"tests", "combined", "decomposition"}, {"tests"}),
+    "saom": (
+        {"estimates", "odds_ratios", "selection_1", "influence_1", "similarity_1", "goodness"},
+        {"fit", "similarity_1", "goodness_of_fit", "time_test"},
+    ),
     "pif": ({"influence", "factors"}, {"influence", "reversed"}),
     "ergm": ({"estimates", "goodness", "influence"}, {"fit", "goodness_of_fit", "outliers"}),
     "imputation": (
@@ -56,14 +61,20 @@ def studies(tmp_path_factory):
         for date, m in ((date, counts.tocoo()) for date, counts in periods.items())
     ).to_csv(folder / "log.csv", index=False)
     log = [folder / "ties.csv", "--events", folder / "log.csv"]
-    return dict.fromkeys(METHODS, (folder / "panel.netkit",)) | {"pif": log}
+    return dict.fromkeys(METHODS, (folder / "panel.netkit",)) | {
+        "pif": log,
+        "saom": ["demo_school"],
+    }
 
 
 def code_of(notebook):
     return [cell for cell in notebook.cells if cell.cell_type == "code"]
 
 
-@pytest.mark.parametrize("name", METHODS)
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(name, marks=[pytest.mark.end_to_end] * (name == "saom")) for name in METHODS],
+)
 def test_a_copy_of_a_template_runs_with_its_edits(name, studies, tmp_path):
     assert command("template", name, "-o", tmp_path).exit_code == 0
     notebook = nbformat.read(copy := tmp_path / f"{name}.ipynb", as_version=4)
@@ -102,7 +113,7 @@ def test_a_template_uses_public_names_only(name):
             assert "netkit" not in ast.unparse(part) or ast.unparse(part) == "import netkit as nk"
 
 
-@pytest.mark.parametrize("name", METHODS)
+@pytest.mark.parametrize("name", [name for name in METHODS if name != "saom"])
 def test_a_template_of_the_first_release_still_runs(name, studies, tmp_path, monkeypatch):
     with zipfile.ZipFile(Path(__file__).parent / "first_templates.zip") as archive:
         notebook = nbformat.reads(archive.read(f"{name}.ipynb").decode(), as_version=4)

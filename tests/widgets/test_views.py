@@ -13,7 +13,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from live_views import PAINTED, Live, watch
+from playwright.sync_api import expect
 from scipy.spatial import KDTree
+from small_saoms import unusual_fits
 from support import dataset, random_network
 
 import netkit as nk
@@ -105,6 +107,20 @@ def show(page, folder, subjects):
 def test_unusual_data_and_results_can_be_shown(page, tmp_path):
     faults, subjects = watch(page), unusual_subjects()
     for name, view in zip(subjects, show(page, tmp_path, subjects.values()), strict=True):
+        assert not re.search(r"\b(NaN|nan|undefined|null|None)\b", view.root.evaluate(TOUR)), name
+    assert faults == []
+
+
+@pytest.mark.end_to_end
+def test_actor_oriented_models_can_be_shown_and_read_in_words(page, tmp_path):
+    faults, fits = watch(page), unusual_fits()
+    views = dict(zip(fits, show(page, tmp_path, fits.values()), strict=True))
+    view = views["held"]
+    view.canvas(0).hover(position=view.place("", 0, "label"))
+    expect(page.get_by_role("tooltip").filter(visible=True)).to_contain_text("names them")
+    view.control("Show").select_option(label="preferences")
+    assert [title.split(":")[0] for title in view.titles()] == ["Selection", "Influence"]
+    for name, view in views.items():
         assert not re.search(r"\b(NaN|nan|undefined|null|None)\b", view.root.evaluate(TOUR)), name
     assert faults == []
 

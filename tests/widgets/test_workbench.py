@@ -57,6 +57,8 @@ def small(dataset, n):
 
 
 LAMBDA = {"formula": "edges + alttriangle(lam=2)"}
+TIES_ALONE = {"formula": "recip", "attributes": ()}
+DRINKING = {"formula": "recip + simX('drinking')", "controls": ("sex",)}
 
 
 @pytest.mark.parametrize(
@@ -67,6 +69,8 @@ LAMBDA = {"formula": "edges + alttriangle(lam=2)"}
         ("demo_panel", 40, "dependence", {"wave": 2}, {"t": 3, "alpha": 0.01}),
         ("demo_panel", 40, "randomization", {}, {"adjusted": False, "wave": 2, "shown_wave": 3}),
         ("demo_panel", 40, "imputation", {}, {"method": "dyad-mean", "threshold": 0.3, "wave": 2}),
+        ("demo_school", 40, "saom", TIES_ALONE, {"wave": 3}),
+        ("demo_school", 80, "saom", DRINKING, {"alpha": 0.01, "view": "preferences"}),
         ("demo_activity", 120, "pif", {}, {"n_factors": 3, "alpha": 0.2}),
         ("demo_log", 120, "pif", {}, {"window": "3 months", "alpha": 0.2}),
     ],
@@ -99,6 +103,39 @@ def test_a_dense_network_is_tested_with_its_weights_and_any_controls(monkeypatch
         assert len(view.numbers()) == 2  # the contributions, and what the controls leave
     choose(bench, controls=("x",))
     assert "'x' is among the controls" in press(bench, "run")
+
+
+def test_an_actor_oriented_model_gets_a_behaviour_and_a_formula_of_its_own():
+    assert "saom" not in dict(nk.explore("karate").controls["question"].options).values()
+    waves = nk.datasets.load("demo_school").waves
+    sex_first = (nk.Network(w.adjacency, nodes=w.nodes[["sex", "drinking"]]) for w in waves)
+    bench = nk.explore(nk.Panel(sex_first))
+    attributes, formula = bench.controls["attributes"], bench.controls["formula"]
+    assert attributes.value == ("sex",)
+    choose(bench, question="ergm", formula="edges")
+    choose(bench, question="saom")
+    assert (attributes.description, attributes.value) == ("Behaviours", ("drinking",))
+    assert formula.value == ""
+    choose(bench, attributes=("sex",))
+    assert "cannot be a behaviour" in press(bench, "run")
+    choose(bench, attributes=(), controls=("sex",), formula="recip")
+    assert "only to its standard effects" in press(bench, "run")
+    choose(bench, question="ergm")
+    assert (attributes.description, formula.value) == ("Attributes", "edges")
+
+
+def test_the_fit_of_an_actor_oriented_model_shows_progress_and_can_be_stopped():
+    bench, shown = nk.explore("demo_school"), []
+
+    def stop_once_fitting(change):
+        if "Fitting" in change.new:
+            shown.append(bench._work.bar.value)
+            bench._work.stop.click()
+
+    choose(bench, question="saom")
+    bench._work.message.observe(stop_once_fitting, "value")
+    assert "Stopped" in press(bench, "run")
+    assert shown[0] > 0 and bench.result is None and not bench.controls["run"].disabled
 
 
 def test_data_are_shown_at_once_and_a_selection_outlasts_the_run():
