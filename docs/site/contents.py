@@ -8,7 +8,7 @@ from sphinx.application import Sphinx
 # The build fails for a page that is missing here.
 SIDEBAR = {
     "Using netkit": "choosing data reading everyday exploring workbench reports batches",
-    "Methods": "dependence randomization pif ergm ergm-terms imputation validation",
+    "Methods": "dependence randomization saom pif ergm ergm-terms imputation validation",
     "Course": "../notebooks/0* teaching",
     "Case studies": "../notebooks/case_studies/*",
     "Look-up": "reference upgrading other-tools performance architecture",
