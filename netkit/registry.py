@@ -35,6 +35,7 @@ class Method:
     controls: tuple[str, ...] = ()  # of the workbench: "attributes", "controls", "wave", "formula"
     needs_attribute: bool = False  # whether the workbench should suggest one
     attributes_label: str = "Attributes"  # what the workbench calls them
+    no_controls_label: str = "(none)"  # what it calls the choice of no control
     views: Mapping[str, str] = field(default_factory=dict)  # by result class; else a plain one
     template: Path | None = None  # by default the shipped one of the same name
     on_request: bool = False
@@ -76,12 +77,13 @@ METHODS = {
     ),
     "saom": Method(
         "netkit.saom",
-        "How do ties and behaviour change? (SAOM)",
+        "How do ties and behaviour change?",
         suits=lambda data: len(networks_of(data)) > 1,
         needs="An actor-oriented model needs two waves or more; give each wave's ties.",
         controls=("attributes", "controls", "formula"),
         needs_attribute=True,
         attributes_label="Behaviours",
+        no_controls_label="(the standard ones)",
         views={"SaomFit": "netkit.saom.view:SaomView"},
         on_request=True,
         aliases={"formula": "saom_formula", "n_simulations": "saom_simulations"},

@@ -73,6 +73,16 @@ def test_actor_oriented_fits_make_a_regression_table_with_rates_and_no_aic():
     assert not any("rate" in label.get_text() for label in comparison.plot().get_yticklabels())
 
 
+def test_a_held_effect_that_was_tested_keeps_its_stars(monkeypatch):
+    fit = unusual_fits()["held"]
+    frame = fit.to_frame()
+    frame.loc["ties: gwespFF", "pvalue"] = 0.004
+    monkeypatch.setattr(type(fit), "to_frame", lambda _: frame)
+    comparison = nk.compare(fit)
+    assert comparison.table().set_index("Term").loc["ties: gwespFF"].item() == "1.000**"
+    assert "any stars are from a score test" in repr(comparison)
+
+
 def test_aic_is_given_only_where_it_can_be_compared(fits):
     others = {
         "same ties": nk.fit_ergm(KARATE.subgraph(KARATE.ids[1:]), "edges"),

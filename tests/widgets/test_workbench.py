@@ -115,13 +115,14 @@ def test_an_actor_oriented_model_gets_a_behaviour_and_a_formula_of_its_own():
     choose(bench, question="ergm", formula="edges")
     choose(bench, question="saom")
     assert (attributes.description, attributes.value) == ("Behaviours", ("drinking",))
-    assert formula.value == ""
+    assert formula.value == "" and bench.controls["controls"].label == ("(the standard ones)",)
     choose(bench, attributes=("sex",))
     assert "cannot be a behaviour" in press(bench, "run")
     choose(bench, attributes=(), controls=("sex",), formula="recip")
     assert "only to its standard effects" in press(bench, "run")
     choose(bench, question="ergm")
     assert (attributes.description, formula.value) == ("Attributes", "edges")
+    assert bench.controls["controls"].value == ("sex",)
 
 
 def test_the_fit_of_an_actor_oriented_model_shows_progress_and_can_be_stopped():

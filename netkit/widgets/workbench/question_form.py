@@ -63,10 +63,7 @@ class QuestionForm(widgets.VBox):
         c["attributes"].value = self._suggested = ()
         c["attributes"].options = [(str(name), name) for name in usable]
         allowed_for = tuple(name for name in c["controls"].value if keep and name in usable)
-        c["controls"].value = ()
-        # A list cannot be cleared by a plain click, so its first entry stands for none.
-        c["controls"].options = [("(none)", None), *c["attributes"].options]
-        c["controls"].value = allowed_for or (None,)
+        self._list_controls(Method.no_controls_label, allowed_for)
         is_same = keep and len(c["wave"].options) == len(networks)
         c["wave"].options = range(1, len(networks) + 1)
         c["wave"].value = wave if is_same else len(networks)
@@ -92,12 +89,20 @@ class QuestionForm(widgets.VBox):
         if c["attributes"].value == self._suggested:
             c["attributes"].value = self._suggested = self._suggestion(method)
         c["attributes"].description = method.attributes_label
+        self._list_controls(method.no_controls_label, c["controls"].value)
         if "formula" in method.controls:
             self._swap_formula(c["question"].value)
         show(c["attributes"], "attributes" in method.controls)
         show(c["controls"], "controls" in method.controls and len(c["attributes"].options) > 1)
         show(c["formula"], "formula" in method.controls)
         show(c["wave"], "wave" in method.controls and len(c["wave"].options) > 1)
+
+    def _list_controls(self, none_label: str, chosen: tuple[Any, ...]) -> None:
+        menu = self.controls["controls"]
+        menu.value = ()
+        # A list cannot be cleared by a plain click, so its first entry stands for no choice.
+        menu.options = [(none_label, None), *self.controls["attributes"].options]
+        menu.value = chosen or (None,)
 
     def _suggestion(self, method: Method) -> tuple[Any, ...]:
         listed = [name for _, name in self.controls["attributes"].options]
