@@ -15,9 +15,8 @@ from support import random_network, results_of, texts_in
 import netkit as nk
 from netkit.core.compute.parallel import watcher
 
-pytestmark = pytest.mark.end_to_end
-
-pytestmark = pytest.mark.filterwarnings("default")  # Dask warns freely as workers come and go
+# Dask warns freely as workers come and go.
+pytestmark = [pytest.mark.end_to_end, pytest.mark.filterwarnings("default")]
 
 
 @pytest.fixture(scope="module")
@@ -91,7 +90,6 @@ def test_reports_and_batches_take_an_address(client, tmp_path, monkeypatch):
         assert results["analyses"]["dependence"]["results"]["x"]["pvalue"] == serial.pvalue
 
 
-@pytest.mark.end_to_end
 def test_an_actor_oriented_report_with_pseudonyms_equals_the_serial_fit(client, tmp_path):
     school = nk.Panel(nk.datasets.load("demo_school").waves[:2])
     formula, before = "recip + simX('drinking')", tasks_done(client)

@@ -1,6 +1,6 @@
 """Fit a model, and adapt its standard effects if they are what stands in the way."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +10,7 @@ from netkit.saom.errors import FitError
 from netkit.saom.estimation.sampling import Sampler
 from netkit.saom.estimation.solver import Point, approach, solve, starting_values
 from netkit.saom.model.model import Model
+from netkit.saom.model.specification import TIES
 from netkit.saom.result import SaomFit
 from netkit.saom.score_tests import score_test
 from netkit.saom.standard import StandardModel
@@ -20,6 +21,10 @@ _MOST_FITS = 5
 # favours all but certain. If the score test leaves its sign in doubt, it is held at 0 instead.
 _HELD_LOG_ODDS, _CLEAR_SIGN = 4.0, 0.05
 _RUNS_FOR_A_SCORE_TEST = 2000
+_WITHOUT_THE_LIMIT = (
+    "The standard model does not use the limit on nominations. Nearly everyone is at it, and the "
+    "model's people could not stay there and still change friends, one tie at a time."
+)
 
 
 def fit_adapting(
@@ -36,7 +41,11 @@ def fit_adapting(
         except FitError as error:
             errors.append(error)
         cause, at_fault = errors[-1].cause, errors[-1].parameters
-        if optional := [name for name in at_fault if name in standard.optional(cause)]:
+        if _is_stuck_at_the_limit(model, at_fault) and TIES in standard.effects:
+            panel = model.panel.with_design(max_nominations=None)
+            model = Model(replace(model.specification, panel=panel))
+            standard = replace(standard, notes=[*standard.notes, _WITHOUT_THE_LIMIT])
+        elif optional := [name for name in at_fault if name in standard.optional(cause)]:
             # Of collinear effects the last goes, so that density and reciprocity stay.
             standard = standard.without(optional[-1 if cause == "collinear" else 0], cause)
             formulas = {**model.specification.formulas, **standard.formulas}
@@ -51,6 +60,11 @@ def fit_adapting(
             break
     # A later error is about a model that the user has not seen, unless it lies in the data.
     raise errors[-1] if errors[-1].cause in ("rate", "turnover") else errors[0]
+
+
+def _is_stuck_at_the_limit(model: Model, at_fault: Sequence[str]) -> bool:
+    limit, of_ties = model.panel.design.max_nominations, at_fault[0].startswith(f"{TIES}: ")
+    return of_ties and limit is not None and limit == model.variables.fixed_choice
 
 
 def _tested_at_zero(

@@ -219,8 +219,9 @@ class SaomFit(Result):
         -------
         DataFrame
             By source: its part of the observed `correlation` between the values at the two ends of
-            a tie in the later waves, and its `share` of that. What was "carried over" from the
-            wave before includes any earlier selection and influence.
+            a tie in the later waves, and its `share` of the correlation that the model gives.
+            What was "carried over" from the wave before includes any earlier selection and
+            influence. If much is "unexplained", the model misjudges how alike friends are.
         """
         behaviour = self._behaviour(behavior)
         if behaviour.name not in self._explained:

@@ -136,7 +136,7 @@ def specify(
     # The fit simulates again later, so it must not see what the caller changes meanwhile.
     panel = deepcopy(require_panel(panel, "fit_saom", n_waves=2))
     refuse_two_modes(panel.waves[0]._notes, "An actor-oriented model")
-    formulas = {TIES: formula, **behaviour_formulas(behavior)}
+    formulas = {TIES: formula, **_behaviours(behavior)}
     wanted = [variable for variable, text in formulas.items() if text is None]
     if attributes is not None and not wanted:
         raise DataError("attributes is for the standard model; name them in the formulas instead.")
@@ -154,7 +154,7 @@ def specify(
     return Model(replace(specification, formulas=formulas | standard.formulas), variables), standard
 
 
-def behaviour_formulas(behavior: Any) -> dict[str, Any]:
+def _behaviours(behavior: Any) -> dict[str, Any]:
     """Read the `behavior` option, with None where it gives a name alone."""
     if not isinstance(behavior, Mapping):
         behavior = dict.fromkeys([] if behavior is None else check_names(behavior))

@@ -81,7 +81,7 @@ def explain_similarity(
         "unexplained": observed - table[1, 1],
     }
     frame = pd.DataFrame({"correlation": parts}).rename_axis("source")
-    return frame.assign(share=frame["correlation"] / observed if observed else np.nan)
+    return frame.assign(share=frame["correlation"].drop("unexplained") / table[1, 1])
 
 
 def _without(

@@ -144,7 +144,8 @@ def _on_groups(model: Model) -> Iterator[str]:
 
 def _on_ties(model: Model) -> Iterator[str]:
     panel = model.panel
-    yield from map(str, limit_hints(waves_of(panel)))
+    if not model.variables.fixed_choice:  # with which a limit would leave no estimate
+        yield from map(str, limit_hints(waves_of(panel)))
     if panel.design.max_nominations and not panel.directed:
         yield _own("An undirected tie does not tell who named whom, so max_nominations is unused.")
     if model.may_add != model.may_drop:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from support import noted
 from survey_worlds import as_panel, school
 
 import netkit as nk
@@ -34,6 +35,16 @@ def test_the_remedy_for_a_rate_that_runs_away_works():
     panel = as_panel(TIES, [Y[0], Y[1], 4 - Y[1]])
     fit = nk.fit_saom(panel, "recip", behavior={"y": ""}, fixed={"y: rate 2": 20}, rng=0)
     assert fit.params["y: rate 2"] == 20 and np.isnan(fit.bse["y: rate 2"])
+
+
+def test_a_survey_that_asked_for_exactly_four_names_gets_an_answer():
+    panel = nk.Panel(nk.datasets.load("demo_panel").waves[:2])
+    panel = panel.with_design(max_nominations=4)
+    with pytest.raises(nk.saom.FitError, match="exactly 4 ties"):
+        nk.fit_saom(panel, "recip", rng=0)
+    fit = nk.fit_saom(panel, attributes="music", rng=0)
+    assert noted(fit, "does not use the limit") and "outAct" not in fit.formula
+    assert fit.to_frame().loc["ties: sameX('music')", "pvalue"] < 0.001
 
 
 def test_the_standard_model_keeps_a_complete_separation_as_a_control():

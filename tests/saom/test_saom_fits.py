@@ -227,6 +227,7 @@ def test_similarity_is_credited_to_the_planted_mechanism(planted, other):
     wave, sender, receiver = np.nonzero(ties[1:])
     observed = np.corrcoef(y[1:][wave, sender], y[1:][wave, receiver])[0, 1]
     assert parts.sum() == pytest.approx(observed)
+    assert fit.explain_similarity()["share"].sum() == pytest.approx(1)
     assert parts[planted] > max(0.1, 2 * parts[other])
 
 

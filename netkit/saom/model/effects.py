@@ -213,7 +213,7 @@ def _average_similarity(behaviour: Behaviour) -> Shape:
         behaviour.similarity,
         MEAN_OF_SENT,
         contrast=0.5 / behaviour.span,
-        meaning="if one more of their four friends is above them",
+        meaning="for each further quarter of their friends who are above them",
     )
 
 
