@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from netkit.core.base.errors import DataError
-from netkit.core.base.text import listing
+from netkit.core.base.text import listing, series
 from netkit.core.stats.formula import quoted, spelt
 from netkit.saom.model.specification import TIES, Variables
 from netkit.saom.model.variables import Attribute
@@ -18,6 +18,15 @@ _MOST_ATTRIBUTES = 3
 # An attribute can pass for influence only if friends are alike in it. This is the z-score of that
 # likeness, from which on the attribute also gets an effect on each behaviour.
 _CLEAR_LIKENESS = 2
+_IDEAS = {
+    "recip": "reciprocity",
+    **dict.fromkeys(["gwespFF", "gwesp", "transRecTrip"], "closure"),
+    "inPopSqrt": "popularity",
+    "outAct": "activity",
+    **dict.fromkeys(["sameX", "simX", "egoX", "altX"], "choice by attributes"),
+    "avSim": "influence",
+    "effFrom": "differences by attributes",
+}
 _REASONS = {
     "collinear": "these data cannot tell it from the other effects",
     "infinite": "the data set no bound on it",
@@ -60,11 +69,12 @@ class StandardModel:
 
     def described(self) -> list[str]:
         """Say which effects were chosen, and why any were left out."""
-        chosen = [
-            f"The standard effects on {name if name == TIES else repr(name)} are {formula}."
-            for name, formula in self.formulas.items()
-            if formula
-        ]
+        chosen = []
+        for name, effects in self.effects.items():
+            ideas = series(dict.fromkeys(_IDEAS[effect.partition("(")[0]] for effect in effects))
+            if effects:
+                whose = name if name == TIES else repr(name)
+                chosen.append(f"The standard model for {whose} has {ideas}: {self.formulas[name]}.")
         return [*chosen, *self.notes]
 
 

@@ -111,9 +111,9 @@ def notes_on(model: Model, unbounded: Container[str]) -> Iterator[str]:
     yield from _on_groups(model)
     yield from _on_ties(model)
     for name, behaviour in model.behaviours.items():
-        if behaviour.labels and behaviour.is_binary:
-            low, high = map(behaviour.label, behaviour.scale[[0, -1]])
-            yield f"For {name!r}, a step up leads from {low} towards {high}."
+        if behaviour.span == 1:
+            low, high = map(behaviour.label, behaviour.scale)
+            yield f"{name!r} has two values, so it has no quad. A step up is from {low} to {high}."
         if behaviour.direction:
             yield (
                 f"{name!r} never {'falls' if behaviour.direction > 0 else 'rises'}, so it cannot "

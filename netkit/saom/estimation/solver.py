@@ -154,12 +154,11 @@ class _Search:
         # Noise in the derivatives adds about this much to the curvature, in units of the
         # information. A direction with less is not yet known well enough for a full step.
         noise = self.n_free / (point.sample.n_pooled * self.n_parts)
-        roots, turns = (
-            np.full(self.n_free, np.sqrt(_DAMPING * noise)),
-            self.model.turns(theta)[free],
-        )
+        roots = np.full(self.n_free, np.sqrt(_DAMPING * noise))  # of each parameter's damping
+        turns = self.model.turns(theta)[free]
         while True:
             step = -inverse(curvature + moments.information * np.outer(roots, roots)) @ slope
+            # The information is the variance of a choice's worth, summed over the turns.
             squares = self.together @ (step * ((moments.information * self.together) @ step))
             if not (is_long := squares > reach**2 * turns).any():
                 break

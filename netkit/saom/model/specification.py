@@ -25,8 +25,8 @@ TIES = "ties"
 _EXAMPLE = "recip + gwespFF + sameX('sex')"
 _FOR_UNDIRECTED = {"gwespFF": "gwesp", "transTrip": "gwesp", "outPop": "inPop", "indeg": "outdeg"}
 _LARGEST_DECAY = 5  # beyond this every two-path counts alike, and RSiena's 69 means 0.69
-# Measured: masks and lists of neighbours, and the tables of two continuous covariates.
-_BYTES_PER_PAIR = 120
+# Measured for a pair in one period: 16, and 24 more for each of two continuous covariates.
+_BYTES_PER_PAIR = 64
 # Where this share of the answers name the same number, the survey probably asked for that many.
 _FIXED_CHOICE = 0.9
 
