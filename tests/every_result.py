@@ -11,6 +11,7 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
+from survey_worlds import school
 
 import netkit as nk
 
@@ -46,6 +47,13 @@ def results():
     simulation = nk.pif.simulate(net, n_items=30, rng=0)
     log = nk.datasets.load("demo_log")
     imputed = nk.impute(panel, rng=0)
+    actors = nk.fit_saom(
+        school(0, n=24),
+        "recip + X('near')",
+        behavior={"y": ""},
+        edge_covariates={"near": np.add.outer(np.arange(24), np.arange(24)) % 3},
+        rng=0,
+    )
     return {
         "description": panel.describe(),
         "dependence": tests[0],
@@ -69,6 +77,9 @@ def results():
         "goodness": plain.goodness_of_fit(n_graphs=19, rng=0),
         "outliers": nk.find_outliers(plain, measures=["mdmvp", "mdmle"], **few),
         "comparison": nk.compare(plain, exact),
+        "actor-oriented fit": actors,
+        "actor-oriented goodness": actors.goodness_of_fit(n_simulations=50),
+        "score test": actors.score_test("cycle3", n_simulations=200),
     }
 
 
