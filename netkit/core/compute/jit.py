@@ -93,7 +93,8 @@ class _CompileNotice(event.Listener):
 
     def on_start(self, event: Any) -> None:
         package, _, module = event.data["dispatcher"].py_func.__module__.partition(".")
-        method = module.partition(".")[0]
+        # The rest of core is compiled only as a part of some method's kernels.
+        method = "simulation" if module.startswith("core.actors") else module.partition(".")[0]
         if package == "netkit" and method not in {"core", *self.announced}:
             self.announced.add(method)
             print(f"Compiling netkit's {method} code for this computer, once.", file=sys.stderr)
