@@ -14,6 +14,7 @@ import rsiena
 import netkit as nk
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from panel_worlds import panel_world
 from saom_published import FITS
 from survey_worlds import as_panel, classes, school
 
@@ -86,6 +87,14 @@ def _with_errors(seed):
     return as_panel(ties, y, sex=panel.waves[0]["sex"].to_numpy())
 
 
+def _stable_trait(seed):
+    """Friends are chosen by a trait that never changes, and is measured with noise."""
+    waves = panel_world("trait", seed, n=60).waves
+    return as_panel(
+        [wave.adjacency for wave in waves], [wave["ordinal"].to_numpy() for wave in waves]
+    )
+
+
 def _pvalues(draw, seed):
     panel = draw(seed)
     pooled = nk.homophily_influence_test(panel, "y", rng=seed).combined().set_index("effect")
@@ -116,8 +125,9 @@ def schools():
 def hard_panels():
     worlds = {
         "Neither, in a class of 25": partial(school, n=25),
-        "Neither on average, in 12 classes that differ": classes,
+        "Neither on average, in 12 classes that differ": partial(classes, trends=0.4),
         "Selection alone, with errors in the answers": _with_errors,
+        "Selection alone, by a stable trait with noise": _stable_trait,
     }
     _rejections(worlds, 60)
 

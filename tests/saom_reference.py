@@ -67,6 +67,7 @@ ON_A_BEHAVIOUR = {
     "totAlt": lambda x, z: z.centred * (x @ np.nan_to_num(z.centred)),
     "avSim": lambda x, z: _mean(np.nansum(x * z.similar, axis=1), x @ ~np.isnan(z.centred)),
     "effFrom": lambda x, z, v: z.centred * v.centred,
+    "groupMean": lambda x, z, earlier: z.centred * earlier,
     "indeg": lambda x, z: z.centred * x.sum(axis=0),
     "outdeg": lambda x, z: z.centred * x.sum(axis=1),
 }
@@ -81,7 +82,7 @@ def parts(parameter):
 def by_person(parameter, x, values):
     """Count each person's statistic; `values` has the Variables and centred matrices by name."""
     variable, effect, covariates = parts(parameter)
-    given = [values[name] for name in covariates]
+    given = [values[name] for name in (["earlier mean"] if effect == "groupMean" else covariates)]
     if variable == "ties":
         return np.nansum(x * ON_TIES[effect](x, *given), axis=1)
     return np.nan_to_num(ON_A_BEHAVIOUR[effect](x, values[variable], *given))

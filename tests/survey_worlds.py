@@ -20,9 +20,9 @@ def as_panel(ties, values, *, directed=True, **columns):
     )
 
 
-def _history(rng, n, n_waves, *, past, present, rules=None, opportunity=None):
+def _history(rng, n, n_waves, *, past, present, rules=None, opportunity=None, trend=0.0):
     """Run the actor-oriented model; `past` and `present` are its selection and influence."""
-    appeal = np.tile(-0.1 * (np.arange(LEVELS) - 2) ** 2, (n, 1))
+    appeal = np.tile(-0.1 * (np.arange(LEVELS) - 2) ** 2 + trend * np.arange(LEVELS), (n, 1))
     ties, values = np.zeros((n, n), bool), rng.integers(LEVELS, size=(1, n))
     history = []
     for (selection, influence), duration in [(past, 6), *[(present, 1)] * (n_waves - 1)]:
@@ -45,13 +45,17 @@ def school(seed, *, n=60, n_waves=3, selection=0.0, influence=0.0):
     return as_panel(ties, values, sex=sex)
 
 
-def classes(seed, *, n_classes=12, size=22, selection=0.0, influence=0.0, spread=1.0):
-    """Two waves, in which each class's effects differ from the means by `spread` usual SDs."""
+def classes(seed, *, n_classes=12, size=22, selection=0.0, influence=0.0, spread=1.0, trends=0.0):
+    """Two waves, in which each class's effects differ from the means by `spread` usual SDs.
+
+    Each class also drifts up or down of its own accord, with an SD of `trends` in log odds a step.
+    """
     rng, rooms = np.random.default_rng([seed, 1]), []
-    for _ in range(n_classes):
+    for trend in np.random.default_rng([seed, 10]).normal(0, trends, n_classes):
         effects = np.array([selection, influence]) + spread * rng.normal(size=2) * (1, 2)
         rules = TieRules(density=-1.3 + 0.2 * rng.normal())
-        rooms.append([*_history(rng, size, 2, past=effects, present=effects, rules=rules)])
+        history = _history(rng, size, 2, past=effects, present=effects, rules=rules, trend=trend)
+        rooms.append([*history])
     ties = [block_diag(*(room[0][wave] for room in rooms)) for wave in range(2)]
     room = [f"class {number // size + 1}" for number in range(n_classes * size)]
     panel = as_panel(ties, np.hstack([room[1] for room in rooms]), room=room)

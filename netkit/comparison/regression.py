@@ -90,7 +90,7 @@ class SaomFits(Fits):
 
     def footing(self) -> dict[str, list[str]]:
         models = [fit._model for fit in self.fits.values()]
-        n_groups = [len({part.group for part in model.variables.parts}) for model in models]
+        n_groups = [model.variables.n_groups for model in models]
         return {
             "People": [f"{model.panel.n_nodes:,}" for model in models],
             **({"Groups": [f"{n:,}" for n in n_groups]} if max(n_groups) > 1 else {}),

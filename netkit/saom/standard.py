@@ -25,6 +25,7 @@ _IDEAS = {
     "outAct": "activity",
     **dict.fromkeys(["sameX", "simX", "egoX", "altX"], "choice by attributes"),
     "avSim": "influence",
+    "groupMean": "differences between groups",
     "effFrom": "differences by attributes",
 }
 _REASONS = {
@@ -93,6 +94,7 @@ def standard_model(
                 if (each.is_binary or not each.is_nominal)
                 and (attributes is not None or z >= _CLEAR_LIKENESS)
             ]
+            effects[variable] += ["groupMean"] * (variables.n_groups > 1)
             needed.append(f"{variable}: avSim")
         elif variables.turnover[:, 1:].any():
             effects[TIES] = [*(_DIRECTED if variables.panel.directed else _UNDIRECTED)]

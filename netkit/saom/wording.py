@@ -131,7 +131,13 @@ def notes_on(model: Model, unbounded: Container[str]) -> Iterator[str]:
 
 
 def _on_groups(model: Model) -> Iterator[str]:
-    n_groups = len({part.group for part in model.variables.parts})
+    n_groups = model.variables.n_groups
+    for name in model.behaviours if n_groups > 1 else ():
+        if model.effects_of(name, INFLUENCE) and f"{name}: groupMean" not in model.names:
+            yield (
+                f"If the groups have their own trends in {name!r}, those can pass for influence. "
+                "To allow for them, add groupMean to its effects."
+            )
     shared = f"The {n_groups:,} groups are separate networks that share all parameters."
     if n_groups >= FEWEST_GROUPS:
         yield _own(

@@ -132,6 +132,16 @@ def test_classes_that_disagree_widen_the_errors():
     assert np.abs(ends - 1).min() < 1e-6  # intervals and p-values agree
 
 
+def test_the_own_trends_of_classes_do_not_pass_for_influence():
+    panel = classes(0, n_classes=20, spread=0, trends=0.5)
+    plain, standard = (
+        nk.fit_saom(panel, "recip", behavior=y, rng=0) for y in ({"y": "avSim"}, "y")
+    )
+    assert plain.to_frame().loc[INFLUENCE, "pvalue"] < 0.01 and noted(plain, "add groupMean")
+    assert standard.behavior == {"y": "avSim + groupMean"}
+    assert standard.to_frame().loc[INFLUENCE, "pvalue"] > 0.05
+
+
 def test_simulated_panels_keep_the_design_the_members_and_the_gaps():
     ties, y = arrays(classes(1, n_classes=3, spread=0))
     ties, y = np.concatenate([ties, ties[:1]]), np.maximum.accumulate([*y, y[0] + (y[0] == 1)])

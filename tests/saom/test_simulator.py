@@ -65,7 +65,9 @@ def off_diagonal_mean(matrix):
 
 def test_every_effect_has_a_direct_count_and_is_tried():
     assert set(EFFECTS) == {*direct.ON_TIES, *direct.ON_A_BEHAVIOUR}
-    tried = " + ".join([*ON_TIES.values(), ON_Y[True], "density + linear + quad"]).split(" + ")
+    tried = " + ".join(
+        [*ON_TIES.values(), ON_Y[True], "density + linear + quad + groupMean"]
+    ).split(" + ")
     assert set(EFFECTS) == {effect.split("(")[0] for effect in tried}
 
 
@@ -78,11 +80,12 @@ def test_targets_equal_direct_counts_with_gaps_in_ties_and_values(seed, n, direc
     ties[gaps | (gaps.swapaxes(1, 2) & (not directed))] = np.nan
     y[rng.random(y.shape) < 0.1] = v[rng.random(y.shape) < 0.1] = np.nan
     assume(len(set(y[y > 0])) > 2)
-    model = model_of(panel_of(ties, y, v, directed), near)
+    model = model_of(panel_of(ties, y, v, directed), near, on_y=f"groupMean + {ON_Y[directed]}")
     code_y, code_v = direct.coding(y, is_behaviour=True), direct.coding(v, is_behaviour=False)
     for period, task in enumerate(model.tasks):
         earlier, later = ties[period : period + 2]
         known = {"v": code_v(v[period]), "near": near - off_diagonal_mean(near)}
+        known["earlier mean"] = np.nanmean(code_y(y[period]).centred)
         on = {
             "ties": (np.nan_to_num(later + 0 * earlier), {"y": code_y(y[period]), **known}),
             "y": (np.nan_to_num(earlier), {"y": code_y(y[period + 1] + 0 * y[period]), **known}),

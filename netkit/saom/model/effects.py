@@ -2,15 +2,17 @@
 
 A function's parameters say what it is given. `behaviour` makes it an effect on a behaviour.
 `attribute` (any kind), `number` (not categories) and `pairs` are named in the formula's brackets,
-as is `decay`. `directed` is whether the ties are.
+as is `decay`. `directed` is whether the ties are, and `groups` has each person's group by wave.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from netkit.core.actors.terms import BACKWARD, MEAN_OF_SENT, RECEIVED, SENT
+from netkit.core.base.arrays import Ints
 from netkit.saom.model.shapes import Level, OthersDegree, OwnDegree, Pairs, Paths, Shape, Values
 from netkit.saom.model.variables import Attribute, Behaviour, PairCovariate
 
@@ -221,6 +223,21 @@ def _average_similarity(behaviour: Behaviour) -> Shape:
 def _from_attribute(behaviour: Behaviour, number: Attribute) -> Shape:
     words = _higher(number, "their")
     return Level(behaviour, lambda own, other: behaviour.centred(own), times=number, **words)
+
+
+@effect("groupMean")
+def _from_group(behaviour: Behaviour, groups: Ints) -> Shape:
+    # Not in RSiena. Friends share a group, so its own trend would otherwise pass for influence.
+    means = [
+        pd.Series(values).groupby(codes).transform("mean")
+        for values, codes in zip(behaviour.values, groups, strict=True)
+    ]
+    return Level(
+        behaviour,
+        lambda own, other: behaviour.centred(own),
+        times=replace(behaviour, values=np.array(means)),
+        meaning="if their group's mean was one point higher in the wave before",
+    )
 
 
 @effect("indeg", directed=True)

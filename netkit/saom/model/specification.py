@@ -83,6 +83,11 @@ class Variables:
         return list(parts_of(self.panel, self.groups))
 
     @cached_property
+    def n_groups(self) -> int:
+        """The number of separate networks."""
+        return len({part.group for part in self.parts})
+
+    @cached_property
     def turnover(self) -> Ints:
         """The ties kept, formed and dropped, with a row for each period."""
         counts = np.zeros((self.panel.n_waves - 1, 3), int)
@@ -130,7 +135,11 @@ class Variables:
             raise unknown_name("effect", call.name, suited, f" on {_quoted(variable)}")
         self._require_suited(variable, call.name)
         wanted = inspect.signature(EFFECTS[call.name].build).parameters
-        known = {"directed": self.panel.directed, "behaviour": self.behaviours.get(variable)}
+        known = {
+            "directed": self.panel.directed,
+            "groups": self.groups,
+            "behaviour": self.behaviours.get(variable),
+        }
         given: dict[str, Any] = {name: value for name, value in known.items() if name in wanted}
         covariate, label = None, call.name
         arguments, slots = [*call.arguments, *call.options.values()], wanted.keys() - given.keys()
