@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from netkit.core.base.text import count, format_number, listing, series, stated_pvalue
+from netkit.core.data.groups import FEWEST_GROUPS
 from netkit.core.stats.resampling import qvalues
-from netkit.randomization.adjusted.between_groups import FEWEST_GROUPS
 
 # A sentence stays readable with this many names; the tables have the rest.
 _MOST_NAMED = 3

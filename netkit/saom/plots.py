@@ -64,7 +64,7 @@ def _draw_odds_by_row(ax: Axes, table: pd.DataFrame, legend: str) -> None:
     """Draw a line for each row of log odds, through 1 at its own value, which is marked."""
     size, values = len(table), table.to_numpy()
     ax.axhline(1, color=style.GREY, linewidth=0.8)
-    for row in np.unique(np.linspace(0, size - 1, _MOST_LINES).round().astype(int)):
+    for row in spread_places(size, _MOST_LINES):
         colour = colormaps[style.SEQUENTIAL](0.85 * row / (size - 1))
         label = style.plain(table.index[row], most=12)
         ax.plot(np.exp(values[row] - values[row, row]), color=colour, label=label)
@@ -73,6 +73,11 @@ def _draw_odds_by_row(ax: Axes, table: pd.DataFrame, legend: str) -> None:
     mark_odds(ax.yaxis)
     _label_columns(ax, table.columns)
     ax.legend(title=legend, loc="center left", bbox_to_anchor=(1, 0.5), handlelength=1.2)
+
+
+def spread_places(size: int, most: int) -> list[int]:
+    """Pick up to `most` evenly spread places, with the first and the last."""
+    return np.unique(np.linspace(0, size - 1, most).round().astype(int)).tolist()
 
 
 def _label_columns(ax: Axes, labels: pd.Index, **look: object) -> None:

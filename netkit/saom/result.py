@@ -12,11 +12,12 @@ import pandas as pd
 from netkit.core.base.arrays import Floats
 from netkit.core.base.errors import DataError, check_choice, check_count, check_level
 from netkit.core.compute.parallel import check_jobs, progress_bar
+from netkit.core.data.groups import FEWEST_GROUPS
 from netkit.core.data.panel import Panel
 from netkit.core.results.result import FigSize, Result
 from netkit.core.stats.resampling import Rng, qvalues, resolve_seed, stream
 from netkit.saom import score_tests, similarity, wording
-from netkit.saom.estimation.inference import FEWEST_GROUPS, Errors
+from netkit.saom.estimation.inference import Errors
 from netkit.saom.estimation.sampling import Moments, Sample, Sampler, sums_for
 from netkit.saom.goodness import GoodnessOfFit, goodness_of_fit
 from netkit.saom.model.model import Model

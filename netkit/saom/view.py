@@ -18,6 +18,7 @@ from netkit.drawing.live.columns import ATTRIBUTE, MEASURE, Column, key_of, resu
 from netkit.drawing.live.controls import alpha_slider, menu, wave_slider
 from netkit.drawing.live.view import View, degree_name
 from netkit.saom.model.specification import TIES
+from netkit.saom.plots import spread_places
 from netkit.saom.result import SaomFit
 from netkit.saom.wording import odds
 
@@ -104,7 +105,7 @@ class SaomView(View):
         behaviour = self.result._model.behaviours[self._chosen(behavior)]
         title = f"People and their friends: {style.shortened(behaviour.name)}, wave {wave}"
         chart = Chart(title, "Friends' mean", "Own value").nodes(friends, parted(own))
-        levels = behaviour.scale[_spread(len(behaviour.scale), _MOST_TICKS)]
+        levels = behaviour.scale[spread_places(len(behaviour.scale), _MOST_TICKS)]
         labels = {level: behaviour.label(level) for level in levels}
         return chart.ticks("x", labels).ticks("y", labels)
 
@@ -158,7 +159,7 @@ def _with_lines(chart: Chart, table: pd.DataFrame, whose: str, choice: str) -> C
     """Add a line for each row of log odds, through odds of 1 at the row's own value."""
     size, labels = len(table), [style.shortened(label, most=12) for label in table.index]
     against = table.to_numpy() - np.diag(table)[:, None]
-    places, rows = np.arange(size), _spread(size, _MOST_LINES)
+    places, rows = np.arange(size), spread_places(size, _MOST_LINES)
     for row in rows:
         colour = to_hex(colormaps[style.SEQUENTIAL](0.85 * row / (size - 1)))
         tips = [
@@ -169,13 +170,8 @@ def _with_lines(chart: Chart, table: pd.DataFrame, whose: str, choice: str) -> C
         chart.curve(places, against[row], colour)
         chart.dots(places, against[row], [colour] * size, tips=tips)
         chart.key(f"{whose} value {labels[row]}" if row == 0 else labels[row], colour)
-    chart.ticks("x", {place: labels[place] for place in _spread(size, _MOST_TICKS)})
+    chart.ticks("x", {place: labels[place] for place in spread_places(size, _MOST_TICKS)})
     return chart.rule("y", 0, style.GREY).odds_ticks("y", against[rows])
-
-
-def _spread(size: int, most: int) -> list[int]:
-    """Pick up to `most` evenly spread places, with the first and the last."""
-    return np.unique(np.linspace(0, size - 1, most).round().astype(int)).tolist()
 
 
 def _logs(ratios: pd.Series) -> Floats:

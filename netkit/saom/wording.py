@@ -9,8 +9,8 @@ from netkit.core.base.notes import Note
 from netkit.core.base.text import count, stated_pvalue
 from netkit.core.data.containers import waves_of
 from netkit.core.data.design_hints import limit_hints
+from netkit.core.data.groups import FEWEST_GROUPS
 from netkit.saom.estimation.failures import LOW_JACCARD, jaccard
-from netkit.saom.estimation.inference import FEWEST_GROUPS
 from netkit.saom.model.effects import INFLUENCE, SELECTION
 from netkit.saom.model.model import Model
 from netkit.saom.model.specification import TIES, Effect

@@ -8,6 +8,10 @@ from netkit.core.data.containers import Data, waves_of
 from netkit.core.data.design_hints import class_hints, separate_classes
 from netkit.core.data.panel import Panel
 
+# With 8 groups the 95% cut of t is 2.36, a fifth above the normal one, and it climbs fast with
+# fewer. Power and false alarms on both sides of this number are in `benchmarks/panels.py classes`.
+FEWEST_GROUPS = 8
+
 
 def groups_for_tests(data: Data) -> tuple[Ints | None, list[str]]:
     """Return the stated groups, or else the classes that the data plainly show, with a note.

@@ -9,10 +9,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from netkit.core.base.arrays import Floats, Ints, Mask
-
-# With 8 groups the 95% cut of t is 2.36, a fifth above the normal one, and it climbs fast with
-# fewer. Power and false alarms on both sides of this number are in `benchmarks/panels.py classes`.
-FEWEST_GROUPS = 8
+from netkit.core.data.groups import FEWEST_GROUPS
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,8 @@ import numpy as np
 from scipy import special
 
 from netkit.core.base.arrays import Floats, Ints
+from netkit.core.data.groups import FEWEST_GROUPS
 from netkit.saom.estimation.sampling import Moments, inverse
-
-# From this many groups on, their disagreement is measured well enough to widen the errors. The
-# tests of homophily and influence use the same number.
-FEWEST_GROUPS = 8
 
 
 @dataclass(frozen=True)
